@@ -1,0 +1,59 @@
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+CACHE = $(CURDIR)/.cache/$(shell $(PYTHON) scripts/cache_key.py)
+
+export PATH := $(BIN):$(PATH)
+export NUMBA_CACHE_DIR = $(CACHE)/numba
+export XDG_CACHE_HOME = $(CACHE)
+# The matrices are tiny, and idle BLAS threads would spin on the cores that the chains need.
+export OPENBLAS_NUM_THREADS := 1
+PIP = env -u XDG_CACHE_HOME $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint export notebooks lab docs paper bench wheels
+
+demo: .venv/runtime
+	$(BIN)/python scripts/demo.py
+
+test: lint
+	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/python scripts/run_notebooks.py
+
+lint: .venv/dev
+	$(BIN)/python scripts/export.py --check
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+export: .venv/dev
+	$(BIN)/ruff format --quiet .
+	$(BIN)/python scripts/export.py
+
+notebooks: export
+	$(BIN)/python scripts/run_notebooks.py --save nbs/index.ipynb nbs/api/*.ipynb nbs/checks/*.ipynb
+
+lab: .venv/dev
+	$(BIN)/jupyter lab --notebook-dir=. nbs/guides/01_explorers.ipynb
+
+docs: .venv/dev
+	$(BIN)/python scripts/build_docs.py
+
+paper: .venv/dev
+	ANCHORMIX_FULL=1 $(BIN)/python scripts/run_notebooks.py --save --jobs 1 nbs/paper/*.ipynb
+
+bench: .venv/dev
+	$(BIN)/python scripts/benchmark.py
+	$(BIN)/python scripts/run_notebooks.py --save nbs/guides/*_benchmarks.ipynb
+
+wheels: .venv/dev
+	$(BIN)/python scripts/check_wheel.py $(PYTHONS)
+
+.venv/bin/python:
+	$(PYTHON) -m venv .venv
+
+.venv/runtime: settings.ini | .venv/bin/python
+	$(PIP) -e .
+	touch $@
+
+.venv/dev: settings.ini | .venv/bin/python
+	$(PIP) -e '.[dev]'
+	touch $@ .venv/runtime

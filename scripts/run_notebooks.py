@@ -1,0 +1,80 @@
+"""Execute notebooks, each in a fresh kernel. With --save, store their outputs."""
+
+import argparse
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, DeadKernelError
+
+ROOT = Path(__file__).resolve().parent.parent
+WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+def is_transient(output: Any) -> bool:
+    """Progress bars and the compile notice depend on the machine and say nothing to a reader."""
+    text = output.get("text", "")
+    return output.get("name") == "stderr" and (text.startswith("anchormix: compiling") or text.startswith("\r"))
+
+
+def tidy(notebook: Any) -> None:
+    notebook.metadata = {"kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"}}
+    for cell in notebook.cells:
+        cell.metadata = {}
+        if cell.cell_type != "code":
+            continue
+        outputs: list[Any] = []
+        for output in cell.outputs:
+            # A stored widget has no kernel behind it; its still picture takes its place.
+            output.get("data", {}).pop(WIDGET, None)
+            if is_transient(output) or (output.get("name") == "stderr" and not output.text.strip()):
+                continue
+            if outputs and output.output_type == "stream" and outputs[-1].get("name") == output.name:
+                outputs[-1].text += output.text
+            else:
+                outputs.append(output)
+        cell.outputs = outputs
+
+
+def run(path: Path, save: bool) -> bool:
+    started = time.perf_counter()
+    notebook = nbformat.read(path, as_version=4)
+    client = NotebookClient(
+        notebook,
+        timeout=3600,
+        kernel_name="python3",
+        resources={"metadata": {"path": path.parent}},
+        extra_arguments=["--IPKernelApp.log_level=ERROR"],
+    )
+    try:
+        client.execute()
+    except (CellExecutionError, DeadKernelError) as error:
+        print(f"FAILED {path}\n{error}", flush=True)
+        return False
+    if save:
+        tidy(notebook)
+        nbformat.write(notebook, path)
+    print(f"ok {time.perf_counter() - started:6.1f} s  {path}", flush=True)
+    return True
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("notebooks", nargs="*", type=Path)
+    parser.add_argument("--save", action="store_true")
+    parser.add_argument("--jobs", type=int, default=2)
+    options = parser.parse_args()
+    paths = options.notebooks or sorted(p for p in ROOT.glob("nbs/**/*.ipynb") if ".ipynb_checkpoints" not in p.parts)
+    with ProcessPoolExecutor(options.jobs) as pool:
+        passed = list(pool.map(partial(run, save=options.save), paths))
+    if not all(passed):
+        sys.exit(f"{passed.count(False)} of {len(paths)} notebooks failed")
+
+
+if __name__ == "__main__":
+    main()
