@@ -4,8 +4,9 @@
 
 # %% auto #0
 __all__ = ['Floats', 'Integers', 'Seed', 'MAX_COMPONENTS', 'MAX_COLUMNS', 'MAX_CHAINS', 'AnchormixWarning', 'DataWarning',
-           'ConvergenceWarning', 'IdentifiabilityWarning', 'warn', 'check_memory', 'whole', 'positive', 'probability',
-           'one_of', 'generator', 'listing', 'read_only', 'Frozen', 'finite_array', 'positive_definite']
+           'ConvergenceWarning', 'IdentifiabilityWarning', 'collected_warnings', 'warn', 'check_memory', 'whole',
+           'positive', 'probability', 'one_of', 'position', 'generator', 'listing', 'read_only', 'Frozen',
+           'finite_array', 'positive_definite']
 
 # %% ../nbs/api/01_checks.ipynb #7c82b7a7
 import contextlib
@@ -14,7 +15,8 @@ import numbers
 import os
 import sys
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -42,7 +44,24 @@ class IdentifiabilityWarning(AnchormixWarning):
     """The anchors do not tell all the components apart."""
 
 
+_collector: ContextVar[list[str] | None] = ContextVar("collector", default=None)
+
+
+@contextlib.contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Gather our warnings instead of showing them. Unlike `warnings.catch_warnings`, this is safe on a thread."""
+    messages: list[str] = []
+    token = _collector.set(messages)
+    try:
+        yield messages
+    finally:
+        _collector.reset(token)
+
+
 def warn(message: str, category: type[AnchormixWarning]) -> None:
+    if (messages := _collector.get()) is not None:
+        messages.append(message)
+        return
     package, frame, level = str(Path(__file__).parent), sys._getframe(), 1
     while frame.f_back is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
@@ -90,6 +109,14 @@ def one_of(name: str, value: Any, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
     return value
+
+
+def position(choice: int | str, names: Sequence[str], what: str = "column") -> int:
+    if choice in names:
+        return list(names).index(str(choice))
+    if isinstance(choice, int | np.integer) and 0 <= choice < len(names):
+        return int(choice)
+    raise ValueError(f"There is no {what} {choice!r}. Give a position, or one of {listing(map(repr, names), 12)}.")
 
 
 def generator(seed: Seed) -> np.random.Generator:

@@ -33,6 +33,7 @@ class Components(Frozen):
 
     _dimensions: ClassVar[dict[str, tuple[str, ...]]]  # Each parameter's axes, after the component's.
     _marginalises: ClassVar[bool] = False  # Whether rows may have missing values.
+    _discrete: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         weights = finite_array("weights", self.weights)
@@ -62,6 +63,16 @@ class Components(Frozen):
     def _locations(parameters: Parameters) -> Floats:
         """Where each component lies, (..., k, p)."""
         return parameters["means"]
+
+    @staticmethod
+    def _spreads(parameters: Parameters) -> Floats:
+        """The matrix that gives each component's outline, (..., k, p, p)."""
+        return parameters["covariances"]
+
+    @staticmethod
+    def _marginal(parameters: Parameters, column: int, grid: Floats) -> Floats:
+        """Each component's density of one column on a grid, (..., k, grid)."""
+        raise ValueError("These components have no density of one column alone. Use plots.regressions.")
 
     @staticmethod
     @abstractmethod

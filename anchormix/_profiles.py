@@ -61,7 +61,13 @@ def warn_of_heaps(data: Data) -> None:
         values, counts = _distinct(column)
         padded = np.pad(counts, 2, constant_values=1)
         neighbours = np.max([padded[shift : shift + len(counts)] for shift in (0, 1, 3, 4)], axis=0)
-        if (heaps := np.flatnonzero(counts >= np.maximum(8 * neighbours, data.n / 100))).size:
+        heaps = []
+        for i in np.flatnonzero(counts >= np.maximum(8 * neighbours, data.n / 100)):
+            rows = data.values[column == values[i], : len(data.y)]
+            # With several columns, a few rows that agree in only one of them cannot hold a component.
+            if counts[i] >= data.n / 10 or len(np.unique(rows, axis=0)) <= len(rows) / 2:
+                heaps.append(i)
+        if heaps:
             warn(
                 f"Column {name!r} has heaped ties: {listing(f'{counts[i]} rows equal {values[i]:g}' for i in heaps)}. "
                 "A component may sit on them, with a width that comes from the prior. "

@@ -101,3 +101,17 @@ class Anchors(Displayed):
 
 
 _AnchorsLike: TypeAlias = Anchors | Mapping[Any, Iterable[int]] | Iterable[Iterable[int]]
+
+# %% ../nbs/api/04_anchors.ipynb #a04ebe9b
+def _anchor_labels(per_component: Any, k: int, n: int) -> Integers:
+    """The component of each anchor to be chosen from n rows, ascending."""
+    counts = list(per_component) if isinstance(per_component, Iterable) else [per_component] * k
+    if len(counts) != k:
+        raise ValueError(
+            f"per_component has {len(counts)} entries. Give one number, or one for each of {k} components."
+        )
+    counts = [whole("per_component", count, 0) for count in counts]
+    if sum(counts) > min(n, 2000):
+        limit = f"only {n} rows" if sum(counts) > n else "a limit of 2,000 on anchors that the library chooses"
+        raise ValueError(f"per_component asks for {sum(counts):,} anchors, with {limit}. One or two each is usual.")
+    return np.repeat(np.arange(k, dtype=np.int64), counts)

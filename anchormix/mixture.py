@@ -112,6 +112,11 @@ class Mixture(MixtureBase):
         return logs
 
     @staticmethod
+    def _marginal(parameters: Parameters, column: int, grid: Floats) -> Floats:
+        means, variances = parameters["means"][..., column, None], parameters["covariances"][..., column, column, None]
+        return np.exp(-0.5 * (grid - means) ** 2 / variances) / np.sqrt(2 * math.pi * variances)
+
+    @staticmethod
     def _quantities(parameters: Parameters, names: Sequence[str]) -> Parameters:
         return _elliptical_quantities(parameters["means"], parameters["covariances"], names, "sd")
 

@@ -10,7 +10,7 @@ from anchormix._kernels.lanes import LANES, lane_table, store
 
 @numba.njit
 def first_group(scores, theta, out):
-    top, summed = exponentiate(scores, 0, theta)
+    top, summed = exponentiate(scores, 0, theta, scores)
     store(out, 0, 0, top)
     store(out, 1, 0, summed)
 

@@ -135,6 +135,13 @@ class Family(Kernels):
         y = self.columns[0]
         return self.kind(**parameters, columns=y.names if y.given else None)
 
+    def features(self, theta: Floats) -> Floats:
+        """Weights, locations and widths on comparable scales, for measuring distances between components."""
+        parameters = self.unpack(theta)
+        widths = np.sqrt(np.diagonal(self.kind._spreads(parameters), axis1=-2, axis2=-1))
+        parts = [parameters["weights"][..., None], self.kind._locations(parameters) / self.scale, widths / self.scale]
+        return np.concatenate(parts, axis=-1)
+
     def order(self, theta: Floats) -> Integers:
         return np.argsort(theta[:, 1], kind="stable")
 

@@ -50,15 +50,15 @@ def log_prior(prior: Any, theta: Floats) -> float:
 
 # %% ../../nbs/api/21_hooks.ipynb #2310b33e
 @inlined
-def exponentiate(scores: Floats, i: int, theta: Floats) -> tuple[Lanes, Lanes]:
-    """Replace scores by weight × density / exp(top). Returns `top`, the largest log term, and the new scores' sum."""
+def exponentiate(scores: Floats, i: int, theta: Floats, terms: Floats) -> tuple[Lanes, Lanes]:
+    """Set `terms` to weight × density / exp(top). Returns `top`, the largest log of those, and the terms' sum."""
     top, last = splat(-np.inf), theta.shape[1] - 1
     for j in range(len(theta)):
         top = maximum(top, load(scores, j, i) + theta[j, last])
     summed = splat(0.0)
     for j in range(len(theta)):
         term = exp(load(scores, j, i) + theta[j, last] - top)
-        store(scores, j, i, term)
+        store(terms, j, i, term)
         summed += term
     return top, summed
 

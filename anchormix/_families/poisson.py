@@ -44,6 +44,7 @@ class PoissonMixture(MixtureBase):
     rates: Floats
 
     _dimensions: ClassVar[dict[str, tuple[str, ...]]] = {"rates": ("column",)}
+    _discrete: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -63,6 +64,15 @@ class PoissonMixture(MixtureBase):
     @staticmethod
     def _locations(parameters: Parameters) -> Floats:
         return parameters["rates"]
+
+    @staticmethod
+    def _spreads(parameters: Parameters) -> Floats:
+        return parameters["rates"][..., None] * np.eye(parameters["rates"].shape[-1])
+
+    @staticmethod
+    def _marginal(parameters: Parameters, column: int, grid: Floats) -> Floats:
+        rates = parameters["rates"][..., column, None]
+        return np.exp(grid * np.log(rates) - rates - _log_factorials(grid[:, None]))
 
     @staticmethod
     def _quantities(parameters: Parameters, names: Sequence[str]) -> Parameters:

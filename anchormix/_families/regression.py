@@ -239,6 +239,9 @@ class Regression(Family):
             rows.append([*line, 1 / (0.05 + np.median(np.abs(group[:, 0] - line[0] - group[:, 1:] @ line[1:])))])
         return np.array(rows)
 
+    def features(self, theta: Floats) -> Floats:
+        return np.concatenate([np.exp(theta[..., -1:]), theta[..., 1:-2], 1 / theta[..., -2:-1]], axis=-1)
+
     def mixture(self, parameters: dict[str, Any]) -> MixtureBase:
         x = self.columns[1]
         return super().mixture(parameters | {"predictors": x.names if x.given else None})

@@ -66,6 +66,13 @@ class StudentMixture(MixtureBase):
         return constants - log_scales - (self.dof + self.p) / 2 * np.log1p(squares / self.dof)
 
     @staticmethod
+    def _marginal(parameters: Parameters, column: int, grid: Floats) -> Floats:
+        from scipy.stats import t
+
+        scales = np.sqrt(parameters["covariances"][..., column, column, None])
+        return t.pdf(grid, parameters["dof"][..., None], parameters["means"][..., column, None], scales)
+
+    @staticmethod
     def _quantities(parameters: Parameters, names: Sequence[str]) -> Parameters:
         quantities = _elliptical_quantities(parameters["means"], parameters["covariances"], names, "scale")
         return quantities | {"dof": parameters["dof"]}

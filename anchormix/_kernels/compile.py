@@ -7,6 +7,7 @@ __all__ = ['Function', 'OPTIONS', 'kernel', 'inlined', 'entry', 'callable_from_p
 
 # %% ../../nbs/api/10_compile.ipynb #a2d690ea
 import contextlib
+import gc
 import sys
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
@@ -70,17 +71,35 @@ def implements(stub: Any, owner: type) -> Callable[[Function], Function]:
 class _Notice(event.Listener):
     shown = False
 
+    def __init__(self, announce: bool) -> None:
+        self.announce, self.paused_for = announce, None
+
     def on_start(self, started: Any) -> None:
-        if not _Notice.shown and started.data["dispatcher"].py_func.__module__.startswith("anchormix"):
+        if not started.data["dispatcher"].py_func.__module__.startswith("anchormix"):
+            return
+        if gc.isenabled():
+            self.paused_for = started.data["dispatcher"]
+            gc.disable()
+        if self.announce and not _Notice.shown:
             _Notice.shown = True
             print("anchormix: compiling for this machine; later runs reuse the result.", file=sys.stderr, flush=True)
 
     def on_end(self, ended: Any) -> None:
-        pass
+        if ended.data["dispatcher"] is self.paused_for:
+            self.resume()
+
+    def resume(self) -> None:
+        if self.paused_for is not None:
+            self.paused_for = None
+            gc.enable()
 
 
 @contextlib.contextmanager
-def compile_notice() -> Iterator[None]:
+def compile_notice(announce: bool = True) -> Iterator[None]:
     """Within this block, the first compilation in the process prints one line."""
-    with event.install_listener("numba:compile", _Notice()):
-        yield
+    notice = _Notice(announce)
+    try:
+        with event.install_listener("numba:compile", notice):
+            yield
+    finally:
+        notice.resume()
