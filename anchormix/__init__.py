@@ -23,6 +23,7 @@ _NAMES = {
     "posterior": "Posterior",
     "priors": "Gamma IndependentNormalGamma Jeffreys KnownVariance NormalWishart PoissonGamma RegressionNormalGamma Wishart",
     "relabeling": "relabel",
+    "replication": "replicate",
     "sampler": "sample",
     "selection": "elppd select_k",
     "widgets": "explore explore_em explore_separation",
@@ -30,18 +31,58 @@ _NAMES = {
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}
 _MODULES = {"datasets", "estimator", "plots", *(module for module in _NAMES if not module.startswith("_"))}
-__all__ = [*sorted(_HOMES), "datasets", "plots", "relabeling"]  # noqa: PLE0604
+__all__ = [*sorted(_HOMES), "datasets", "plots", "relabeling"]
 
 if _TYPE_CHECKING:
-    pass
+    from . import datasets as datasets
+    from . import plots as plots
+    from . import relabeling as relabeling
+    from ._checks import AnchormixWarning as AnchormixWarning
+    from ._checks import ConvergenceWarning as ConvergenceWarning
+    from ._checks import DataWarning as DataWarning
+    from ._checks import IdentifiabilityWarning as IdentifiabilityWarning
+    from ._families.poisson import PoissonMixture as PoissonMixture
+    from ._families.regression import RegressionMixture as RegressionMixture
+    from ._families.student import StudentMixture as StudentMixture
+    from ._model import default_prior as default_prior
+    from .anchor_rules import min_entropy_anchors as min_entropy_anchors
+    from .anchor_rules import oracle_anchors as oracle_anchors
+    from .anchor_sensitivity import sensitivity as sensitivity
+    from .anchors import Anchors as Anchors
+    from .em import anchored_em as anchored_em
+    from .em import map_estimate as map_estimate
+    from .entropy import identifiability as identifiability
+    from .enumeration import best_anchor_sets as best_anchor_sets
+    from .evidence import log_evidence as log_evidence
+    from .mixture import Mixture as Mixture
+    from .posterior import Posterior as Posterior
+    from .priors import Gamma as Gamma
+    from .priors import IndependentNormalGamma as IndependentNormalGamma
+    from .priors import Jeffreys as Jeffreys
+    from .priors import KnownVariance as KnownVariance
+    from .priors import NormalWishart as NormalWishart
+    from .priors import PoissonGamma as PoissonGamma
+    from .priors import RegressionNormalGamma as RegressionNormalGamma
+    from .priors import Wishart as Wishart
+    from .relabeling import relabel as relabel
+    from .replication import replicate as replicate
+    from .sampler import sample as sample
+    from .selection import elppd as elppd
+    from .selection import select_k as select_k
+    from .widgets import explore as explore
+    from .widgets import explore_em as explore_em
+    from .widgets import explore_separation as explore_separation
+    from .workflow import Fit as Fit
+    from .workflow import fit as fit
+    from .workflow import load as load
 else:
 
-    def __getattr__(name):
+    def __getattr__(name: str) -> object:
         if name in _MODULES:
             return _import_module(f".{name}", __name__)
         if name in _HOMES:
             return getattr(_import_module(f".{_HOMES[name]}", __name__), name)
         raise AttributeError(f"module 'anchormix' has no attribute {name!r}")
 
-    def __dir__():
+    def __dir__() -> list[str]:
         return sorted({*__all__, *_MODULES, "__version__"})

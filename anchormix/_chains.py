@@ -84,8 +84,9 @@ def _segment(
     allocations = np.empty((count, rows.n * settings.keep_allocations), dtype=np.int16)
     kept = Kept(np.empty((count, *theta.shape)), lane_table(family.k, rows.n if count else 0), allocations)
     model = family.likelihood(), family.kernel_prior(), family.prior.concentration
-    state = theta, stats, np.random.Generator(bits), Scratch.create(theta, anchored=len(rows.anchor_rows) > 0)
-    if not run_sweeps(*model, rows, *state, kept, fresh, settings.permute, sweeps, until_kept, settings.thin):
+    rng, scratch = np.random.Generator(bits), Scratch.create(theta, anchored=len(rows.anchor_rows) > 0)
+    schedule: Any = fresh, settings.permute, sweeps, until_kept, settings.thin
+    if not run_sweeps(*model, rows, theta, stats, rng, scratch, kept, *schedule):
         raise collapse_error()
     return Chain(theta, stats, bits.state["state"]["state"]), kept
 

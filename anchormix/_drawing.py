@@ -73,7 +73,7 @@ def grid_over(column: Floats, discrete: bool = False) -> Floats:
 def histogram(ax: Axes, column: Floats, name: str, discrete: bool = False) -> float:
     """Returns the height of the tallest bar."""
     column = column[~np.isnan(column)]
-    low, high, count = column.min(), column.max(), int(np.clip(4 * np.sqrt(len(column)), 10, 70))
+    low, high, count = column.min(), column.max(), int(np.clip(3.5 * np.sqrt(len(column)), 10, 70))
     distinct = np.unique(column[:5000])
     step = max(
         np.diff(distinct).min(initial=high - low) if len(distinct) < len(column[:5000]) else 0, 1e-9 * (high - low)
@@ -114,10 +114,10 @@ def anchor_marks(ax: Axes, values: Floats, columns: Sequence[int], anchors: Anch
         ax.plot(*coordinates(values[list(rows)], columns).T, linestyle="", zorder=5, **style)
 
 # %% ../nbs/api/60_drawing.ipynb #58531fb1
-def curves(ax: Axes, grid: Floats, heights: Floats, level: float | None, **style: Any) -> None:
+def curves(ax: Axes, grid: Floats, heights: Floats, level: float | None) -> None:
     """`heights` is (draws, k, grid)."""
     for j in range(heights.shape[1]):
-        ax.plot(grid, heights[:, j].mean(axis=0), **{"color": colour(j), "linewidth": 1.6} | style)
+        ax.plot(grid, heights[:, j].mean(axis=0), color=colour(j), linewidth=1.6)
         if level and len(heights) > 1:
             low, high = np.quantile(heights[:, j], [(1 - level) / 2, (1 + level) / 2], axis=0)
             ax.fill_between(grid, low, high, color=colour(j), alpha=0.2, linewidth=0)

@@ -80,9 +80,12 @@ def _permute(likelihood: Any, rows: Rows, theta: Floats, scratch: Scratch, rng: 
         draw_exactly(labelling, rng)
     else:
         draw_by_swaps(labelling, rng)
-    copy(theta, scratch.previous)
+    copied = False
     for h in range(k):
         if labelling.chosen[h] != h:
+            if not copied:
+                copy(theta, scratch.previous)
+                copied = True
             for c in range(theta.shape[1]):
                 theta[h, c] = scratch.previous[labelling.chosen[h], c]
 
@@ -126,7 +129,7 @@ def run_sweeps(
     until_kept: int,
     thin: int,
 ) -> bool:
-    """Keeps sweep number `until_kept`, counting from 1, and every `thin`-th after it. False if a component collapsed."""
+    """Keeps sweep number `until_kept`, counting from 1, and every `thin`-th after it. False on a collapse."""
     scores, draw = scratch.scores, 0
     for sweep in range(sweeps):
         if sweep > 0 or not fresh:

@@ -27,7 +27,7 @@ def _is_from(library: str, value: Any, kind: str) -> bool:
     return library in sys.modules and isinstance(value, getattr(sys.modules[library], kind))
 
 
-def _split(table: Any, argument: str) -> tuple[Sequence[Any], list[str] | None]:
+def _split(table: Any, argument: str) -> tuple[Any, list[str] | None]:
     """The columns of `table`, and their names if it has any."""
     if _is_from("pandas", table, "DataFrame") or isinstance(table, Mapping):
         return [column for _, column in table.items()], [str(name) for name in table]
@@ -102,7 +102,7 @@ def refuse_cells(bad: NDArray[np.bool_], names: Sequence[str], problem: str, rem
     """Raise, naming rows and columns, if any cell is marked `bad`."""
     if bad.any():
         rows = listing(np.flatnonzero(bad.any(axis=1)))
-        columns = listing(repr(name) for name, hit in zip(names, bad.any(axis=0)) if hit)
+        columns = listing(repr(name) for c, name in enumerate(names) if bad[:, c].any())
         raise ValueError(f"There are {problem} in row {rows} (counting from 0), column {columns}. {remedy}")
 
 # %% ../nbs/api/02_inputs.ipynb #7ef029f9

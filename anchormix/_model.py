@@ -58,7 +58,7 @@ class Model:
     @property
     def informative(self) -> NDArray[np.bool_]:
         """Which rows have at least one value."""
-        return ~np.isnan(self.data.values).all(axis=1)
+        return np.asarray(~np.isnan(self.data.values).all(axis=1))
 
     def seconds_a_pass(self, n: int | None = None) -> float:
         """A rough cost of one sweep. It sizes batches and caps, so it must not depend on the machine."""

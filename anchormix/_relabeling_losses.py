@@ -79,7 +79,8 @@ def by_allocations(pieces: Iterable[Integers], pivot: Integers, k: int) -> Integ
     chosen = []
     for piece in pieces:
         cells = (np.arange(len(piece))[:, None] * k + pivot) * k + piece
-        chosen.append(cheapest_columns(-np.bincount(cells.ravel(), minlength=len(piece) * k * k).reshape(-1, k, k)))
+        agreements = np.bincount(cells.ravel(), minlength=len(piece) * k * k).reshape(-1, k, k)
+        chosen.append(cheapest_columns(-agreements.astype(np.float64)))
     return np.concatenate(chosen)
 
 

@@ -10,7 +10,7 @@ from importlib.resources import files
 
 import pandas as pd
 
-from ._sisfall import sisfall
+from ._sisfall import sisfall as sisfall
 
 _all_ = ["sisfall"]
 

@@ -89,7 +89,7 @@ def _from_logs(logs: Floats, names: tuple[str, ...], exact_up_to: int = _EXACT_U
     scaled, best, value, marginals = permanent(logs, exact)
     if exact:
         alpha = 1 / value, 1 / value
-        entropy = math.log(value) - np.sum(marginals * np.log(np.maximum(scaled, 1e-300)))
+        entropy = math.log(value) - float(np.sum(marginals * np.log(np.maximum(scaled, 1e-300))))
     else:
         alpha, entropy, marginals[:, best] = _bounds(scaled[:, best])
     return Identifiability(alpha[0], float(entropy), marginals, tuple(best.tolist()), exact, alpha, names, logs)

@@ -15,7 +15,7 @@ from matplotlib.axes import Axes
 
 from . import _drawing as draw
 from ._checks import Floats, position
-from ._data_plots import anchors, densities, ellipses, overview, pairs, regressions
+from ._data_plots import anchors, densities, ellipses, overview, pairs, regressions  # noqa: F401
 from .posterior import _posterior_of
 
 _all_ = ["anchors", "densities", "ellipses", "overview", "pairs", "regressions"]

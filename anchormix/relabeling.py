@@ -57,9 +57,7 @@ def data_based(y: Any, allocations: ArrayLike, k: int) -> Integers:
     """Rodríguez and Walker's relabeling, from the data and each draw's allocations, (draws, n), in 0 to k - 1."""
     values, labels = as_data(y).values, _labels("allocations", allocations, "draws, n", k)
     if labels.shape[1] != len(values):
-        raise ValueError(
-            f"allocations has {labels.shape[1]} columns for {len(values)} rows of y. It must be (draws, n)."
-        )
+        raise ValueError(f"allocations must be (draws, {len(values)}), one label a row of y, not {labels.shape}.")
     return by_data(values, _pieces(labels, np.int64), k)
 
 
@@ -93,9 +91,7 @@ def apply(permutations: ArrayLike, parameters: ArrayLike) -> NDArray[Any]:
     """Relabel an array of shape (draws, k, ...)."""
     array, order = np.asarray(parameters), _draws("permutations", permutations, "draws, k")
     if array.shape[:2] != order.shape or (np.sort(order, axis=1) != np.arange(order.shape[1])).any():
-        raise ValueError(
-            f"permutations must reorder 0 to k - 1, and parameters must start with their shape {order.shape}."
-        )
+        raise ValueError(f"permutations must reorder 0 to k - 1, and parameters start with their shape {order.shape}.")
     return array[np.arange(len(order))[:, None], order.astype(np.int64)]
 
 # %% ../nbs/api/52_relabeling.ipynb #fb7e3646

@@ -41,7 +41,7 @@ class Selection(Displayed):
 
     @property
     def table(self) -> Any:
-        """A DataFrame by k of covariance, log_likelihood, parameters, bic, icl and alpha. Lower BIC and ICL are better."""
+        """A DataFrame by k of covariance, log_likelihood, parameters, bic, icl (lower is better) and alpha."""
         import pandas as pd
 
         return pd.DataFrame(list(self._rows)).set_index("k")
@@ -96,7 +96,7 @@ def _score(model: Model, effort: Effort, rng: np.random.Generator, runner: Runne
 def _select(
     models: list[Model], prior: Any, ks: list[int] | None, effort: Effort, rng: np.random.Generator, runner: Runner
 ) -> Selection:
-    """`models` has one for each structure. With no `ks`, k grows until two in a row have not helped, and at least to 8."""
+    """One model a structure. With no `ks`, k grows to 8, and on until two in a row have not helped."""
     rows = []
     for model in models:
         own: list[dict[str, Any]] = []

@@ -102,7 +102,7 @@ class Fit(Frozen, Displayed):
         )
         lines = [
             title + " (k chosen by BIC)" * (self.selection is not None),
-            f"{self.anchors!r}, alpha {'' if self.identifiability.exact else 'at least '}{self.identifiability.alpha:.4f}",
+            f"{self.anchors!r}, alpha {'' if self.identifiability.exact else '≥ '}{self.identifiability.alpha:.4f}",
             f"{sampling}; R-hat at most {table['r_hat'].max():.3f}, ESS at least {table['ess_bulk'].min():,.0f}",
             "Posterior means; .summary() has their uncertainty:",
         ]
@@ -128,8 +128,8 @@ def _warn_if_ambiguous(result: Fit) -> None:
     elif measured.alpha < 0.9:
         first, second, _ = measured._most_confused()
         message = (
-            f"alpha is {'' if measured.exact else 'only known to exceed '}{measured.alpha:.2f}, below 0.9: the anchors do "
-            f"not keep components {first!r} and {second!r} apart, so their estimates blend. "
+            f"alpha is {'' if measured.exact else 'only known to exceed '}{measured.alpha:.2f}, below 0.9: "
+            f"the anchors do not keep components {first!r} and {second!r} apart, so their estimates blend. "
             "Add anchors (per_component=2), move them further apart, or lower k."
         )
     else:

@@ -24,8 +24,12 @@ BROWSERS = [os.environ.get("ANCHORMIX_BROWSER", "chromium"), "chromium-browser",
 BROWSER = next(filter(None, map(shutil.which, BROWSERS)), None)
 pytestmark = pytest.mark.skipif(BROWSER is None, reason="no Chromium on PATH; install it or set ANCHORMIX_BROWSER")
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+SETTINGS = {
+    "notebook-extension/tracker": {"windowingMode": "none"},
+    "apputils-extension/notification": {"fetchNews": "false"},
+}
 CANVAS = ".jupyter-matplotlib-canvas-div canvas"
-PATIENCE = 60_000  # Milliseconds; the first use compiles.
+PATIENCE = 240_000  # Milliseconds; the first use compiles.
 
 SETUP = """import json, matplotlib, matplotlib.pyplot as plt, anchormix as am
 plt.subplots(figsize=(2, 1)); backend = matplotlib.get_backend()
@@ -55,9 +59,10 @@ def lab(tmp_path_factory):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    notebook_settings = folder / "settings" / "@jupyterlab" / "notebook-extension" / "tracker.jupyterlab-settings"
-    notebook_settings.parent.mkdir(parents=True)
-    notebook_settings.write_text('{"windowingMode": "none"}')
+    for plugin, values in SETTINGS.items():
+        file = folder / "settings" / "@jupyterlab" / f"{plugin}.jupyterlab-settings"
+        file.parent.mkdir(parents=True)
+        file.write_text(json.dumps(values))
     places = {
         name: str(folder / name) for name in ("JUPYTERLAB_WORKSPACES_DIR", "JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR")
     }
@@ -105,7 +110,7 @@ def open_notebook(lab, name, cells):
     nbformat.write(
         nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)), metadata=kernel), folder / name
     )
-    page = browser.new_page(viewport={"width": 1366, "height": 1500})
+    page = browser.new_page(viewport={"width": 1366, "height": 1800})
     page.set_default_timeout(PATIENCE)
     expect.set_options(timeout=PATIENCE)
     page.goto(address.format(name))

@@ -27,6 +27,8 @@ def test_a_dask_cluster_gives_the_local_draws_and_survives_a_killed_worker():
                 os.kill(killed[0], signal.SIGKILL)
 
         remote = am.fit(GALAXIES, executor=client.get_executor(), progress=kill_a_busy_worker, **options)
+        replicates = am.replicate(lambda rng: rng.random(), 5, executor=client.get_executor(), seed=0)
+        assert replicates == am.replicate(lambda rng: rng.random(), 5, seed=0)
         assert killed and killed[0] not in client.run(os.getpid).values()
     assert remote.anchors == local.anchors and np.array_equal(remote.em.trace, local.em.trace)
     assert np.array_equal(remote.posterior.means, local.posterior.means)

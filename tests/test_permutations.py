@@ -30,9 +30,15 @@ def record_draws(work, exact, rng, out):
 
 
 @pytest.mark.parametrize("exact", [True, False])
-def test_draws_follow_the_enumerated_distribution(exact):
+@pytest.mark.parametrize("diagonal, columns", [(0, 3000), (0, 0), (1.5, 1)])
+def test_draws_follow_the_enumerated_distribution(exact, diagonal, columns):
     rng = np.random.default_rng(0)
-    logs = rng.normal(size=(4, 4)) * 0.7 + 3000 * rng.normal(size=(4, 1)) + 3000 * rng.normal(size=4)
+    logs = (
+        rng.normal(size=(4, 4)) * 0.5
+        + diagonal * np.eye(4)
+        + 3000 * rng.normal(size=(4, 1))
+        + columns * rng.normal(size=4)
+    )
     work, codes = Labelling.empty(4, exact), np.zeros(40_000, dtype=np.int64)
     work.cost[:, :4] = -logs
     record_draws(work, exact, rng, codes)

@@ -87,15 +87,15 @@ def report(anchors: Anchors, measured: Identifiability) -> str:
             f"{f'{chance:.0%}'[:-1] if chance >= 0.005 else ''}</td>"
             for chance in chances
         )
-        rows.append(
-            f'<th style="text-align:left;padding-right:6px;font-weight:normal">{_badge(h)}&nbsp;{escape(anchors.names[h])}</th>{cells}'
-        )
+        label = f"{_badge(h)}&nbsp;{escape(anchors.names[h])}"
+        rows.append(f'<th style="text-align:left;padding-right:6px;font-weight:normal">{label}</th>{cells}')
     above, below = ("", "") if measured.exact else ("≥ ", "≤ ")
     return verbatim(
         f'<div class="anchormix-alpha" style="font-size:1.35em"><b>alpha {above}{measured.alpha:.4f}</b></div>'
         f'<div style="line-height:1.4">entropy {below}{measured.entropy:.3f}<br>'
         "<small>Chance (%) that a label (row) means a component (column)</small></div>"
-        f'<table style="line-height:1.7;font-size:0.9em;border-collapse:separate;border-spacing:2px"><tr>{"</tr><tr>".join(rows)}</tr></table>'
+        '<table style="line-height:1.7;font-size:0.9em;border-collapse:separate;border-spacing:2px">'
+        f"<tr>{'</tr><tr>'.join(rows)}</tr></table>"
     )
 
 

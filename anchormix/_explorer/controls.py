@@ -50,7 +50,7 @@ class Controls:
         self.canvas = live_canvas(6.1, 3.3 if len(columns) == 1 else 3.8)
         self.ax = self.canvas.figure.add_axes((0.11, 0.15, 0.8, 0.82))
         self.scale = self.canvas.figure.add_axes((0.92, 0.15, 0.015, 0.82), visible=False)
-        self.canvas.figure.colorbar(ScalarMappable(cmap="viridis"), self.scale, ticks=[0, 1]).set_label(
+        self.canvas.figure.colorbar(ScalarMappable(cmap="viridis_r"), self.scale, ticks=[0, 1]).set_label(
             "alpha if anchored", labelpad=-6
         )
         self.hover, self.error, self.doubts = (ipywidgets.HTML() for _ in range(3))

@@ -86,7 +86,7 @@ class _Display(Illustrated):
             "Click an observation to anchor it to the chosen component; click again to release it.",
         )
         if row is not None and 0 <= row < data.n:
-            label = f" ({data.index[row]})" if data.index is not None and str(data.index[row]) != str(row) else ""
+            label = f" (index {data.index[row]})" if data.index is not None and str(data.index[row]) != str(row) else ""
             owners = [
                 f"; anchor of “{name}”" for name, rows in zip(self.anchors.names, self.anchors.rows) if row in rows
             ]
@@ -123,7 +123,6 @@ class Explorer(_Display):
             traitlets.dlink((self._sampling, name), (self, name))
         self._new_axes()
         self.anchors = anchors
-        self._describe_row(None)
         _connect(self)
 
     @traitlets.observe("anchors")
@@ -131,6 +130,7 @@ class Explorer(_Display):
         self._history.append(change["new"])
         self._sync()
         self._reassess()
+        self._describe_row(None)
         self._sampling.check_staleness()
         self._guarded(self._redraw, keep_error=True)(None)
 

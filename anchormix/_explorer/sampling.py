@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 from .. import plots
 from .._checks import collected_warnings
 from .._display import table_html, verbatim
+from .._drawing import legend
 from .assessment import sentences
 from .view import png, row
 from ..anchors import Anchors
@@ -31,7 +32,8 @@ def _picture(posteriors: dict[str, Posterior], parameter: str) -> bytes:
         posteriors.items(), figure.subplots(len(posteriors), 2, squeeze=False)
     ):
         plots.traces(posterior, parameter, legend=False, ax=left).set_title(title, loc="left", fontsize="medium")
-        plots.marginals(posterior, parameter, ax=right).get_legend().set(loc="center left", bbox_to_anchor=(1, 0.5))
+        plots.marginals(posterior, parameter, legend=False, ax=right)
+        legend(right, posterior.anchors.names, loc="center left", bbox_to_anchor=(1, 0.5))
     return png(figure, dpi=96)
 
 

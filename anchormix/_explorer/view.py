@@ -31,7 +31,8 @@ def live_canvas(width: float, height: float) -> Any:
         from ipympl.backend_nbagg import Canvas, FigureManager
     finally:
         matplotlib.use = use
-    canvas = Canvas(Figure((width, height), dpi=96, layout="none", facecolor="white"))
+    canvas = Canvas(Figure((width, height), dpi=96, facecolor="white"))
+    canvas.figure.set_layout_engine("none")
     FigureManager(canvas, 0)
     canvas.header_visible = canvas.footer_visible = canvas.toolbar_visible = canvas.resizable = False
     canvas.layout.flex = "0 0 auto"
@@ -45,7 +46,7 @@ def png(figure: Figure, dpi: float = 80) -> bytes:
 
 
 def row(*children: Any) -> Any:
-    return ipywidgets.HBox(children, layout={"flex_flow": "row wrap", "align_items": "center"})
+    return ipywidgets.HBox(children, layout={"flex_flow": "row wrap", "align_items": "center", "grid_gap": "0 6px"})
 
 
 class Illustrated(ipywidgets.VBox):
@@ -100,7 +101,7 @@ class View:
         self.anchored = [row for rows in anchors.rows for row in rows]
 
     def shade(self, alphas: Floats | None) -> None:
-        self.points.set(array=alphas, cmap="viridis", clim=(0, 1), color="0.45" if alphas is None else None)
+        self.points.set(array=alphas, cmap="viridis_r", clim=(0, 1), color="0.45" if alphas is None else None)
         self.points.set(linewidths=(1 if alphas is None else 2.5) * (len(self.columns) == 1), edgecolor="face")
 
     def row_at(self, x: float, y: float) -> int | None:

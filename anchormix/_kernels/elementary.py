@@ -25,9 +25,10 @@ def exp(x: Lanes) -> Lanes:
     rounded = safe * (1 / math.log(2.0)) + _ROUNDER
     n = rounded - _ROUNDER
     r = safe - n * _LOG2_HIGH - n * _LOG2_LOW
-    series = splat(_EXP_SERIES[0])
-    for i in range(1, len(_EXP_SERIES)):
-        series = series * r + _EXP_SERIES[i]
+    square, even, odd = r * r, splat(_EXP_SERIES[0]), splat(_EXP_SERIES[1])
+    for i in range(2, len(_EXP_SERIES) - 1, 2):  # Two short chains of products run side by side.
+        even, odd = even * square + _EXP_SERIES[i], odd * square + _EXP_SERIES[i + 1]
+    series = (even * r + odd) * r + 1.0
     return where_less(x, -700.0, 0.0, series * bits_left(rounded, 52))
 
 # %% ../../nbs/api/12_elementary.ipynb #8a886e7e

@@ -16,7 +16,7 @@ from .._checks import Floats, Integers
 from .assignment import Matching, assign
 from .compile import entry, kernel
 from .elementary import exp
-from .lanes import LANES, lane_table, load, store
+from .lanes import LANES, any_less, lane_numbers, lane_table, load, store, where_less
 
 # %% ../../nbs/api/14_permutations.ipynb #3243afd0
 class Labelling(NamedTuple):
@@ -62,21 +62,18 @@ def subset_sums(scaled: Floats, sums: Floats) -> None:
 
 # %% ../../nbs/api/14_permutations.ipynb #ee019f69
 @kernel
-def draw_exactly(work: Labelling, rng: np.random.Generator) -> None:
-    rescale(work)
-    subset_sums(work.scaled, work.sums)
-    subset = len(work.sums) - 1
-    for h in range(len(work.chosen) - 1, -1, -1):
-        target, remaining = rng.random() * work.sums[subset], subset
-        work.chosen[h] = trailing_zeros(subset)
-        while remaining and target >= 0:
-            j = trailing_zeros(remaining)
-            weight = work.scaled[h, j] * work.sums[subset ^ (1 << j)]
-            if weight > 0:
-                work.chosen[h] = j
-            target -= weight
-            remaining &= remaining - 1
-        subset ^= 1 << work.chosen[h]
+def _walk(work: Labelling, uniform: float) -> None:
+    """Invert the distribution function, in an order that puts the identity first."""
+    subset, k = len(work.sums) - 1, len(work.chosen)
+    target = uniform * work.sums[subset]
+    for h in range(k - 1, -1, -1):
+        pick, rest = trailing_zeros(subset), 0.0
+        for j in range(k - 1, -1, -1):
+            weight = work.scaled[h, j] * work.sums[subset ^ (1 << j)] if subset & (1 << j) else 0.0
+            if weight > 0 and target >= 0:
+                pick, rest = j, target / work.scaled[h, j]
+                target -= weight
+        work.chosen[h], subset, target = pick, subset ^ (1 << pick), rest
 
 
 @entry
@@ -95,6 +92,39 @@ def _fill_marginals(work: Labelling, flow: Floats, marginals: Floats) -> None:
             marginals[size - 1, j] += passed * work.sums[subset ^ (1 << j)]
             remaining &= remaining - 1
         size -= 1 - trailing_zeros(subset)
+
+# %% ../../nbs/api/14_permutations.ipynb #a3669f36
+@kernel
+def _identity_at_least(work: Labelling) -> float:
+    cost, matrix, k, determinant = work.cost, work.scaled, len(work.chosen), 1.0
+    for h in range(k):
+        for start in range(0, k, LANES):
+            logs = where_less(lane_numbers(), k - start, cost[h, h] - load(cost, h, start), 0.0)
+            if any_less(50.0, logs):
+                return 0.0
+            store(matrix, h, start, exp(logs))
+        matrix[h, h] = 0.0
+    for h in range(k):
+        pivot = 1 - matrix[h, h]
+        if not pivot > 1e-3:
+            return 0.0
+        determinant *= pivot
+        for r in range(h + 1, k):
+            factor = matrix[r, h] / pivot
+            for start in range(0, k, LANES):
+                store(matrix, r, start, load(matrix, r, start) + factor * load(matrix, h, start))
+    return determinant
+
+
+@kernel
+def draw_exactly(work: Labelling, rng: np.random.Generator) -> None:
+    uniform = rng.random()
+    for h in range(len(work.chosen)):
+        work.chosen[h] = h
+    if uniform >= _identity_at_least(work):
+        rescale(work)
+        subset_sums(work.scaled, work.sums)
+        _walk(work, uniform)
 
 # %% ../../nbs/api/14_permutations.ipynb #b14205aa
 class Permanent(NamedTuple):

@@ -1,0 +1,151 @@
+"""Time anchormix beside its peers, print each row against its target, and store the figures for the notebook.
+
+Run it on an otherwise idle machine. It takes about ten minutes.
+"""
+
+import json
+import os
+import platform
+import re
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import workloads as work
+
+import anchormix as am
+
+RESULTS = Path(__file__).resolve().parent.parent / "nbs" / "guides" / "benchmarks.json"
+ROUNDS = 5
+FIT = "import anchormix as am; am.fit(am.datasets.galaxies(), k=6, seed=1).summary()"
+Row = dict[str, Any]
+
+
+def typical(ours: Callable[[], float], rounds: int = ROUNDS) -> float:
+    ours()
+    return median(ours() for _ in range(rounds))
+
+
+def beside(name: str, ours: Callable[[], float], peer: str, theirs: Callable[[], float | None], target: float) -> Row:
+    """Alternates the two, after one untimed run of ours that compiles."""
+    ours()
+    times, others = zip(*((ours(), theirs()) for _ in range(ROUNDS)))
+    row = {"work": name, "ours": median(times), "peer": peer, "theirs": None, "ratio": None, "target": target}
+    if None in others:
+        print(f"{name:58} {row['ours']:9.3g} s   {peer} is absent", flush=True)
+        return row
+    row |= {"theirs": median(others), "ratio": median(others) / median(times)}
+    verdict = "met" if row["ratio"] >= target else "MISSED"
+    print(
+        f"{name:58} {row['ours']:9.3g} s   {peer} {row['theirs']:.3g} s   {row['ratio']:.3g}x, target {target}x: {verdict}",
+        flush=True,
+    )
+    return row
+
+
+def within(name: str, value: float, unit: str, limit: float) -> Row:
+    print(f"{name:58} {value:9.3g} {unit}   limit {limit} {unit}: {'met' if value <= limit else 'MISSED'}", flush=True)
+    return {"work": name, "ours": value, "unit": unit, "limit": limit}
+
+
+def ratios() -> Iterator[Row]:
+    small, line, wide = work.galaxies(), work.simulated(100_000, 1, 5), work.simulated(100_000, 10, 10)
+
+    def in_r(peer: str, case: work.Case, units: int) -> Callable[[], float | None]:
+        return partial(work.r_peer, peer, case.y, case.labels + 1, case.mixture.k, units)
+
+    yield beside(
+        "Gibbs sweep, galaxies, k = 6", partial(work.sweep, small, 100_000), "bayesm", in_r("bayesm", small, 10_000), 15
+    )
+    name = "Gibbs sweep, n = 100,000, p = {0}, k = {1}".format
+    yield beside(name(1, 5), partial(work.sweep, line, 500), "bayesm", in_r("bayesm", line, 50), 8)
+    yield beside(name(10, 10), partial(work.sweep, wide, 100), "bayesm", in_r("bayesm", wide, 10), 6)
+    yield beside("One effective draw, galaxies", work.effective_draw, "JAGS", work.jags_effective_draw, 80)
+    name = "Anchored EM iteration, n = 100,000, p = {0}, k = {1}".format
+    yield beside(name(1, 5), partial(work.em_iteration, line, 30), "mclust", in_r("mclust", line, 30), 6)
+    yield beside(
+        name(10, 10), partial(work.em_iteration, wide, 10), "scikit-learn", partial(work.sklearn_iteration, wide, 4), 8
+    )
+    one, two = (partial(work.sweep, line, 500, chains=4, workers=workers) for workers in (1, 2))
+    yield beside("Four chains on two cores, n = 100,000", two, "one core", one, 1.8)
+
+
+def limits() -> Iterator[Row]:
+    yield within("The paper's galaxies protocol", typical(work.protocol), "s", 4)
+    yield within("KL relabeling of its 15,000 draws", typical(work.kl_relabeling), "s", 2)
+    yield within("import anchormix, new process", typical(partial(work.new_process, "import anchormix")), "s", 1)
+    yield within("Import, galaxies fit and summary, new process", typical(partial(work.new_process, FIT)), "s", 4)
+    with tempfile.TemporaryDirectory() as folder:
+        cold = [work.new_process(FIT, os.environ | {"NUMBA_CACHE_DIR": f"{folder}/{i}"}) for i in range(3)]
+    yield within("The same the first time ever, with compiling", median(cold), "s", 25)
+    work.default_fit(1000)
+    (short, small), (long, large) = work.default_fit(100_000), work.default_fit(1_000_000)
+    yield within("Default fit, n = 1,000,000, p = 2, k = 4: time", long, "s", 120)
+    yield within("Default fit, n = 1,000,000, p = 2, k = 4: memory", large, "GB", 1)
+    yield within("Its time over that at n = 100,000", long / short, "x", 10)
+    yield within("Its memory over that at n = 100,000", large / small, "x", 10)
+    many, few = (
+        typical(partial(work.sweep, work.simulated(10_000, 1, 30)._replace(**components(k)), 500)) for k in (30, 6)
+    )
+    yield within("Sweep at k = 30 over k = 6, n = 10,000", many / few, "x", 10)
+    yield within(
+        "Explorer click to redrawn plot, galaxies", typical(partial(work.click, work.galaxies()), 3), "s", 0.15
+    )
+    yield within(
+        "Explorer click to redrawn plot, n = 100,000",
+        typical(partial(work.click, work.simulated(100_000, 1, 5)), 3),
+        "s",
+        0.5,
+    )
+
+
+def components(k: int) -> dict[str, Any]:
+    """A start and anchors with k components for the rows that were simulated with 30."""
+    em = am.anchored_em(work.simulated(10_000, 1, 30).y, k, starts=2, tol=1e-5, seed=0, progress=False)
+    return {"anchors": em.anchors, "mixture": em.mixture}
+
+
+def growth() -> Iterator[Row]:
+    sizes = [("n", (n, 2, 4)) for n in (1000, 10_000, 100_000, 1_000_000)]
+    sizes += [("p", (10_000, p, 4)) for p in (1, 2, 5, 10, 20, 40)] + [
+        ("k", (10_000, 2, k)) for k in (2, 4, 8, 16, 32, 64)
+    ]
+    for axis, (n, p, k) in sizes:
+        sweeps = max(100, 10**8 // (n * k * (2 + p)))
+        yield {
+            "axis": axis,
+            "n": n,
+            "p": p,
+            "k": k,
+            "seconds": typical(partial(work.sweep, work.simulated(n, p, k), sweeps), 3),
+        }
+
+
+def machine() -> Row:
+    processor = Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
+    name = re.search(r"model name\s*: (.*)", processor)
+    versions = {package: version(package) for package in ("numpy", "numba", "scikit-learn")}
+    script = 'for (p in c("bayesm", "mclust", "rjags")) try(cat(p, format(packageVersion(p)), "\\n"), silent = TRUE)'
+    if shutil.which("Rscript"):
+        lines = subprocess.run(["Rscript", "-e", script], capture_output=True, text=True).stdout.splitlines()
+        versions |= dict(line.split() for line in lines)
+    vectors = next((flag for flag in ("avx512f", "avx2") if flag in processor), "other")
+    hardware = {"processor": name[1] if name else platform.processor(), "cores": os.cpu_count(), "vectors": vectors}
+    return hardware | {"python": platform.python_version()} | versions
+
+
+def main() -> None:
+    results = {"machine": machine(), "ratios": list(ratios()), "limits": list(limits())}
+    RESULTS.write_text(
+        json.dumps(results | {"growth": list(growth()), "peak_flops": work.peak_flops()}, indent=1) + "\n"
+    )
+
+
+if __name__ == "__main__":
+    main()

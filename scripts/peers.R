@@ -1,0 +1,42 @@
+# Times one peer on one data file and prints the seconds for each unit of work.
+# Usage: Rscript peers.R bayesm|mclust|jags DATA.csv K UNITS [OUT.csv]
+# The last column of DATA.csv is each row's starting component, or for JAGS its anchored one (0 for none).
+arguments <- commandArgs(trailingOnly = TRUE)
+package <- c(bayesm = "bayesm", mclust = "mclust", jags = "rjags")[[arguments[1]]]
+if (!suppressMessages(require(package, character.only = TRUE, quietly = TRUE))) quit(status = 3)
+table <- as.matrix(read.csv(arguments[2], header = FALSE))
+y <- table[, -ncol(table), drop = FALSE]
+labels <- table[, ncol(table)]
+k <- as.integer(arguments[3])
+units <- as.integer(arguments[4])
+elapsed <- function(work) {
+  invisible(capture.output(time <- system.time(work)))
+  time[["elapsed"]]
+}
+
+if (package == "bayesm") {
+  # Keeping one draw only is its fastest setting.
+  run <- list(R = units, keep = units, nprint = 0)
+  seconds <- elapsed(rnmixGibbs(Data = list(y = y), Prior = list(ncomp = k), Mcmc = run))
+} else if (package == "mclust") {
+  start <- unmap(labels)
+  seconds <- elapsed(result <- meV(y, start, control = emControl(tol = 0, itmax = units), warn = FALSE))
+  units <- abs(attr(result, "info")[["iterations"]])
+} else {
+  model <- "model {
+    for (i in 1:n) { s[i] ~ dcat(weight); y[i] ~ dnorm(mu[s[i]], tau[s[i]]) }
+    for (j in 1:k) {
+      anchor[j] ~ dnorm(mu[j], tau[j])
+      mu[j] ~ dnorm(21.7255, 1 / 52^2); tau[j] ~ dgamma(2, b); sigma[j] <- 1 / sqrt(tau[j])
+    }
+    b ~ dgamma(0.2, 0.016); weight ~ ddirch(ones)
+  }"
+  free <- y[labels == 0]
+  anchor <- y[match(1:k, labels)]
+  data <- list(y = free, n = length(free), k = k, anchor = anchor, ones = rep(1, k))
+  chain <- jags.model(textConnection(model), data, list(mu = anchor), n.adapt = 0, quiet = TRUE)
+  update(chain, 1000, progress.bar = "none")
+  seconds <- elapsed(draws <- coda.samples(chain, c("weight", "mu", "sigma"), units, thin = 5, progress.bar = "none"))
+  write.table(as.matrix(draws), arguments[5], sep = ",", row.names = FALSE, col.names = FALSE)
+}
+cat(seconds / units, "\n")

@@ -1,0 +1,180 @@
+"""The pieces of work that the benchmark times. Each returns seconds for one unit of its work."""
+
+import importlib.util
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+
+import anchormix as am
+from anchormix._diagnostics import diagnose
+from anchormix._em_driver import EXACT, Climb, Problem, climb
+from anchormix._kernels.lanes import splat, total
+from anchormix._model import build_model
+
+PRINTED = am.IndependentNormalGamma(21.7255, 1 / 52**2, 2, am.Gamma(0.2, 0.016))
+
+
+class Case(NamedTuple):
+    y: Any
+    labels: Any
+    anchors: Any
+    mixture: Any
+
+
+def timed(work: Callable[[], Any]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+@cache
+def galaxies() -> Case:
+    y = am.datasets.galaxies().to_numpy()[:, None]
+    em = am.anchored_em(y, 6, prior=PRINTED, seed=0)
+    return Case(y, em.mixture.responsibilities(y).argmax(axis=1), em.anchors, em.mixture)
+
+
+@cache
+def simulated(n: int, p: int, k: int) -> Case:
+    """Equal weights and unit covariances. Means are 3 apart on a line, or scattered with sd 2 in more columns."""
+    means: Any = 3.0 * np.arange(k) if p == 1 else np.random.default_rng(0).normal(0, 2, (k, p))
+    mixture = am.Mixture(np.ones(k) / k, means, np.tile(np.eye(p), (k, 1, 1)))
+    y, labels = mixture.sample(n, seed=1)
+    return Case(y, labels, am.oracle_anchors(y, mixture), mixture)
+
+
+def sweep(case: Case, sweeps: int, chains: int = 1, workers: int = 1) -> float:
+    """Through the public `sample`, set-up included and every draw kept."""
+    run: dict[str, Any] = {"chains": chains, "workers": workers, "burn": 0, "draws": sweeps, "init": case.mixture}
+    return timed(lambda: am.sample(case.y, case.anchors, seed=0, progress=False, **run)) / sweeps
+
+
+def em_iteration(case: Case, iterations: int) -> float:
+    """Every pass chooses anchors. Passes spent on rejected leaps take time but are not counted."""
+    model = build_model(case.y, case.mixture.k, {})
+    problem = Problem(model.family, model.family.table(case.y), len(case.y), np.arange(model.k), EXACT, -1.0)
+    return timed(lambda: climb(problem, Climb(model.pack("start", case.mixture)), iterations)) / (iterations + 1)
+
+
+def effective_draw() -> float:
+    case, results = galaxies(), []
+    run: dict[str, Any] = {"prior": PRINTED, "chains": 1, "draws": 40_000, "thin": 5, "init": case.mixture}
+    seconds = timed(lambda: results.append(am.sample(case.y, case.anchors, progress=False, **run)))
+    return seconds / results[0].summary()["ess_bulk"].min()
+
+
+def r_peer(peer: str, y: Any, labels: Any, k: int, units: int) -> float | None:
+    """For JAGS the unit is one effective draw of the slowest parameter. None if the peer is absent."""
+    if shutil.which("Rscript") is None:
+        return None
+    with tempfile.TemporaryDirectory() as folder:
+        data, draws = Path(folder, "data.csv"), Path(folder, "draws.csv")
+        np.savetxt(data, np.column_stack([y, labels]), delimiter=",", fmt="%.10g")
+        command = ["Rscript", str(Path(__file__).with_name("peers.R")), peer, str(data), str(k), str(units), str(draws)]
+        result = subprocess.run(command, capture_output=True, text=True)
+        if result.returncode == 3:
+            return None
+        if result.returncode:
+            raise RuntimeError(f"{peer} failed:\n{result.stderr}")
+        seconds = float(result.stdout.split()[-1])
+        if peer == "jags":
+            seconds *= units / min(diagnose(column[None])[1] for column in np.loadtxt(draws, delimiter=",").T)
+        return seconds
+
+
+def jags_effective_draw() -> float | None:
+    case, labels = galaxies(), np.zeros(82)
+    labels[np.ravel(case.anchors.rows)] = np.arange(1, 7)
+    return r_peer("jags", case.y, labels, 6, 20_000)
+
+
+def sklearn_iteration(case: Case, iterations: int) -> float | None:
+    """The difference between a long and a short fit, so that its initialisation is not counted."""
+    if importlib.util.find_spec("sklearn") is None:
+        return None
+    from sklearn.mixture import GaussianMixture
+
+    def fit(count: int) -> float:
+        start = {"means_init": case.mixture.means, "precisions_init": case.mixture.covariances, "init_params": "random"}
+        with warnings.catch_warnings(action="ignore"):
+            return timed(lambda: GaussianMixture(case.mixture.k, tol=0, max_iter=count, **start).fit(case.y))
+
+    return (fit(iterations + 1) - fit(1)) / iterations
+
+
+def protocol() -> float:
+    run: dict[str, Any] = {"prior": PRINTED, "chains": 50, "draws": 300, "thin": 100, "seed": 0, "progress": False}
+    return timed(lambda: am.fit(galaxies().y, 6, **run))
+
+
+@cache
+def _exchangeable() -> am.Posterior:
+    return am.sample(
+        galaxies().y, am.Anchors.none(6), prior=PRINTED, chains=50, draws=300, thin=100, seed=0, progress=False
+    )
+
+
+def kl_relabeling() -> float:
+    posterior = _exchangeable()
+    return timed(lambda: am.relabel(posterior, "kl", progress=False))
+
+
+def click(case: Case) -> float:
+    """The median over anchoring and releasing five rows, from the mouse event to the encoded frame."""
+    from matplotlib.backend_bases import MouseEvent
+
+    explorer = am.explore(case.y, anchors=case.anchors)
+    canvas, view, times = explorer._controls.canvas, explorer._view, []
+    canvas.syncing_data_url = False  # As it is once a browser has connected.
+    canvas.draw()
+    for value in np.repeat(np.quantile(case.y, [0.03, 0.3, 0.5, 0.7, 0.9], method="nearest"), 2):
+        x, y = view.ax.transData.transform((value, 0.05))
+        before, started = explorer.anchors, time.perf_counter()
+        canvas.callbacks.process("button_press_event", MouseEvent("button_press_event", canvas, x, y, button=1))
+        canvas.draw()
+        times.append(time.perf_counter() - started)
+        assert explorer.anchors != before
+    return float(np.median(times))
+
+
+def new_process(code: str, environment: dict[str, str] | None = None) -> float:
+    return timed(lambda: subprocess.run([sys.executable, "-c", code], check=True, capture_output=True, env=environment))
+
+
+def default_fit(n: int) -> tuple[float, float]:
+    """Seconds and peak gigabytes of a new process that simulates the data and fits them."""
+    code = f"""
+import resource, sys, time, anchormix as am
+truth = am.Mixture([0.4, 0.3, 0.2, 0.1], [[0, 0], [4, 0], [0, 4], [4, 4]], [[[1, 0.3], [0.3, 1]]] * 4)
+y, started = truth.sample({n}, seed=0)[0], time.perf_counter()
+am.fit(y, 4, seed=0, progress=False).summary()
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+print(time.perf_counter() - started, peak / 1e9)"""
+    # A shell in between keeps the child from inheriting this process's peak memory.
+    command = ["sh", "-c", '"$0" -W error -c "$1"; exit', sys.executable, code]
+    seconds, gigabytes = subprocess.run(command, check=True, capture_output=True, text=True).stdout.split()
+    return float(seconds), float(gigabytes)
+
+
+@numba.njit(fastmath={"contract"})
+def _multiply_add(count: int, factor: float) -> float:
+    a, b, c, d, e, f = splat(1.0), splat(2.0), splat(3.0), splat(4.0), splat(5.0), splat(6.0)
+    for _ in range(count):
+        a, b, c = a * factor + factor, b * factor + factor, c * factor + factor
+        d, e, f = d * factor + factor, e * factor + factor, f * factor + factor
+    return total(a + b + c + d + e + f)
+
+
+def peak_flops() -> float:
+    """Of one core, on independent fused multiply-adds that never touch memory."""
+    return 6 * 16 * 2 * 10**7 / min(timed(lambda: _multiply_add(10**7, 0.5)) for _ in range(6))
