@@ -29,7 +29,7 @@ export: .venv/dev
 	$(BIN)/python scripts/export.py
 
 notebooks: export
-	$(BIN)/python scripts/run_notebooks.py --save nbs/index.ipynb nbs/api/*.ipynb nbs/checks/*.ipynb
+	ANCHORMIX_FULL=1 $(BIN)/python scripts/run_notebooks.py --save nbs/index.ipynb nbs/api/*.ipynb nbs/checks/*.ipynb nbs/guides/*.ipynb
 
 lab: .venv/dev
 	$(BIN)/jupyter lab --notebook-dir=. nbs/guides/01_explorers.ipynb

@@ -91,8 +91,7 @@ def _choose_anchors(
     model: Model, per_component: Any, effort: Effort, rng: np.random.Generator, runner: Runner, solver: int = EXACT
 ) -> EMResult:
     labels = _anchor_labels(per_component, model.k, int(model.informative.sum()))
-    if len(labels):
-        model.check_anchor_counts(np.bincount(labels, minlength=model.k))
+    model.check_anchor_counts(np.bincount(labels, minlength=model.k))
     return _result(
         model, find_modes(model, labels, solver if len(labels) else FIXED, _NONE, effort, rng, runner), labels
     )

@@ -6,6 +6,7 @@
 __all__ = ['Fit', 'load', 'fit']
 
 # %% ../nbs/api/70_workflow.ipynb #7b106696
+import contextlib
 import os
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
@@ -26,6 +27,7 @@ from .anchors import Anchors, _AnchorsLike
 from .em import EMResult, _choose_anchors, _effort, _mode_given
 from .entropy import Identifiability, _anchor_logs, _from_logs
 from .posterior import Posterior, _finished
+from .priors import Jeffreys
 from .sampler import _begin_at, _begin_at_modes, _recorded
 from .selection import Selection, _select
 
@@ -143,7 +145,10 @@ def _anchor(
     if rule == "em":
         return _choose_anchors(model, per_component, effort, generator(seed), runner)
     if isinstance(rule, str):
-        mode = _choose_anchors(model, 0, effort, generator(seed), runner)
+        # Under an improper prior there is no mode without anchors.
+        mode = _choose_anchors(
+            model, per_component if isinstance(model.family.prior, Jeffreys) else 0, effort, generator(seed), runner
+        )
         rule = _min_entropy(model.data.values, mode.mixture, per_component)
     return _mode_given(model, rule, effort, generator(seed), runner)
 
@@ -217,5 +222,6 @@ def fit(
     result = Fit(_finished(run, interrupted), em, selection)
     _warn_if_ambiguous(result)
     if not interrupted:
-        warn_if_unconverged(result.posterior, fixed_length=draws is not None)
+        with contextlib.suppress(KeyboardInterrupt):  # Ctrl-C here must not cost a finished run.
+            warn_if_unconverged(result.posterior, fixed_length=draws is not None)
     return result

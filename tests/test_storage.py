@@ -2,6 +2,7 @@
 
 import os
 import pickle
+from pathlib import Path
 
 import arviz as az
 import h5netcdf
@@ -68,3 +69,16 @@ def test_damaged_foreign_and_newer_files_are_explained(tmp_path):
         file.attrs["anchormix_format"] = 2
     with pytest.raises(ValueError, match="version 2, newer.*Upgrade"):
         am.load(path)
+
+
+def test_a_file_of_format_1_still_opens_whole():
+    (path,) = [file for folder in (Path.cwd(), *Path.cwd().parents) for file in folder.glob("tests/data/format-1.nc")][
+        :1
+    ]
+    fit = am.load(path)
+    assert fit.anchors == am.Anchors({"short": [1], "long": [0]}) and fit.seed == 1
+    assert fit.posterior.allocation_table().index[1] == "eruption 1" and isinstance(fit.prior.scale, am.Wishart)
+    with xr.open_datatree(path, engine="h5netcdf") as tree:
+        assert np.array_equal(fit.posterior.covariances, tree["posterior/covariances"])
+    continued = fit.extend(500).posterior.means[:, 10:].mean(axis=(0, 1))
+    np.testing.assert_allclose(continued, fit.em.mixture.means, rtol=0.03)
