@@ -57,12 +57,12 @@ def data_based(y: Any, allocations: ArrayLike, k: int) -> Integers:
     """Rodríguez and Walker's relabeling, from the data and each draw's allocations, (draws, n), in 0 to k - 1."""
     values, labels = as_data(y).values, _labels("allocations", allocations, "draws, n", k)
     if labels.shape[1] != len(values):
-        raise ValueError(f"allocations must be (draws, {len(values)}), one label a row of y, not {labels.shape}.")
+        raise ValueError(f"allocations must be (draws, {len(values)}), to match y, not {labels.shape}.")
     return by_data(values, _pieces(labels, np.int64), k)
 
 
 def ecr(allocations: ArrayLike, k: int, *, pivot: ArrayLike | None = None) -> Integers:
-    """ECR relabeling of allocations, (draws, n), towards `pivot`, (n,): ideally the best draw's, by default the last."""
+    """ECR relabeling of allocations, (draws, n), towards `pivot`, (n,): the best draw's, or by default the last."""
     labels = _labels("allocations", allocations, "draws, n", k)
     target = labels[-1] if pivot is None else _labels("pivot", pivot, "n", k)
     if target.shape != labels.shape[1:]:

@@ -43,7 +43,8 @@ def beside(name: str, ours: Callable[[], float], peer: str, theirs: Callable[[],
     row |= {"theirs": median(others), "ratio": median(others) / median(times)}
     verdict = "met" if row["ratio"] >= target else "MISSED"
     print(
-        f"{name:58} {row['ours']:9.3g} s   {peer} {row['theirs']:.3g} s   {row['ratio']:.3g}x, target {target}x: {verdict}",
+        f"{name:58} {row['ours']:9.3g} s   {peer} {row['theirs']:.3g} s   "
+        f"{row['ratio']:.3g}x, target {target}x: {verdict}",
         flush=True,
     )
     return row

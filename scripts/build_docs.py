@@ -48,7 +48,8 @@ def parameters(function: Any) -> str:
 def entry(name: str, item: Any, level: int) -> str:
     head = escape(name + (parameters(item) if callable(item) else ""))
     body = escape(inspect.getdoc(item) or "")
-    return f'<h{level} id="{name}"><code>{head}</code></h{level}>\n<pre style="white-space:pre-wrap;margin:0.5em 2em">{body}</pre>'
+    style = "white-space:pre-wrap;margin:0.5em 2em"
+    return f'<h{level} id="{name}"><code>{head}</code></h{level}>\n\n<pre style="{style}">{body}</pre>\n'
 
 
 def members(kind: type) -> Iterator[tuple[str, Any]]:

@@ -131,7 +131,7 @@ def kl_relabeling() -> float:
 
 def click(case: Case) -> float:
     """The median over anchoring and releasing five rows, from the mouse event to the encoded frame."""
-    from matplotlib.backend_bases import MouseEvent
+    from matplotlib.backend_bases import MouseButton, MouseEvent
 
     explorer = am.explore(case.y, anchors=case.anchors)
     canvas, view, times = explorer._controls.canvas, explorer._view, []
@@ -140,7 +140,9 @@ def click(case: Case) -> float:
     for value in np.repeat(np.quantile(case.y, [0.03, 0.3, 0.5, 0.7, 0.9], method="nearest"), 2):
         x, y = view.ax.transData.transform((value, 0.05))
         before, started = explorer.anchors, time.perf_counter()
-        canvas.callbacks.process("button_press_event", MouseEvent("button_press_event", canvas, x, y, button=1))
+        canvas.callbacks.process(
+            "button_press_event", MouseEvent("button_press_event", canvas, x, y, button=MouseButton.LEFT)
+        )
         canvas.draw()
         times.append(time.perf_counter() - started)
         assert explorer.anchors != before

@@ -17,7 +17,7 @@ GALAXIES = am.datasets.galaxies()
 def test_a_dask_cluster_gives_the_local_draws_and_survives_a_killed_worker():
     options, killed = {"k": 6, "starts": 10, "draws": 1000, "thin": 150, "seed": 0}, []
     local = am.fit(GALAXIES, **options)
-    cluster = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    cluster = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with Client(**cluster, silence_logs=logging.CRITICAL) as client:
 
         def kill_a_busy_worker(stage, done, total):

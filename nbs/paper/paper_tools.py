@@ -106,6 +106,6 @@ def processes() -> Iterator[Any]:
     from distributed import Client
 
     with Client(
-        threads_per_worker=1, host="127.0.0.1", dashboard_address=None, silence_logs=logging.CRITICAL
+        threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0", silence_logs=logging.CRITICAL
     ) as client:
         yield client.get_executor()
