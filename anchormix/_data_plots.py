@@ -58,7 +58,8 @@ def anchors(
     shown = [position(c, data.names) for c in columns or data.names][:2]
     ax = draw.axes_or_new(ax)
     if len(shown) == 1:
-        draw.histogram(ax, data.values[:, shown[0]], data.names[shown[0]])
+        tallest = draw.histogram(ax, data.values[:, shown[0]], data.names[shown[0]])
+        ax.set_ylim(-0.1 * tallest, 1.1 * tallest)
     draw.points(ax, data.values[draw.shown_rows(data.values)], shown, data.names)
     draw.anchor_marks(ax, data.values, shown, chosen)
     draw.legend(ax, chosen.names)

@@ -1,6 +1,7 @@
 """Execute notebooks, each in a fresh kernel. With --save, store their outputs."""
 
 import argparse
+import re
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -17,9 +18,11 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
 def is_transient(output: Any) -> bool:
-    """Progress bars and the compile notice depend on the machine and say nothing to a reader."""
+    """Progress bars, the compile notice and other packages' warnings depend on the machine."""
     text = output.get("text", "")
-    return output.get("name") == "stderr" and (text.startswith("anchormix: compiling") or text.startswith("\r"))
+    return output.get("name") == "stderr" and (
+        text.startswith(("anchormix: compiling", "\r")) or "site-packages" in text
+    )
 
 
 def tidy(notebook: Any) -> None:
@@ -38,6 +41,9 @@ def tidy(notebook: Any) -> None:
                 outputs[-1].text += output.text
             else:
                 outputs.append(output)
+        for output in outputs:
+            if "text" in output:
+                output.text = re.sub(r"=+ warnings summary =+\n.*?-- Docs: .*?\n", "", output.text, flags=re.DOTALL)
         cell.outputs = outputs
 
 
