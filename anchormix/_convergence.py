@@ -28,11 +28,11 @@ def _converged(run: Run, runner: Runner) -> bool:
 
 
 def sample_until_converged(run: Run, max_sweeps: int | None, runner: Runner) -> tuple[Run, bool]:
-    """Returns the run and whether it was interrupted. The first 1,000 draws are made whatever the cap."""
+    """Returns the run and whether it was interrupted. The first draws are made whatever the cap."""
     model, chains = run.model, run.settings.chains
     cap = max_sweeps or min(10**6, 120 / chains / model.seconds_a_pass())
     most = 4000 if chains * 4000 * model.k * model.family.stats_width < 2e7 else 1000
-    run, interrupted = advance(run, 1000, runner)
+    run, interrupted = advance(run, 1000 if 1000 * chains * model.seconds_a_pass() < 10 else 250, runner)
     try:
         while (
             not interrupted

@@ -27,8 +27,9 @@ def _draws(name: str, value: ArrayLike, axes: str) -> NDArray[Any]:
     array = np.asarray(value)
     if array.dtype.kind not in "iuf" or array.ndim != axes.count(",") + 1 or array.size == 0:
         raise ValueError(f"{name} must be numbers of shape ({axes}), not {array.shape}. Join the chains into one axis.")
-    if bad := [t for t, draw in enumerate(array) if not np.isfinite(draw).all()]:
-        raise ValueError(f"{name} has NaN or infinite values, first in draw {bad[0]}. Drop those draws.")
+    finite = np.isfinite(array).all(axis=tuple(range(1, array.ndim)))
+    if not finite.all():
+        raise ValueError(f"{name} has NaN or infinite values, first in draw {finite.argmin()}. Drop those draws.")
     return array
 
 

@@ -188,8 +188,8 @@ def fit(
     missing : "raise", or "model" to fit rows with NaN, for Gaussian components with full covariance
     dof : for t components, their fixed degrees of freedom; None learns them
     x : the predictors of a regression, (n,) or (n, columns)
-    draws : for each chain. None starts with 1,000 and doubles the run until every R-hat is below 1.01 and every bulk
-        ESS at least 400, thinning so as to keep at most 4,000.
+    draws : for each chain. None starts with 1,000, or 250 on very large data, and doubles the run until every R-hat is
+        below 1.01 and every bulk ESS at least 400, thinning so as to keep at most 4,000.
     max_sweeps : the cap on that doubling, for each chain. By default a million, or about two minutes' work in all.
     chains, burn, thin, permute, init, keep_allocations : as in `sample`
     workers : the number of threads; by default one for each core. The draws do not depend on it.

@@ -8,7 +8,7 @@ import tempfile
 import time
 import warnings
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -169,14 +169,16 @@ print(time.perf_counter() - started, peak / 1e9)"""
 
 
 @numba.njit(fastmath={"contract"})
-def _multiply_add(count: int, factor: float) -> float:
+def _multiply_add(count: int, factor: float, sums: int) -> float:
     a, b, c, d, e, f = splat(1.0), splat(2.0), splat(3.0), splat(4.0), splat(5.0), splat(6.0)
-    for _ in range(count):
+    for _ in range(count if sums == 3 else 0):
+        a, b, c = a * factor + factor, b * factor + factor, c * factor + factor
+    for _ in range(count if sums == 6 else 0):
         a, b, c = a * factor + factor, b * factor + factor, c * factor + factor
         d, e, f = d * factor + factor, e * factor + factor, f * factor + factor
     return total(a + b + c + d + e + f)
 
 
 def peak_flops() -> float:
-    """Of one core, on independent fused multiply-adds that never touch memory."""
-    return 6 * 16 * 2 * 10**7 / min(timed(lambda: _multiply_add(10**7, 0.5)) for _ in range(6))
+    """Of one core, on independent fused multiply-adds. AVX2's registers hold three sums, and AVX-512 needs six."""
+    return max(sums * 16 * 2 * 10**7 / timed(partial(_multiply_add, 10**7, 0.5, sums)) for sums in (3, 6) * 6)

@@ -17,3 +17,12 @@ def test_doubling_stops_at_the_cap_or_at_convergence():
     assert galaxies_run(3000).length == 2000 and galaxies_run(2999).length == 1000
     run = galaxies_run(None)
     assert run.length <= 4000 and Posterior(run).summary()["r_hat"].max() < 1.01
+
+
+def test_a_costly_run_is_checked_early_against_the_same_thresholds(monkeypatch):
+    y = am.Mixture([0.5, 0.5], [0, 20], [1, 1]).sample(200, seed=0)[0]
+    started = am.sample(y, [[int(y.argmin())], [int(y.argmax())]], draws=1, seed=0)._run
+    monkeypatch.setattr(type(started.model), "seconds_a_pass", lambda self: 0.01)
+    run = sample_until_converged(replace(started, draws={}), None, Runner())[0]
+    table = Posterior(run).summary()
+    assert run.length in (250, 500) and table["r_hat"].max() < 1.01 and table["ess_bulk"].min() >= 400

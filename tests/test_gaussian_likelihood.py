@@ -11,26 +11,28 @@ from anchormix._kernels.lanes import lane_table
 
 
 @numba.njit
-def one_block(likelihood, table, size, theta, scores, shares, stats):
+def one_block(likelihood, table, size, theta, scores, shares, stats, rng):
     refresh(likelihood, theta)
     log_densities(likelihood, table, 0, size, theta, scores)
-    accumulate(likelihood, table, 0, size, theta, shares, stats, None)
+    accumulate(likelihood, table, 0, size, theta, shares, stats, rng)
 
 
-def evaluate(likelihood, y, mean, factor, weights):
+def evaluate(likelihood, y, mean, factor, weights, rng=None):
     (n, p), scores, shares = y.shape, lane_table(1), lane_table(1)
     table, stats = lane_table(p), np.zeros((1, 2 + p + p * p))
     table[:, :n], shares[0, :n] = y.T, weights
-    one_block(likelihood, table, n, np.array([[0.0, *mean, *np.ravel(factor), 0.0]]), scores, shares, stats)
+    one_block(likelihood, table, n, np.array([[0.0, *mean, *np.ravel(factor), 0.0]]), scores, shares, stats, rng)
     return scores[0, :n], stats[0]
 
 
 @pytest.mark.parametrize("likelihood", [Univariate(), Multivariate.create(1), Multivariate.create(4)])
-def test_a_block_matches_scipy_and_numpy(likelihood):
+@pytest.mark.parametrize("members", [None, 0, 1, 16, 21, 37])
+def test_a_block_matches_scipy_and_numpy(likelihood, members):
     rng, p = np.random.default_rng(0), likelihood.p
-    y, mean, weights = rng.normal(size=(37, p)), rng.normal(size=p), rng.random(37)
+    y, mean = rng.normal(size=(37, p)), rng.normal(size=p)
+    weights = rng.random(37) if members is None else 1.0 * (rng.permutation(37) < members)
     factor = np.tril(rng.normal(size=(p, p)), -1) + np.diag(1 + rng.random(p))
-    scores, stats = evaluate(likelihood, y, mean, factor, weights)
+    scores, stats = evaluate(likelihood, y, mean, factor, weights, None if members is None else rng)
     np.testing.assert_allclose(
         scores, distributions.multivariate_normal(mean, np.linalg.inv(factor.T @ factor)).logpdf(y)
     )

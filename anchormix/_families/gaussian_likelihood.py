@@ -11,12 +11,13 @@ import math
 from typing import NamedTuple
 
 import numba
+import numpy as np
 
-from .._checks import Floats
+from .._checks import Floats, Integers
 from .hooks import accumulate, log_densities, refresh
 from .._kernels.compile import implements, inlined, kernel
 from .._kernels.conditionals import Stream
-from .._kernels.lanes import LANES, lane_table, load, splat, store, total
+from .._kernels.lanes import BLOCK, LANES, lane_numbers, lane_table, load, splat, store, total, where_less
 
 HALF_LOG_2PI = 0.5 * math.log(2 * math.pi)
 NARROWEST = 1e-13  # An sd below this, in units of the column's spread, is rounding error.
@@ -26,10 +27,11 @@ class Multivariate(NamedTuple):
     p: int
     diagonal: bool
     deviations: Floats  # Working space: one row for each column, and a spare.
+    members: Integers  # Working space: rows of one block.
 
     @classmethod
     def create(cls, p: int, diagonal: bool = False) -> "Multivariate":
-        return cls(p, diagonal, lane_table(p + 1))
+        return cls(p, diagonal, lane_table(p + 1), np.zeros(BLOCK, dtype=np.int64))
 
 
 @inlined
@@ -96,6 +98,24 @@ def row_sum(table: Floats, j: int, size: int) -> float:
         summed += load(table, j, i)
     return total(summed)
 
+# %% ../../nbs/api/23_gaussian_likelihood.ipynb #778cd17b
+@kernel
+def _gather_members(
+    shape: Multivariate, table: Floats, start: int, size: int, theta: Floats, shares: Floats, j: int
+) -> int:
+    """Like `subtract_mean`, but moves the rows whose share is 1, and their shares, to the front. Returns how many."""
+    members, count = shape.members, 0
+    for i in range(size):
+        members[numba.uintp(count)] = start + i
+        count += shares[j, i] != 0
+    for c in range(shape.p):
+        mean = theta[j, 1 + c]
+        for i in range(count):
+            shape.deviations[c, i] = table[c, numba.uintp(members[i])] - mean
+    for i in range(0, count, LANES):
+        store(shares, j, i, where_less(lane_numbers(), count - i, 1.0, 0.0))
+    return count
+
 # %% ../../nbs/api/23_gaussian_likelihood.ipynb #5631160c
 @implements(log_densities, Multivariate)
 def _log_densities(
@@ -118,8 +138,12 @@ def _accumulate(
     rng: Stream,
 ) -> None:
     for j in range(len(theta)):
-        subtract_mean(likelihood, table, start, size, theta, j)
-        stats[j, 0] += add_moments(likelihood, size, shares, j, stats, 0)
+        if rng is not None and likelihood.p > 2:
+            count = _gather_members(likelihood, table, start, size, theta, shares, j)
+        else:
+            count = size
+            subtract_mean(likelihood, table, start, size, theta, j)
+        stats[j, 0] += add_moments(likelihood, count, shares, j, stats, 0)
 
 # %% ../../nbs/api/23_gaussian_likelihood.ipynb #ad5da4e5
 @implements(refresh, Multivariate)

@@ -27,7 +27,10 @@ def log_densities(likelihood: Any, table: Floats, start: int, size: int, theta: 
 def accumulate(
     likelihood: Any, table: Floats, start: int, size: int, theta: Floats, shares: Floats, stats: Floats, rng: Stream
 ) -> None:
-    """Add those rows to `stats`, row i to component j with the weight `shares[j, i]`, which may be negative."""
+    """Add those rows to `stats`, row i to component j with the weight `shares[j, i]`, which may be overwritten.
+
+    In EM, `rng` is None and a weight may be negative. In the sampler each is 0 or 1.
+    """
     raise NotImplementedError
 
 
