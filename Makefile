@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
-CACHE = $(CURDIR)/.cache/$(shell $(PYTHON) scripts/cache_key.py)
+CACHE = $(CURDIR)/.cache
 
 export PATH := $(BIN):$(PATH)
 export NUMBA_CACHE_DIR = $(CACHE)/numba

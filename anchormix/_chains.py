@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import MAX_CHAINS, Floats, Frozen, Integers, check_memory, whole
+from ._checks import MAX_CHAINS, Floats, Frozen, Integers, check_memory, flag, whole
 from ._families.base import Family
 from ._gibbs_driver import Kept, Rows, Scratch, run_sweeps
 from ._kernels.lanes import lane_table
@@ -34,7 +34,7 @@ class Settings:
     def __post_init__(self) -> None:
         counts = whole("chains", self.chains, 1, MAX_CHAINS), whole("burn", self.burn, 0), whole("thin", self.thin)
         self.__dict__.update(zip(("chains", "burn", "thin"), counts))
-        self.__dict__.update(permute=bool(self.permute), keep_allocations=bool(self.keep_allocations))
+        self.__dict__.update({name: flag(name, getattr(self, name)) for name in ("permute", "keep_allocations")})
 
     def check_size(self, model: Model, draws: int) -> None:
         each = 32 * model.k * model.family.stats_width + 4 * model.data.n * self.keep_allocations

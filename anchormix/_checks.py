@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Floats', 'Integers', 'Seed', 'MAX_COMPONENTS', 'MAX_COLUMNS', 'MAX_CHAINS', 'AnchormixWarning', 'DataWarning',
            'ConvergenceWarning', 'IdentifiabilityWarning', 'collected_warnings', 'warn', 'check_memory', 'whole',
-           'positive', 'probability', 'one_of', 'position', 'generator', 'listing', 'read_only', 'Frozen',
+           'positive', 'probability', 'one_of', 'flag', 'position', 'generator', 'listing', 'read_only', 'Frozen',
            'finite_array', 'positive_definite']
 
 # %% ../nbs/api/01_checks.ipynb #7c82b7a7
@@ -33,7 +33,7 @@ class AnchormixWarning(UserWarning):
 
 
 class DataWarning(AnchormixWarning):
-    """The data have heaped ties, gross outliers or collinear columns."""
+    """The data have heaped ties, gross outliers, collinear columns or a cluster too tight for the prior."""
 
 
 class ConvergenceWarning(AnchormixWarning):
@@ -109,6 +109,12 @@ def one_of(name: str, value: Any, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
     return value
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_ | numbers.Integral):
+        raise TypeError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
 
 
 def position(choice: int | str, names: Sequence[str], what: str = "column") -> int:

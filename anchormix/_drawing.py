@@ -42,6 +42,8 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] = (7, 3.2)) -> Axes:
         import matplotlib.pyplot as plt
 
         ax = plt.subplots(figsize=size, layout="constrained")[1]
+    if not isinstance(ax, Axes):
+        raise TypeError(f"This plot takes one matplotlib Axes as ax, not a {type(ax).__name__}. Pass one, as axes[0].")
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 

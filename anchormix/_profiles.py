@@ -28,6 +28,7 @@ class Profile:
     center: Floats
     spread: Floats  # The sd, if the column were Gaussian.
     local_spread: Floats  # A rough width of one component.
+    tightest: Floats  # The same, where the values are densest.
     low: Floats
     high: Floats
     variance_floor: Floats
@@ -42,10 +43,11 @@ def _summarise(column: Floats, name: str, k: int) -> tuple[float, ...]:
     spread, reach = (upper - lower) / 1.35, max(1, len(values) // (4 * k))
     if spread < 1e-50:
         raise ValueError(f"Column {name!r} varies by less than 1e-50. Multiply it by a power of ten.")
-    resolution = min(float(np.median(np.diff(values))), spread / 2)
-    local_spread = min(float(np.median(values[reach:] - values[:-reach])), spread)
+    gaps, widths = np.diff(values), values[reach:] - values[:-reach]
+    resolution = min(float(np.median(gaps) if counts.max() > 3 else gaps.min()), spread / 2)
+    local_spread, tightest = np.clip(np.quantile(widths, [0.5, 0.1]), 1e-9 * spread, spread)
     floor = counts.max() * max(resolution, 1e-9 * spread) ** 2 / 6
-    return center, spread, max(local_spread, 1e-9 * spread), values[0], values[-1], floor
+    return center, spread, local_spread, tightest, values[0], values[-1], floor
 
 
 def profile(data: Data, k: int) -> Profile:

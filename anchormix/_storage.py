@@ -119,7 +119,13 @@ def _rebuild(tree: Any) -> tuple[Run, EMResult, Selection | None]:
     draws, sums = {name: tree[f"posterior/{name}"].values for name in wanted}, tree["sampler/probability_sums"].values
     # The kernels do not check bounds, so a file that was edited must not reach them.
     shapes = [model.pack("mixture", em.mixture).shape, (model.k, model.family.stats_width), (4,)]
-    if [part.shape for part in chains[0]] != shapes or draws["weights"].shape[::2] != (len(chains), model.k):
+    shapes += [(model.k, model.data.n), *[(len(model.data.names),)] * 3]
+    found = [
+        part.shape for part in (*chains[0], sums, model.data.values[0], tree["sampler/center"], tree["sampler/scale"])
+    ]
+    one = model.family.unpack(chains[0].theta) | {"allocations": sums[0]}
+    leading = len(chains), draws["weights"].shape[1]
+    if found != shapes or any(value.shape != leading + one[name].shape for name, value in draws.items()):
         raise ValueError("its parts do not fit together")
     run = Run(model, Anchors(dict(zip(names, notes["anchors"]))), settings, chains, notes["until_kept"], draws, sums)
     choice = notes["selection"]

@@ -24,11 +24,15 @@ def _plain(label: Any) -> Any:
         return None
     if isinstance(label, datetime.date):
         return {"time" if isinstance(label, datetime.datetime) else "date": label.isoformat()}
+    if isinstance(label, pd.Interval) and not isinstance(label.left, pd.Timedelta):
+        return {"interval": [_plain(label.left), _plain(label.right), label.closed]}
     label = label.item() if isinstance(label, np.generic) else label
     return label if isinstance(label, str | int | float) else str(label)
 
 
 def _restored(label: Any) -> Any:
+    if isinstance(label, dict) and "interval" in label:
+        return pd.Interval(*_restored(label["interval"]))
     if isinstance(label, dict):
         return pd.Timestamp(label["time"]) if "time" in label else datetime.date.fromisoformat(label["date"])
     return tuple(map(_restored, label)) if isinstance(label, list) else label

@@ -37,6 +37,7 @@ class Sensitivity(Frozen, Displayed):
     shifts : (alternatives, k, parameters): the change of each posterior mean, in the fit's posterior sds
     names, parameters : the labels of those two axes
     threshold : the shift above which a component is flagged
+    doubt : why small shifts would prove nothing for this fit, or ""
     """
 
     alternatives: tuple[tuple[str, Anchors], ...]
@@ -44,6 +45,7 @@ class Sensitivity(Frozen, Displayed):
     names: tuple[str, ...]
     parameters: tuple[str, ...]
     threshold: float
+    doubt: str
 
     @property
     def table(self) -> Any:
@@ -64,6 +66,8 @@ class Sensitivity(Frozen, Displayed):
     def verdict(self) -> str:
         """The finding, in one line."""
         sizes = np.abs(self.shifts)
+        if self.doubt and not self.flagged:
+            return f"Inconclusive: {self.doubt}"
         if not self.flagged:
             return f"Robust: no estimate moves by more than {sizes.max():.2f} posterior sds under other anchors."
         _, j, parameter = np.unravel_index(sizes.argmax(), sizes.shape)
@@ -139,6 +143,14 @@ def _shifts(base: Posterior, other: Posterior) -> tuple[Floats, Any]:
     return np.divide(changes, sds, out=np.zeros_like(sds), where=varies), order
 
 # %% ../nbs/api/71_sensitivity.ipynb #5d354c84
+def _doubt(fit: Fit) -> str:
+    if fit.identifiability.alpha < 0.9:
+        return "the fit's labels switch, which inflates the sds that shifts are measured in. Anchor it better first."
+    if fit.summary()["ess_bulk"].min() < 100:
+        return "the fit has too few effective draws to measure shifts. Run it for longer first."
+    return ""
+
+
 def sensitivity(
     fit: Fit,
     *,
@@ -170,6 +182,5 @@ def sensitivity(
             shifts.append(shift)
     if not shifts:
         raise ValueError("These data allow no other anchors under this prior, so there is nothing to compare.")
-    return Sensitivity(
-        tuple(alternatives), np.array(shifts), fit.anchors.names, tuple(fit.posterior._quantities), threshold
-    )
+    labels = fit.anchors.names, tuple(fit.posterior._quantities)
+    return Sensitivity(tuple(alternatives), np.array(shifts), *labels, threshold, _doubt(fit))

@@ -56,7 +56,7 @@ class Anchors(Displayed):
             raise TypeError(
                 f"Anchors are lists of rows, such as [[0], [5]] or {{'low': [0], 'high': [5]}}, not {rows!r}."
             )
-        pairs = list(rows.items() if isinstance(rows, Mapping) else enumerate(rows))
+        pairs = list(rows.items() if hasattr(rows, "items") else enumerate(rows))
         whole("The number of components in the anchors", len(pairs), 1, MAX_COMPONENTS)
         names = tuple(str(name) for name, _ in pairs)
         if len(set(names)) < len(names):
@@ -105,6 +105,8 @@ _AnchorsLike: TypeAlias = Anchors | Mapping[Any, Iterable[int]] | Iterable[Itera
 # %% ../nbs/api/04_anchors.ipynb #a04ebe9b
 def _anchor_labels(per_component: Any, k: int, n: int) -> Integers:
     """The component of each anchor to be chosen from n rows, ascending."""
+    if isinstance(per_component, Mapping | set):
+        raise TypeError(f"per_component must be one number or a list of {k}, not {per_component!r}.")
     counts = list(per_component) if isinstance(per_component, Iterable) else [per_component] * k
     if len(counts) != k:
         raise ValueError(

@@ -128,7 +128,8 @@ def anchored_em(
     Parameters
     ----------
     y : (n,) or (n, p)
-    per_component : the number of anchors for each component: one number, or k
+    per_component : the number of anchors for each component: one number, or k. With unequal numbers EM also chooses
+        which cluster gets which, and only components with equal numbers are ordered by their first mean.
     starts : how many starting points to try
     solver : "exact", or "greedy" for the paper's heuristic, under which the bound may fall
     max_iter, tol : a start ends when three iterations gain less than `tol` for each row, or after `max_iter`

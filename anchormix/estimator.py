@@ -12,7 +12,7 @@ import numpy as np
 
 from . import workflow
 from ._checks import Floats, Integers, whole
-from ._inputs import as_data
+from ._inputs import check_aligned
 from .anchors import Anchors
 
 try:
@@ -33,11 +33,10 @@ def _anchors_from(partial_labels: Any, n: int, k: int) -> Anchors | None:
 
 
 def _seed(random_state: Any) -> Any:
-    return (
-        int(check_random_state(random_state).randint(2**31))
-        if isinstance(random_state, np.random.RandomState)
-        else random_state
-    )
+    """None means NumPy's global state, as everywhere in scikit-learn."""
+    if random_state is None or isinstance(random_state, np.random.RandomState):
+        return int(check_random_state(random_state).randint(2**31))
+    return random_state
 
 # %% ../nbs/api/72_estimator.ipynb #d31a1d01
 class AnchoredGaussianMixture(DensityMixin, BaseEstimator):
@@ -53,6 +52,7 @@ class AnchoredGaussianMixture(DensityMixin, BaseEstimator):
         *,
         per_component: int = 1,
         covariance: str = "full",
+        missing: str = "raise",
         prior: Any = None,
         starts: int = 50,
         chains: int = 4,
@@ -62,28 +62,33 @@ class AnchoredGaussianMixture(DensityMixin, BaseEstimator):
         workers: int | None = None,
         random_state: Any = None,
     ) -> None:
-        self.n_components, self.per_component, self.covariance, self.prior = (
-            n_components,
-            per_component,
-            covariance,
-            prior,
-        )
+        self.n_components, self.per_component = n_components, per_component
+        self.covariance, self.missing, self.prior = covariance, missing, prior
         self.starts, self.chains, self.draws, self.burn, self.thin = starts, chains, draws, burn, thin
         self.workers, self.random_state = workers, random_state
 
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = self.missing == "model"
+        return tags
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "fit_")
+
     def _read(self, X: Any, reset: bool) -> Any:
+        """Frames go on as they are, to be matched by name; values are checked where messages can name their rows."""
         if hasattr(X, "columns"):
-            names = list(getattr(self, "feature_names_in_", []))
-            X = X[names] if not reset and names and set(names) <= set(X.columns) else X
-            as_data(X)  # For messages that name the row and column.
-        values = validate_data(self, X, reset=reset, ensure_min_samples=2 if reset else 1)
-        return dict(zip(self.feature_names_in_, values.T)) if hasattr(self, "feature_names_in_") else values
+            return validate_data(self, X, skip_check_array=True) if reset else X
+        X = np.ma.filled(X.astype(float), np.nan) if np.ma.isMaskedArray(X) else X
+        return validate_data(self, X, reset=reset, ensure_all_finite=False, ensure_min_samples=2 if reset else 1)
 
     def fit(self, X: Any, y: Any = None, *, partial_labels: Any = None) -> Self:
         """Fit to X; `y` is ignored. Rows whose `partial_labels` are not -1 become the anchors of those components."""
+        self.__dict__.pop("fit_", None)  # If this fit fails, the last one must not answer under the new column names.
         table, options = self._read(X, reset=True), self.get_params(deep=False)
         k, seed = whole("n_components", options.pop("n_components")), _seed(options.pop("random_state"))
-        anchors = None if partial_labels is None else _anchors_from(partial_labels, len(X), k)
+        check_aligned(X, partial_labels, "X", "partial_labels")
+        anchors = None if partial_labels is None else _anchors_from(partial_labels, len(table), k)
         options |= {} if anchors is None else {"anchors": anchors, "per_component": 1}
         self.fit_ = workflow.fit(table, k, seed=seed, progress=False, **options)
         posterior, self.anchors_ = self.fit_.posterior, self.fit_.anchors

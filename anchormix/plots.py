@@ -70,9 +70,16 @@ def marginals(result: Any, parameter: str | int = 1, *, legend: bool = True, ax:
 
 
 def joint(
-    result: Any, parameters: Sequence[str | int] = (1, 2), *, legend: bool = True, ax: Axes | None = None
+    result: Any, parameters: Sequence[str | int] | None = None, *, legend: bool = True, ax: Axes | None = None
 ) -> Axes:
-    """The joint posterior density of two parameters for every component, as its 50% and 90% contours."""
+    """The joint posterior density of two parameters for every component, as its 50% and 90% contours.
+
+    By default they are the two that follow the weight in the summary, or else the weight and the only other one.
+    """
+    if parameters is None:
+        parameters = (1, 2) if len(_posterior_of(result)._quantities) > 2 else (0, 1)
+    if isinstance(parameters, str) or len(parameters) != 2:
+        raise ValueError(f"joint takes two parameters, such as ['weight', 1], not {parameters!r}.")
     (x_name, x), (y_name, y) = (_quantity(result, parameter) for parameter in parameters)
     ax = draw.axes_or_new(ax, (5, 4))
     for j in range(x.shape[2]):

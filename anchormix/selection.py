@@ -24,6 +24,7 @@ from .anchor_rules import _grouped, _surest_rows
 from .em import _choose_anchors, _effort
 from .entropy import _anchor_logs, _from_logs
 from .posterior import _posterior_of
+from .priors import Jeffreys
 
 # %% ../nbs/api/56_selection.ipynb #8942482f
 def elppd(posterior: Any, y_new: Any, *, x: Any = None, progress: Progress = True) -> float:
@@ -97,6 +98,8 @@ def _select(
     models: list[Model], prior: Any, ks: list[int] | None, effort: Effort, rng: np.random.Generator, runner: Runner
 ) -> Selection:
     """One model a structure. With no `ks`, k grows to 8, and on until two in a row have not helped."""
+    if isinstance(prior, Jeffreys):
+        raise ValueError("k cannot be chosen under the improper Jeffreys prior. Give k, or use a proper prior.")
     rows = []
     for model in models:
         own: list[dict[str, Any]] = []
@@ -134,7 +137,8 @@ def select_k(
     if ks is not None and not isinstance(ks, Iterable):
         raise TypeError(f"ks must list the candidates, such as range(1, 7), not be {ks!r}.")
     candidates = None if ks is None else sorted({whole("k", k, 1, 200) for k in ks})
-    structures = [covariance] if isinstance(covariance, str) else list(dict.fromkeys(covariance))
+    single = isinstance(covariance, str) or not isinstance(covariance, Iterable)
+    structures: list[Any] = [covariance] if single else list(dict.fromkeys(covariance))
     if candidates == [] or not structures:
         raise ValueError("There is nothing to compare. Give at least one k and one covariance.")
     first = build_model(y, max(candidates or [1]), options | {"covariance": structures[0]})

@@ -220,6 +220,7 @@ def fit(
         run = _begin_at_modes(model, settings, em) if init is None else _begin_at(model, em.anchors, settings, init)
         run, interrupted = sample_until_converged(run, cap, runner) if draws is None else advance(run, draws, runner)
     result = Fit(_finished(run, interrupted), em, selection)
+    model.family.warn_about_mode(em.mixture, em.anchors.names)
     _warn_if_ambiguous(result)
     if not interrupted:
         with contextlib.suppress(KeyboardInterrupt):  # Ctrl-C here must not cost a finished run.

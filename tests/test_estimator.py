@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from sklearn.datasets import load_iris
+from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import GridSearchCV, KFold
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -36,3 +37,27 @@ def test_a_grid_search_prefers_two_components_to_one():
     grid = {"anchoredgaussianmixture__n_components": [1, 2]}
     search = GridSearchCV(pipeline, grid, cv=KFold(3), error_score="raise").fit(am.datasets.faithful())
     assert list(search.best_params_.values()) == [2]
+
+
+@pytest.mark.filterwarnings("ignore::anchormix.ConvergenceWarning")
+def test_the_global_seed_counts_and_a_failed_fit_leaves_it_unfitted():
+    model, means = AnchoredGaussianMixture(2, starts=3, draws=20), []
+    for _ in range(2):
+        np.random.seed(0)  # noqa: NPY002
+        means.append(model.fit(X).means_)
+    np.testing.assert_array_equal(*means)
+    with pytest.raises(ValueError, match="distinct"):
+        model.set_params(n_components=9).fit(X[:8])
+    with pytest.raises(NotFittedError):
+        model.predict(X)
+
+
+def test_masks_and_pandas_labels_are_honoured():
+    numbered, hidden = X.set_axis(range(4), axis=1), np.ma.masked_array(X.to_numpy(), np.eye(150, 4, -3))
+    model = AnchoredGaussianMixture(2, random_state=0).fit(numbered)
+    np.testing.assert_array_equal(model.predict(numbered[[3, 2, 1, 0]]), SPECIES > 0)
+    with pytest.raises(ValueError, match="row 3, 4, 5, 6 .*missing="):
+        model.fit(hidden)
+    with pytest.raises(ValueError, match="different indexes"):
+        model.fit(X, partial_labels=SPECIES[::-1])
+    np.testing.assert_array_equal(model.set_params(missing="model").fit_predict(hidden), SPECIES > 0)

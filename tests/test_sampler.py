@@ -54,7 +54,9 @@ def test_a_start_is_honoured_and_the_permutation_step_can_leave_it():
 
 
 @pytest.mark.skipif(not hasattr(signal, "pthread_kill"), reason="needs POSIX signals")
-def test_ctrl_c_keeps_the_draws_and_they_can_be_continued():
+def test_ctrl_c_keeps_the_draws_and_they_can_be_continued(request):
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job starts with it ignored.
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     fired = []
 
     def press_ctrl_c(stage, done, total):
@@ -64,7 +66,7 @@ def test_ctrl_c_keeps_the_draws_and_they_can_be_continued():
 
     options = {"chains": 2, "thin": 1001, "seed": 0}
     with pytest.warns(am.ConvergenceWarning, match="Interrupted"):
-        partial = sample(GALAXIES, ANCHORS, draws=100_000, progress=press_ctrl_c, **options)
+        partial = sample(GALAXIES, ANCHORS, draws=5000, progress=press_ctrl_c, **options)
     whole_run = sample(GALAXIES, ANCHORS, draws=partial.weights.shape[1] + 3, **options)
     assert np.array_equal(partial.extend(3).means, whole_run.means)
 

@@ -26,3 +26,10 @@ def test_a_well_separated_mixture_is_not_flagged(options):
     y = am.PoissonMixture([0.3, 0.3, 0.4], [50, 300, 800]).sample(300, seed=0)[0]
     result = sensitivity(am.fit(y, 3, seed=0, **options))
     assert result.flagged == () and result.verdict.startswith("Robust")
+
+
+@pytest.mark.filterwarnings("ignore::anchormix.AnchormixWarning")
+@pytest.mark.parametrize("options", [{"anchors": [[], []]}, {"k": 2, "draws": 1, "chains": 1}])
+def test_a_fit_that_switches_labels_or_is_too_short_is_never_called_robust(options):
+    y = am.Mixture([0.6, 0.4], [0, 7], [1, 1]).sample(100, seed=0)[0]
+    assert am.sensitivity(am.fit(y, seed=0, **options), threshold=1e9).verdict.startswith("Inconclusive")

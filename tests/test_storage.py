@@ -71,6 +71,16 @@ def test_damaged_foreign_and_newer_files_are_explained(tmp_path):
         am.load(path)
 
 
+@pytest.mark.parametrize("group, axis", [("posterior", "column"), ("sampler", "row"), ("sampler", "variable")])
+def test_a_file_with_a_part_cut_short_is_refused(tmp_path, group, axis):
+    CASES["named"]().save(tmp_path / "fit.nc")
+    with xr.open_datatree(tmp_path / "fit.nc", engine="h5netcdf") as tree:
+        tree[group] = tree[group].isel({axis: [0]})
+        tree.to_netcdf(tmp_path / "cut.nc", engine="h5netcdf")
+    with pytest.raises(ValueError, match="damaged"):
+        am.load(tmp_path / "cut.nc")
+
+
 def test_a_file_of_format_1_still_opens_whole():
     (path,) = [file for folder in (Path.cwd(), *Path.cwd().parents) for file in folder.glob("tests/data/format-1.nc")][
         :1

@@ -20,6 +20,8 @@ from anchormix._stored_index import restore_index, store_index
         pd.period_range("2020-01", periods=2, freq="M"),
         pd.to_timedelta([1, 2], unit="h"),
         pd.CategoricalIndex(["b", "a"], categories=["c", "b", "a"], ordered=True),
+        pd.interval_range(0, 3),
+        pd.Index(pd.cut([1.0, 5.0], 3)),
         pd.MultiIndex.from_product([["a", "b"], [1.5]], names=["site", 0]),
     ],
 )

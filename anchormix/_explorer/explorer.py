@@ -22,7 +22,7 @@ from . import editing
 from .assessment import Assessment, alpha_if_anchored, assess, report, sentences
 from .controls import Controls
 from .sampling import SamplingPanel, explanation
-from .view import Illustrated, View
+from .view import Illustrated, View, close_all
 from .._model import Model, model_of
 from .._runner import Runner
 from .._search import Effort
@@ -176,6 +176,7 @@ class Explorer(_Display):
         """Close the widget, and stop any run."""
         if hasattr(self, "_sampling"):
             self._sampling.stopping.set()
+            close_all(list(vars(self._controls).values()))
         super().close()
 
 # %% ../../nbs/api/85_explorer.ipynb #dffb00c8

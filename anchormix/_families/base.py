@@ -7,6 +7,7 @@ __all__ = ['Structure', 'per_column', 'Kernels', 'Family', 'with_weights']
 
 # %% ../../nbs/api/22_family.ipynb #1b99ffa0
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -36,9 +37,8 @@ class Structure:
 def per_column(name: str, value: float | Floats, count: int) -> Floats:
     """A prior's value, repeated or checked to be one a column."""
     if np.shape(value) not in ((), (1,), (count,)):
-        raise ValueError(
-            f"The prior's {name} has dimension {np.size(value)}, but {count} is needed. Give 1 or {count}."
-        )
+        remedy = "Give one number" + f", or {count}" * (count > 1)
+        raise ValueError(f"The prior's {name} has dimension {np.size(value)}, but {count} is needed. {remedy}.")
     return np.full(count, value, dtype=np.float64)
 
 # %% ../../nbs/api/22_family.ipynb #dcd0ca2d
@@ -111,6 +111,9 @@ class Family(Kernels):
         warn_of_outliers(data, self.profile)
         if self.structure.covariance != "diagonal":
             warn_of_collinearity(data, self.profile)
+
+    def warn_about_mode(self, mixture: Any, names: Sequence[str]) -> None:
+        """Warn if the prior distorts these fitted components."""
 
     def standardise(self, values: Floats) -> Floats:
         return (values - self.center) / self.scale

@@ -6,11 +6,13 @@
 __all__ = ['range_prior', 'wishart_prior', 'Gaussian']
 
 # %% ../../nbs/api/27_gaussian.ipynb #f483796f
+import math
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 import numpy as np
 
-from .._checks import Floats
+from .._checks import DataWarning, Floats, listing, warn
 from .base import Family
 from .gaussian_likelihood import Multivariate, Univariate
 from .missing import Incomplete
@@ -29,10 +31,11 @@ def range_prior(columns: Profile) -> IndependentNormalGamma:
     return IndependentNormalGamma((low + high) / 2, 1 / span**2, 2, Gamma(0.2, 10 / span**2, floor=floor / 2))
 
 # %% ../../nbs/api/27_gaussian.ipynb #cda20d4b
-def wishart_prior(columns: Profile, n: int, shared: bool) -> NormalWishart:
+def wishart_prior(columns: Profile, n: int, k: int, shared: bool) -> NormalWishart:
     p = len(columns.center)
     dof = p + 2 if shared else 4 * p
-    kappa = min(0.01, float(np.min(columns.local_spread * 4 / (columns.high - columns.low)) ** 2))
+    width = np.minimum(4 * columns.local_spread, math.sqrt(n / k) * columns.tightest)
+    kappa = min(0.01, float(np.min(width / (columns.high - columns.low)) ** 2))
     # The second bound keeps exactly collinear columns within what a Cholesky factor can hold.
     floor = np.maximum(columns.variance_floor, 1e-9 * n * columns.local_spread**2)
     scale = Wishart(p, np.diag(columns.spread**2) * dof / p, floor=np.diag(floor))
@@ -52,7 +55,7 @@ class Gaussian(Family):
         covariance = self.structure.covariance
         if covariance == "diagonal" or (covariance == "full" and self.p == 1):
             return range_prior(columns)
-        return wishart_prior(columns, data.n, covariance == "shared")
+        return wishart_prior(columns, data.n, self.k, covariance == "shared")
 
     def likelihood(self) -> Any:
         if self.structure.missing == "model":
@@ -99,6 +102,20 @@ class Gaussian(Family):
         pooled, pull = scatters.sum(axis=0) / counts.sum(), self.p + 2
         ridge = np.diag(0.01 * np.diag(pooled) + 1e-4 * (self.profile.local_spread / self.scale) ** 2)
         return self._flatten(means, (scatters + pull * pooled) / (counts + pull) + ridge)
+
+    def warn_about_mode(self, mixture: Any, names: Sequence[str]) -> None:
+        if not isinstance(self.prior, NormalWishart):
+            return
+        gaps, counts = (mixture.means - self.prior.mean)[..., None], self.n * mixture.weights
+        # The share of a component's variance, along its gap from the prior mean, that comes from the gap itself.
+        shares = self.prior.kappa * (gaps * np.linalg.solve(mixture.covariances, gaps)).sum(axis=(1, 2))
+        shares /= counts + self.prior.dof
+        if inflated := [repr(name) for name, share, count in zip(names, shares, counts) if share > 0.3 and count >= 5]:
+            warn(
+                f"Component {listing(inflated)} is tight and far from the prior's mean, which inflates its sds and "
+                "correlations. Refit with prior=dataclasses.replace(fit.prior, kappa=1e-10).",
+                DataWarning,
+            )
 
     def check_anchors(self, groups: list[Floats]) -> None:
         if isinstance(self.prior, Jeffreys):

@@ -27,7 +27,8 @@ from ..priors import PoissonGamma
 
 # %% ../../nbs/api/29_poisson.ipynb #8ad241a1
 def _refuse_non_counts(data: Data) -> None:
-    bad = (data.values < 0) | (data.values > 1e12) | (data.values != np.floor(data.values))
+    refuse_cells(data.values > 1e12, data.names, "counts above the limit of 1e12", "Use Gaussian components.")
+    bad = (data.values < 0) | (data.values != np.floor(data.values))
     refuse_cells(bad, data.names, "values that are not counts (0, 1, 2, ...)", "Correct them, or use another family.")
 
 

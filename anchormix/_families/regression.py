@@ -176,6 +176,12 @@ def _log_prior(prior: Coefficients, theta: Floats) -> float:
     return value
 
 # %% ../../nbs/api/30_regression.ipynb #e6fc88ee
+def _least_squares(used: Floats, rows: Floats) -> tuple[Floats, Floats]:
+    """The line through the rows `used`, and the residuals of `rows` from it."""
+    line = np.linalg.lstsq(np.column_stack([np.ones(len(used)), used[:, 1:]]), used[:, 0], rcond=1e-6)[0]
+    return line, rows[:, 0] - line[0] - rows[:, 1:] @ line[1:]
+
+
 class Regression(Family):
     kind: ClassVar[type[MixtureBase]] = RegressionMixture
     priors: ClassVar[tuple[type, ...]] = (RegressionNormalGamma,)
@@ -230,13 +236,15 @@ class Regression(Family):
         return {"coefficients": own[..., :-1] @ matrix.T + offset, "variances": (self.scale[0] / own[..., -1]) ** 2}
 
     def guess(self, groups: list[Floats], rng: np.random.Generator) -> Floats:
-        # Lines that cross do not form clusters, so half of the guesses go through a few rows only.
-        few, rows = rng.random() < 0.5, []
+        # Lines do not form clusters, so some guesses go through a few rows only, and some split the pooled residuals.
+        style, pooled, rows = rng.random(), np.vstack(groups), []
+        few, residuals = style < 0.5, _least_squares(pooled, pooled)[1]
+        if style > 0.75:
+            ends = np.cumsum([len(group) for group in groups])
+            groups = np.split(pooled[np.argsort(residuals.round(9), kind="stable")], ends[:-1])
         for group in groups:
-            used = rng.permutation(group)[: len(self.scale) + 1] if few else group
-            design = np.column_stack([np.ones(len(used)), used[:, 1:]])
-            line = np.linalg.lstsq(design, used[:, 0], rcond=1e-6)[0]
-            rows.append([*line, 1 / (0.05 + np.median(np.abs(group[:, 0] - line[0] - group[:, 1:] @ line[1:])))])
+            line, misses = _least_squares(rng.permutation(group)[: len(self.scale) + 1] if few else group, group)
+            rows.append([*line, 1 / (0.05 * np.median(np.abs(residuals)) + np.median(np.abs(misses)) + 1e-6)])
         return np.array(rows)
 
     def features(self, theta: Floats) -> Floats:
