@@ -31,6 +31,7 @@ class Profile:
     tightest: Floats  # The same, where the values are densest.
     low: Floats
     high: Floats
+    tied: Floats  # 1 if some value occurs more than three times.
     variance_floor: Floats
 
 
@@ -43,11 +44,11 @@ def _summarise(column: Floats, name: str, k: int) -> tuple[float, ...]:
     spread, reach = (upper - lower) / 1.35, max(1, len(values) // (4 * k))
     if spread < 1e-50:
         raise ValueError(f"Column {name!r} varies by less than 1e-50. Multiply it by a power of ten.")
-    gaps, widths = np.diff(values), values[reach:] - values[:-reach]
-    resolution = min(float(np.median(gaps) if counts.max() > 3 else gaps.min()), spread / 2)
+    gaps, widths, tied = np.diff(values), values[reach:] - values[:-reach], counts.max() > 3
+    resolution = min(float(np.median(gaps) if tied else gaps.min()), spread / 2)
     local_spread, tightest = np.clip(np.quantile(widths, [0.5, 0.1]), 1e-9 * spread, spread)
     floor = counts.max() * max(resolution, 1e-9 * spread) ** 2 / 6
-    return center, spread, local_spread, tightest, values[0], values[-1], floor
+    return center, spread, local_spread, tightest, values[0], values[-1], tied, floor
 
 
 def profile(data: Data, k: int) -> Profile:

@@ -194,9 +194,9 @@ class Regression(Family):
         span = columns.high[0] - columns.low[0]
         mean = np.r_[columns.low[0] + span / 2, np.zeros(len(data.x))]
         kappa = np.r_[1, 4 * columns.spread[1:] ** 2] / span**2
-        rate = Gamma(
-            0.2, 10 / span**2, floor=max(columns.variance_floor[0] / 2, 1e-12 * data.n * columns.spread[0] ** 2)
-        )
+        # Without ties, the gaps in y say nothing of how small the residuals can be.
+        floor = max(columns.tied[0] * columns.variance_floor[0] / 2, 1e-12 * data.n * columns.spread[0] ** 2)
+        rate = Gamma(0.2, 10 / span**2, floor=floor)
         return RegressionNormalGamma(mean, kappa, 2, rate, origin=columns.center[1:])
 
     def likelihood(self) -> Any:
