@@ -43,7 +43,9 @@ def densities(
     draw.points(ax, data.values[draw.shown_rows(data.values)], [c], data.names)
     draw.curves(ax, grid, heights, level and probability("level", level))
     draw.anchor_marks(ax, data.values, [c], posterior.anchors)
-    ax.set(xlim=(grid[0] - 0.5 * kind._discrete, grid[-1]), ylim=(-0.06 * tallest, 1.25 * tallest))
+    # Room for the bands, unless a spike would flatten everything else.
+    top = 1.05 * np.clip(np.quantile(heights, 0.5 + (level or 0) / 2, axis=0).max(), tallest, 2 * tallest)
+    ax.set(xlim=(grid[0] - 0.5 * kind._discrete, grid[-1]), ylim=(-0.05 * top, top))
     if legend:
         draw.legend(ax, posterior.anchors.names)
     return ax
