@@ -75,17 +75,25 @@ def add_moments(shape: Multivariate, size: int, weights: Floats, j: int, stats: 
     """Add the moments of the deviations under `weights[j]` to `stats[j, offset:]`. Returns the total weight."""
     p, deviations = shape.p, shape.deviations
     for r in range(p):
-        summed = splat(0.0)
+        summed, squares = splat(0.0), splat(0.0)
         for i in range(0, size, LANES):
-            weighted = load(weights, j, i) * load(deviations, r, i)
+            deviation = load(deviations, r, i)
+            weighted = load(weights, j, i) * deviation
             store(deviations, p, i, weighted)
             summed += weighted
+            squares += weighted * deviation
         stats[j, offset + 2 + r] += total(summed)
-        for c in range(r if shape.diagonal else 0, r + 1):
-            summed = splat(0.0)
+        stats[j, offset + scatter_at(p, r, r)] += total(squares)
+        # Two columns at a time share their loads, which are the bottleneck.
+        for c in range(0, 0 if shape.diagonal else r, 2):
+            left, right = splat(0.0), splat(0.0)
             for i in range(0, size, LANES):
-                summed += load(deviations, p, i) * load(deviations, c, i)
-            stats[j, offset + scatter_at(p, r, c)] += total(summed)
+                weighted = load(deviations, p, i)
+                left += weighted * load(deviations, c, i)
+                right += weighted * load(deviations, c + 1, i)
+            stats[j, offset + scatter_at(p, r, c)] += total(left)
+            if c + 1 < r:
+                stats[j, offset + scatter_at(p, r, c + 1)] += total(right)
     weight = row_sum(weights, j, size)
     stats[j, offset + 1] += weight
     return weight
