@@ -1,6 +1,6 @@
 """Time anchormix beside its peers, print each row against its target, and store the figures for the notebook.
 
-Run it on an otherwise idle machine. It takes about a quarter of an hour.
+Run it on an otherwise idle machine. It takes about ten minutes.
 """
 
 import json
