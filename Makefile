@@ -32,7 +32,7 @@ notebooks: export
 	ANCHORMIX_FULL=1 $(BIN)/python scripts/run_notebooks.py --save nbs/index.ipynb nbs/api/*.ipynb nbs/checks/*.ipynb nbs/guides/*.ipynb
 
 lab: .venv/dev
-	$(BIN)/jupyter lab --notebook-dir=. nbs/guides/01_explorers.ipynb
+	$(BIN)/jupyter lab $(if $(filter 0,$(shell id -u)),--allow-root) --notebook-dir=. nbs/guides/01_explorers.ipynb
 
 docs: .venv/dev
 	$(BIN)/python scripts/build_docs.py
