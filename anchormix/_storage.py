@@ -118,14 +118,19 @@ def _rebuild(tree: Any) -> tuple[Run, EMResult, Selection | None]:
     wanted = ["weights", *model.family.kind._dimensions, *["allocations"] * settings.keep_allocations]
     draws, sums = {name: tree[f"posterior/{name}"].values for name in wanted}, tree["sampler/probability_sums"].values
     # The kernels do not check bounds, so a file that was edited must not reach them.
-    shapes = [model.pack("mixture", em.mixture).shape, (model.k, model.family.stats_width), (4,)]
-    shapes += [(model.k, model.data.n), *[(len(model.data.names),)] * 3]
-    found = [
-        part.shape for part in (*chains[0], sums, model.data.values[0], tree["sampler/center"], tree["sampler/scale"])
+    first, columns, leading = chains[0], (len(model.data.names),), (len(chains), draws["weights"].shape[1])
+    one_draw = model.family.unpack(first.theta) | {"allocations": sums[0]}
+    expected = [
+        (first.theta, model.pack("mixture", em.mixture).shape),
+        (first.stats, (model.k, model.family.stats_width)),
+        (first.stream, (4,)),
+        (sums, (model.k, model.data.n)),
+        (model.data.values[0], columns),
+        (model.family.center, columns),
+        (model.family.scale, columns),
+        *((value, leading + one_draw[name].shape) for name, value in draws.items()),
     ]
-    one = model.family.unpack(chains[0].theta) | {"allocations": sums[0]}
-    leading = len(chains), draws["weights"].shape[1]
-    if found != shapes or any(value.shape != leading + one[name].shape for name, value in draws.items()):
+    if any(part.shape != shape for part, shape in expected):
         raise ValueError("its parts do not fit together")
     run = Run(model, Anchors(dict(zip(names, notes["anchors"]))), settings, chains, notes["until_kept"], draws, sums)
     choice = notes["selection"]

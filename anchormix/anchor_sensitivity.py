@@ -22,6 +22,7 @@ from ._search import Effort
 from .anchor_rules import _cheapest_rows, _grouped
 from .anchors import Anchors
 from .em import _choose_anchors
+from .entropy import _GOOD_ALPHA
 from .posterior import Posterior
 from .sampler import _begin_dispersed, _recorded
 from .workflow import Fit
@@ -144,7 +145,7 @@ def _shifts(base: Posterior, other: Posterior) -> tuple[Floats, Any]:
 
 # %% ../nbs/api/71_sensitivity.ipynb #5d354c84
 def _doubt(fit: Fit) -> str:
-    if fit.identifiability.alpha < 0.9:
+    if fit.identifiability.alpha < _GOOD_ALPHA:
         return "the fit's labels switch, which inflates the sds that shifts are measured in. Anchor it better first."
     if fit.summary()["ess_bulk"].min() < 100:
         return "the fit has too few effective draws to measure shifts. Run it for longer first."

@@ -23,6 +23,9 @@ from .anchors import Anchors, _AnchorsLike
 _EXACT_UP_TO = 20
 
 # %% ../nbs/api/32_entropy.ipynb #e1035d97
+_GOOD_ALPHA = 0.9  # Below this, labels count as switching.
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Identifiability(Frozen, Displayed):
     """The large-sample distribution of the labelling.

@@ -25,7 +25,7 @@ from ._search import Effort
 from .anchor_rules import _min_entropy
 from .anchors import Anchors, _AnchorsLike
 from .em import EMResult, _choose_anchors, _effort, _mode_given
-from .entropy import Identifiability, _anchor_logs, _from_logs
+from .entropy import _GOOD_ALPHA, Identifiability, _anchor_logs, _from_logs
 from .posterior import Posterior, _finished
 from .priors import Jeffreys
 from .sampler import _begin_at, _begin_at_modes, _recorded
@@ -110,7 +110,7 @@ class Fit(Frozen, Displayed):
         ]
         return lines, self.posterior._estimates()
 
-
+# %% ../nbs/api/70_workflow.ipynb #62323228
 def load(path: str | os.PathLike[str]) -> Fit:
     """Open a file written by `Fit.save`."""
     from anchormix._storage import read
@@ -127,10 +127,10 @@ def _warn_if_ambiguous(result: Fit) -> None:
             f"Fewer than k - 1 components have anchors, so the labels of {', '.join(bare)} are interchangeable and "
             f"alpha is {measured.alpha:.2f}. Anchor all but one of them, or use relabel."
         )
-    elif measured.alpha < 0.9:
+    elif measured.alpha < _GOOD_ALPHA:
         first, second, _ = measured._most_confused()
         message = (
-            f"alpha is {'' if measured.exact else 'only known to exceed '}{measured.alpha:.2f}, below 0.9: "
+            f"alpha is {'' if measured.exact else 'only known to exceed '}{measured.alpha:.2f}, below {_GOOD_ALPHA}: "
             f"the anchors do not keep components {first!r} and {second!r} apart, so their estimates blend. "
             "Add anchors (per_component=2), move them further apart, or lower k."
         )

@@ -171,11 +171,13 @@ print(time.perf_counter() - started, peak / 1e9)"""
 @numba.njit(fastmath={"contract"})
 def _multiply_add(count: int, factor: float, sums: int) -> float:
     a, b, c, d, e, f = splat(1.0), splat(2.0), splat(3.0), splat(4.0), splat(5.0), splat(6.0)
-    for _ in range(count if sums == 3 else 0):
-        a, b, c = a * factor + factor, b * factor + factor, c * factor + factor
-    for _ in range(count if sums == 6 else 0):
-        a, b, c = a * factor + factor, b * factor + factor, c * factor + factor
-        d, e, f = d * factor + factor, e * factor + factor, f * factor + factor
+    if sums == 3:
+        for _ in range(count):
+            a, b, c = a * factor + factor, b * factor + factor, c * factor + factor
+    else:
+        for _ in range(count):
+            a, b, c = a * factor + factor, b * factor + factor, c * factor + factor
+            d, e, f = d * factor + factor, e * factor + factor, f * factor + factor
     return total(a + b + c + d + e + f)
 
 

@@ -22,7 +22,7 @@ from .._runner import Runner
 from .._search import Effort
 from ..anchors import Anchors
 from ..em import _mode_given
-from ..entropy import Identifiability, _anchor_logs, _from_logs
+from ..entropy import _GOOD_ALPHA, Identifiability, _anchor_logs, _from_logs
 
 GLYPHS = "●■▲◆▼✚✖★◀▶"  # The plots' markers, as text.
 
@@ -55,7 +55,7 @@ def assess(model: Model, anchors: Anchors) -> Assessment:
         mixture = _mode_given(model, anchors, Effort(10, 120, 1e-6), np.random.default_rng(0), runner).mixture
     measured = _from_logs(_anchor_logs(model.data.values, anchors, mixture), anchors.names, exact_up_to=14)
     doubts, (first, second, chance) = [], measured._most_confused()
-    if chance > 0.05 or measured.alpha < 0.9:
+    if chance > 0.05 or measured.alpha < _GOOD_ALPHA:
         doubts.append(
             f"Components “{first}” and “{second}” can be confused: they trade labels {chance:.0%} of the time. "
             "Anchor a row that only one of them explains."

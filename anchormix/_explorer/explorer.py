@@ -176,7 +176,7 @@ class Explorer(_Display):
         """Close the widget, and stop any run."""
         if hasattr(self, "_sampling"):
             self._sampling.stopping.set()
-            close_all(list(vars(self._controls).values()))
+            close_all(list(vars(self._controls).values()))  # Some are not on display, so are not children.
         super().close()
 
 # %% ../../nbs/api/85_explorer.ipynb #dffb00c8

@@ -242,9 +242,10 @@ class Regression(Family):
         if style > 0.75:
             ends = np.cumsum([len(group) for group in groups])
             groups = np.split(pooled[np.argsort(residuals.round(9), kind="stable")], ends[:-1])
+        least_width = 0.05 * np.median(np.abs(residuals))
         for group in groups:
             line, misses = _least_squares(rng.permutation(group)[: len(self.scale) + 1] if few else group, group)
-            rows.append([*line, 1 / (0.05 * np.median(np.abs(residuals)) + np.median(np.abs(misses)) + 1e-6)])
+            rows.append([*line, 1 / (least_width + np.median(np.abs(misses)) + 1e-6)])
         return np.array(rows)
 
     def features(self, theta: Floats) -> Floats:
