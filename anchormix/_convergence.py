@@ -26,7 +26,7 @@ def _converged(run: Run, runner: Runner) -> bool:
                 return False
     return True
 
-
+# %% ../nbs/api/45_convergence.ipynb #7ef358c7
 def sample_until_converged(run: Run, max_sweeps: int | None, runner: Runner) -> tuple[Run, bool]:
     """Returns the run and whether it was interrupted. The first draws are made whatever the cap."""
     model, chains = run.model, run.settings.chains
@@ -45,7 +45,7 @@ def sample_until_converged(run: Run, max_sweeps: int | None, runner: Runner) -> 
         return run, True
     return run, interrupted
 
-
+# %% ../nbs/api/45_convergence.ipynb #7d6502c7
 def warn_if_unconverged(posterior: Posterior, fixed_length: bool) -> None:
     table = posterior._summary
     r_hat, size = table["r_hat"].max(), table["ess_bulk"].min()

@@ -20,7 +20,7 @@ def verbatim(html: str) -> str:
 def table_html(table: Any) -> str:
     return table.to_html(float_format="{:.4g}".format, max_rows=120, border=0)
 
-
+# %% ../nbs/api/03_display.ipynb #3ba23da0
 class Displayed(ABC):
     """Gives `repr` and `_repr_html_` from one description."""
 

@@ -37,7 +37,7 @@ def _restored(label: Any) -> Any:
         return pd.Timestamp(label["time"]) if "time" in label else datetime.date.fromisoformat(label["date"])
     return tuple(map(_restored, label)) if isinstance(label, list) else label
 
-
+# %% ../nbs/api/68_stored_index.ipynb #a7a5d65b
 def store_index(index: Any) -> tuple[list[dict[str, Any]], list[NDArray[Any]]]:
     """A description and an array for each level."""
     notes, arrays, unnamed = [], [], index.set_names([None] * index.nlevels)  # A level may be named like a position.

@@ -48,7 +48,7 @@ def explore(
         model.check_k(given)
         return Explorer(y, model, given, {**options, "seed": recorded})
 
-
+# %% ../nbs/api/87_widgets.ipynb #344b32b3
 def explore_em(
     y: Any, k: int, *, per_component: int | Iterable[int] = 1, seed: Seed = 0, **options: Unpack[ModelOptions]
 ) -> Any:

@@ -30,7 +30,7 @@ def field(kind: Any, description: str, width: int, **options: Any) -> Any:
 def button(description: str, tooltip: str) -> Any:
     return ipywidgets.Button(description=description, tooltip=tooltip, layout={"width": "auto"})
 
-
+# %% ../../nbs/api/84_controls.ipynb #e8fe7da0
 class Controls:
     def __init__(self, data: Data) -> None:
         self.k = field(ipywidgets.BoundedIntText, "components", 140, min=1, max=200)
