@@ -14,7 +14,9 @@ PIP = env -u XDG_CACHE_HOME $(BIN)/python -m pip install --quiet --disable-pip-v
 demo: .venv/runtime
 	$(BIN)/python scripts/demo.py
 
+# ArviZ writes a stamp on its first import of the day, and two processes that do so at once can fail.
 test: lint
+	$(BIN)/python -W ignore -c "import arviz"
 	$(BIN)/pytest -n 2 --dist loadfile
 	$(BIN)/python scripts/run_notebooks.py
 
@@ -29,7 +31,7 @@ export: .venv/dev
 	$(BIN)/python scripts/export.py
 
 notebooks: export
-	ANCHORMIX_FULL=1 $(BIN)/python scripts/run_notebooks.py --save nbs/index.ipynb nbs/api/*.ipynb nbs/checks/*.ipynb nbs/guides/*.ipynb
+	ANCHORMIX_FULL=1 $(BIN)/python scripts/run_notebooks.py --save nbs/index.ipynb nbs/api nbs/checks nbs/guides
 
 lab: .venv/dev
 	$(BIN)/jupyter lab $(if $(filter 0,$(shell id -u)),--allow-root) --notebook-dir=. nbs/guides/01_explorers.ipynb
@@ -38,7 +40,7 @@ docs: .venv/dev
 	$(BIN)/python scripts/build_docs.py
 
 paper: .venv/dev
-	ANCHORMIX_FULL=1 $(BIN)/python scripts/run_notebooks.py --save --jobs 1 nbs/paper/*.ipynb
+	ANCHORMIX_FULL=1 $(BIN)/python scripts/run_notebooks.py --save --jobs 1 nbs/paper
 
 bench: .venv/dev
 	$(BIN)/python scripts/benchmark.py

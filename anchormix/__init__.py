@@ -7,11 +7,8 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 # Names are imported on first use, so that `import anchormix` does not wait for numba, pandas or matplotlib.
 _NAMES = {
-    "_checks": "AnchormixWarning ConvergenceWarning DataWarning IdentifiabilityWarning",
-    "_families.poisson": "PoissonMixture",
-    "_families.regression": "RegressionMixture",
-    "_families.student": "StudentMixture",
-    "_model": "default_prior",
+    "_data.checks": "AnchormixWarning ConvergenceWarning DataWarning IdentifiabilityWarning",
+    "_engine.model": "default_prior",
     "anchor_rules": "min_entropy_anchors oracle_anchors",
     "anchor_sensitivity": "sensitivity",
     "anchors": "Anchors",
@@ -21,7 +18,6 @@ _NAMES = {
     "evidence": "log_evidence",
     "mixture": "Mixture",
     "posterior": "Posterior",
-    "priors": "Gamma IndependentNormalGamma Jeffreys KnownVariance NormalWishart PoissonGamma RegressionNormalGamma Wishart",
     "relabeling": "relabel",
     "replication": "replicate",
     "sampler": "sample",
@@ -30,21 +26,18 @@ _NAMES = {
     "workflow": "Fit fit load",
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}
-_MODULES = {"datasets", "estimator", "plots", *(module for module in _NAMES if not module.startswith("_"))}
-__all__ = [*sorted(_HOMES), "datasets", "plots", "relabeling"]
+_MODULES = {"datasets", "estimator", "plots", "priors", *(module for module in _NAMES if not module.startswith("_"))}
 
 if _TYPE_CHECKING:
     from . import datasets as datasets
     from . import plots as plots
     from . import relabeling as relabeling
-    from ._checks import AnchormixWarning as AnchormixWarning
-    from ._checks import ConvergenceWarning as ConvergenceWarning
-    from ._checks import DataWarning as DataWarning
-    from ._checks import IdentifiabilityWarning as IdentifiabilityWarning
-    from ._families.poisson import PoissonMixture as PoissonMixture
-    from ._families.regression import RegressionMixture as RegressionMixture
-    from ._families.student import StudentMixture as StudentMixture
-    from ._model import default_prior as default_prior
+    from ._data.checks import AnchormixWarning as AnchormixWarning
+    from ._data.checks import ConvergenceWarning as ConvergenceWarning
+    from ._data.checks import DataWarning as DataWarning
+    from ._data.checks import IdentifiabilityWarning as IdentifiabilityWarning
+    from ._engine.model import default_prior as default_prior
+    from ._families.catalogue import *  # noqa: F403
     from .anchor_rules import min_entropy_anchors as min_entropy_anchors
     from .anchor_rules import oracle_anchors as oracle_anchors
     from .anchor_sensitivity import sensitivity as sensitivity
@@ -56,14 +49,6 @@ if _TYPE_CHECKING:
     from .evidence import log_evidence as log_evidence
     from .mixture import Mixture as Mixture
     from .posterior import Posterior as Posterior
-    from .priors import Gamma as Gamma
-    from .priors import IndependentNormalGamma as IndependentNormalGamma
-    from .priors import Jeffreys as Jeffreys
-    from .priors import KnownVariance as KnownVariance
-    from .priors import NormalWishart as NormalWishart
-    from .priors import PoissonGamma as PoissonGamma
-    from .priors import RegressionNormalGamma as RegressionNormalGamma
-    from .priors import Wishart as Wishart
     from .relabeling import relabel as relabel
     from .replication import replicate as replicate
     from .sampler import sample as sample
@@ -77,12 +62,18 @@ if _TYPE_CHECKING:
     from .workflow import load as load
 else:
 
+    def _of_families() -> list[str]:
+        """The families bring their own priors and mixtures."""
+        return _import_module("._families.catalogue", __name__).__all__
+
     def __getattr__(name: str) -> object:
+        if name == "__all__":
+            return [*sorted([*_HOMES, *_of_families()]), "datasets", "plots", "relabeling"]
         if name in _MODULES:
             return _import_module(f".{name}", __name__)
-        if name in _HOMES:
-            return getattr(_import_module(f".{_HOMES[name]}", __name__), name)
+        if name in _HOMES or (name[:1].isupper() and name in _of_families()):
+            return getattr(_import_module(f".{_HOMES.get(name, '_families.catalogue')}", __name__), name)
         raise AttributeError(f"module 'anchormix' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return sorted({*__all__, *_MODULES, "__version__"})
+        return sorted({*_HOMES, *_of_families(), *_MODULES, "__version__"})

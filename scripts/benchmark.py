@@ -1,6 +1,6 @@
 """Time anchormix beside its peers, print each row against its target, and store the figures for the notebook.
 
-Run it on an otherwise idle machine. It takes about ten minutes.
+Run it on an otherwise idle machine. It takes about a quarter of an hour.
 """
 
 import json
@@ -10,13 +10,16 @@ import re
 import shutil
 import subprocess
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib.metadata import version
+from itertools import product
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 from typing import Any
 
+import whole_fits as fits
 import workloads as work
 
 import anchormix as am
@@ -67,7 +70,7 @@ def ratios() -> Iterator[Row]:
     name = "Gibbs sweep, n = 100,000, p = {0}, k = {1}".format
     yield beside(name(1, 5), partial(work.sweep, line, 500), "bayesm", in_r("bayesm", line, 50), 8)
     yield beside(name(10, 10), partial(work.sweep, wide, 100), "bayesm", in_r("bayesm", wide, 10), 6)
-    yield beside("One effective draw, galaxies", work.effective_draw, "JAGS", work.jags_effective_draw, 80)
+    yield beside("One effective draw, galaxies", work.effective_draw, "JAGS", work.jags_effective_draw, 300)
     name = "Anchored EM iteration, n = 100,000, p = {0}, k = {1}".format
     yield beside(name(1, 5), partial(work.em_iteration, line, 30), "mclust", in_r("mclust", line, 30), 6)
     yield beside(
@@ -85,12 +88,17 @@ def limits() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         cold = [work.new_process(FIT, os.environ | {"NUMBA_CACHE_DIR": f"{folder}/{i}"}) for i in range(3)]
     yield within("The same the first time ever, with compiling", median(cold), "s", 25)
-    work.default_fit(1000)
-    (short, small), (long, large) = work.default_fit(100_000), work.default_fit(1_000_000)
-    yield within("Default fit, n = 1,000,000, p = 2, k = 4: time", long, "s", 120)
+    fits.in_new_process(fits.CORNERS, 100_000)
+    (short, small), (long, large) = (fits.in_new_process(fits.CORNERS, n) for n in (100_000, 1_000_000))
+    yield within("Default fit, n = 1,000,000, p = 2, k = 4: time", long, "s", 20)
     yield within("Default fit, n = 1,000,000, p = 2, k = 4: memory", large, "GB", 1)
     yield within("Its time over that at n = 100,000", long / short, "x", 10)
     yield within("Its memory over that at n = 100,000", large / small, "x", 10)
+    seconds, gigabytes = fits.in_new_process(fits.overlapping(3), 1_000_000)
+    yield within("Default fit, means 3 apart, n = 1,000,000: time", seconds, "s", 20)
+    yield within("Default fit, means 3 apart, n = 1,000,000: memory", gigabytes, "GB", 1)
+    seconds = fits.in_new_process(fits.overlapping(2), 100_000)[0]
+    yield within("Default fit, means 2 apart, n = 100,000: time", seconds, "s", 20)
     many, few = (
         typical(partial(work.sweep, work.simulated(10_000, 1, 30)._replace(**components(k)), 500)) for k in (30, 6)
     )
@@ -128,6 +136,65 @@ def growth() -> Iterator[Row]:
         }
 
 
+def reported(row: Row) -> Row:
+    print(
+        ", ".join(f"{key} {value:.4g}" if type(value) is float else f"{key} {value}" for key, value in row.items()),
+        flush=True,
+    )
+    return row
+
+
+def overlap() -> Iterator[Row]:
+    """The median of three seeds by effective draws a second. Plain Gibbs, where it takes long, runs once."""
+    fits.outcome(fits.overlapping(2).sample(10_000, seed=0)[0], 3, seed=0)
+    targets = {(3, 100_000): 30, (2, 10_000): 10}
+    for gap, n in product((3, 2), (100, 1000, 10_000, 100_000, 1_000_000)):
+        y, row = fits.overlapping(gap).sample(n, seed=0)[0], {"gap": gap, "n": n, "target": targets.get((gap, n))}
+        for moves in ("auto", "gibbs") if n < 10**6 else ("auto",):
+            seeds = 1 if n >= (10**4 if moves == "gibbs" else 10**6) else 3
+            runs = sorted(
+                (fits.outcome(y, 3, moves=moves, seed=seed) for seed in range(seeds)),
+                key=lambda run: run.ess / run.seconds,
+            )
+            yield reported(row | {"moves": moves} | runs[seeds // 2]._asdict())
+
+
+def small_fits() -> Iterator[Row]:
+    """Total time over ten seeds, as the length of a run depends on its seed. The two samplers take turns."""
+    for name, y, k, options in fits.small_tables():
+        fits.outcome(y, k, seed=0, **options)
+        pairs = [
+            [fits.outcome(y, k, moves=moves, seed=seed, **options).seconds for moves in ("auto", "gibbs")]
+            for seed in range(10)
+        ]
+        auto, gibbs = map(mean, zip(*pairs))
+        yield reported({"table": name, "auto": auto, "gibbs": gibbs})
+
+
+def hard_tables() -> Iterator[Row]:
+    for name in "olive9", "wine27", "ecoli":
+        if table := fits.unshipped(f"labelled/{name}"):
+            for seed in range(2):
+                yield reported({"table": name, "seed": seed} | fits.outcome(*table, seed=seed)._asdict())
+
+
+def search() -> Iterator[Row]:
+    for name, best_known in ("nine_blobs", -18660.5), ("d31", -18607.0):
+        if table := fits.unshipped(name):
+            started = time.perf_counter()
+            bounds = [am.anchored_em(*table, seed=seed, progress=False).bound for seed in range(10)]
+            seconds = (time.perf_counter() - started) / 10
+            yield reported(
+                {
+                    "table": name,
+                    "k": table[1],
+                    "best known": best_known,
+                    "worst of ten seeds": min(bounds),
+                    "seconds": seconds,
+                }
+            )
+
+
 def machine() -> Row:
     processor = Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
     name = re.search(r"model name\s*: (.*)", processor)
@@ -142,10 +209,9 @@ def machine() -> Row:
 
 
 def main() -> None:
-    results = {"machine": machine(), "ratios": list(ratios()), "limits": list(limits())}
-    RESULTS.write_text(
-        json.dumps(results | {"growth": list(growth()), "peak_flops": work.peak_flops()}, indent=1) + "\n"
-    )
+    parts = ratios, limits, overlap, small_fits, hard_tables, search, growth
+    results = {"machine": machine()} | {part.__name__: list(part()) for part in parts}
+    RESULTS.write_text(json.dumps(results | {"peak_flops": work.peak_flops()}, indent=1) + "\n")
 
 
 if __name__ == "__main__":

@@ -1,10 +1,14 @@
-"""Render the notebooks to linked HTML in site/, with a contents page and an API reference. Fails on a broken link."""
+"""Render the notebooks to linked HTML in site/, with a contents page and an API reference.
+
+Fails on a broken link, and on a figure that is stored twice.
+"""
 
 import inspect
 import os
 import re
 import shutil
 import sys
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 from html import escape
@@ -21,7 +25,12 @@ SITE = ROOT / "site"
 SECTIONS = {
     "guides": "Guides",
     "paper": "The paper, recomputed",
-    "api": "The source, in reading order",
+    "api/1_method": "The source, part 1: the method",
+    "api/2_assessment": "Part 2: assessment",
+    "api/3_families": "Part 3: families",
+    "api/4_engine": "Part 4: the engine",
+    "api/5_data": "Part 5: data in and out",
+    "api/6_pictures": "Part 6: pictures",
     "checks": "Checks",
 }
 RESULTS = ["em.EMResult", "em.Optimum", "entropy.Identifiability", "evidence.Evidence", "selection.Selection"]
@@ -61,7 +70,7 @@ def members(kind: type) -> Iterator[tuple[str, Any]]:
 
 
 def reference() -> Iterator[str]:
-    names = [name for name in am.__all__ if not inspect.ismodule(getattr(am, name))]
+    names = [name for name in dir(am) if name[0] != "_" and not inspect.ismodule(getattr(am, name))]
     names += [
         f"{module}.{name}" for module in ("datasets", "plots", "relabeling") for name in getattr(am, module).__all__
     ]
@@ -81,7 +90,8 @@ def reference() -> Iterator[str]:
 
 def render(notebook: Any, page: Path) -> None:
     top = os.path.relpath(SITE, page.parent)
-    menu = f"[Tour]({top}/index.html) · [Contents]({top}/contents.html) · [API reference]({top}/reference.html)"
+    menu = f"[Tour]({top}/index.html) · [Contents]({top}/contents.html) · [Map and notation]({top}/api/index.html)"
+    menu += f" · [API reference]({top}/reference.html)"
     notebook.cells.insert(0, nbformat.v4.new_markdown_cell(menu))
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
@@ -97,16 +107,29 @@ def page_of(texts: list[str]) -> Any:
     return nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(text) for text in texts])
 
 
+def repeated_figures(notebooks: dict[Path, Any]) -> list[str]:
+    places = defaultdict(list)
+    for path, notebook in notebooks.items():
+        for output in (output for cell in notebook.cells for output in cell.get("outputs", ())):
+            if picture := output.get("data", {}).get("image/png"):
+                places[picture].append(path.as_posix())
+    return [" and ".join(paths) for paths in places.values() if len(paths) > 1]
+
+
 def main() -> None:
     shutil.rmtree(SITE, ignore_errors=True)
-    render(nbformat.read(ROOT / "nbs" / "index.ipynb", as_version=4), SITE / "index.html")
+    paths = sorted(path for path in (ROOT / "nbs").rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts)
+    notebooks = {path.relative_to(ROOT / "nbs"): nbformat.read(path, as_version=4) for path in paths}
+    if repeated := repeated_figures(notebooks):
+        sys.exit("The same figure is stored in:\n" + "\n".join(repeated))
     contents = ["# Contents"]
     for folder, heading in SECTIONS.items():
         contents.append(f"## {heading}\n")
-        for path in sorted((ROOT / "nbs" / folder).glob("*.ipynb")):
-            notebook = nbformat.read(path, as_version=4)
-            contents[-1] += f"\n- [{notebook.cells[0].source.splitlines()[0].lstrip('# ')}]({folder}/{path.stem}.html)"
-            render(notebook, SITE / folder / f"{path.stem}.html")
+        for path in (path for path in notebooks if path.is_relative_to(folder)):
+            title = notebooks[path].cells[0].source.splitlines()[0].lstrip("# ")
+            contents[-1] += f"\n- [{title}]({path.as_posix()})"
+    for path, notebook in notebooks.items():
+        render(notebook, SITE / path.with_suffix(".html"))
     render(page_of(contents), SITE / "contents.html")
     render(page_of(list(reference())), SITE / "reference.html")
     links = [

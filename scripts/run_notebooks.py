@@ -47,11 +47,23 @@ def tidy(notebook: Any) -> None:
         cell.outputs = outputs
 
 
+def was_skipped(notebook: Any) -> bool:
+    """A notebook whose data are absent says so, and must not replace its stored results with nothing."""
+    return any(out.get("text", "").startswith("Skipped:") for cell in notebook.cells for out in cell.get("outputs", ()))
+
+
+def without_repeated_tests(notebook: Any) -> Any:
+    """A notebook that defines none of the library would test the installed one, exactly as pytest does."""
+    if not any(cell.source.startswith("#| default_exp") for cell in notebook.cells):
+        notebook.cells = [cell for cell in notebook.cells if not cell.source.startswith("ipytest.run(")]
+    return notebook
+
+
 def run(path: Path, save: bool) -> bool:
     started = time.perf_counter()
     notebook = nbformat.read(path, as_version=4)
     client = NotebookClient(
-        notebook,
+        notebook if save else without_repeated_tests(notebook),
         timeout=3600,
         kernel_name="python3",
         resources={"metadata": {"path": path.parent}},
@@ -62,7 +74,9 @@ def run(path: Path, save: bool) -> bool:
     except (CellExecutionError, DeadKernelError) as error:
         print(f"FAILED {path}\n{error}", flush=True)
         return False
-    if save:
+    if save and was_skipped(notebook):
+        print(f"Its data are absent, so the stored outputs are kept: {path}", flush=True)
+    elif save:
         tidy(notebook)
         nbformat.write(notebook, path)
     print(f"ok {time.perf_counter() - started:6.1f} s  {path}", flush=True)
@@ -71,11 +85,12 @@ def run(path: Path, save: bool) -> bool:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("notebooks", nargs="*", type=Path)
+    parser.add_argument("notebooks", nargs="*", type=Path, default=[ROOT / "nbs"], help="files or folders")
     parser.add_argument("--save", action="store_true")
     parser.add_argument("--jobs", type=int, default=2)
     options = parser.parse_args()
-    paths = options.notebooks or sorted(p for p in ROOT.glob("nbs/**/*.ipynb") if ".ipynb_checkpoints" not in p.parts)
+    found = [sorted(given.rglob("*.ipynb")) if given.is_dir() else [given] for given in options.notebooks]
+    paths = [path for some in found for path in some if ".ipynb_checkpoints" not in path.parts]
     with ProcessPoolExecutor(options.jobs) as pool:
         passed = list(pool.map(partial(run, save=options.save), paths))
     if not all(passed):

@@ -16,10 +16,10 @@ import numba
 import numpy as np
 
 import anchormix as am
-from anchormix._diagnostics import diagnose
-from anchormix._em_driver import EXACT, Climb, Problem, climb
+from anchormix._engine.diagnostics import diagnose
+from anchormix._engine.em_driver import EXACT, Climb, Problem, climb
+from anchormix._engine.model import build_model
 from anchormix._kernels.lanes import splat, total
-from anchormix._model import build_model
 
 PRINTED = am.IndependentNormalGamma(21.7255, 1 / 52**2, 2, am.Gamma(0.2, 0.016))
 
@@ -56,7 +56,7 @@ def simulated(n: int, p: int, k: int) -> Case:
 def sweep(case: Case, sweeps: int, chains: int = 1, workers: int = 1) -> float:
     """Through the public `sample`, set-up included and every draw kept."""
     run: dict[str, Any] = {"chains": chains, "workers": workers, "burn": 0, "draws": sweeps, "init": case.mixture}
-    return timed(lambda: am.sample(case.y, case.anchors, seed=0, progress=False, **run)) / sweeps
+    return timed(lambda: am.sample(case.y, case.anchors, moves="gibbs", seed=0, progress=False, **run)) / sweeps
 
 
 def em_iteration(case: Case, iterations: int) -> float:
@@ -88,7 +88,7 @@ def r_peer(peer: str, y: Any, labels: Any, k: int, units: int) -> float | None:
             raise RuntimeError(f"{peer} failed:\n{result.stderr}")
         seconds = float(result.stdout.split()[-1])
         if peer == "jags":
-            seconds *= units / min(diagnose(column[None])[1] for column in np.loadtxt(draws, delimiter=",").T)
+            seconds *= units / diagnose(np.loadtxt(draws, delimiter=",").T[:, None]).ess_bulk.min()
         return seconds
 
 
@@ -114,7 +114,7 @@ def sklearn_iteration(case: Case, iterations: int) -> float | None:
 
 def protocol() -> float:
     run: dict[str, Any] = {"prior": PRINTED, "chains": 50, "draws": 300, "thin": 100, "seed": 0, "progress": False}
-    return timed(lambda: am.fit(galaxies().y, 6, **run))
+    return timed(lambda: am.fit(galaxies().y, 6, moves="gibbs", **run))
 
 
 @cache
@@ -151,21 +151,6 @@ def click(case: Case) -> float:
 
 def new_process(code: str, environment: dict[str, str] | None = None) -> float:
     return timed(lambda: subprocess.run([sys.executable, "-c", code], check=True, capture_output=True, env=environment))
-
-
-def default_fit(n: int) -> tuple[float, float]:
-    """Seconds and peak gigabytes of a new process that simulates the data and fits them."""
-    code = f"""
-import resource, sys, time, anchormix as am
-truth = am.Mixture([0.4, 0.3, 0.2, 0.1], [[0, 0], [4, 0], [0, 4], [4, 4]], [[[1, 0.3], [0.3, 1]]] * 4)
-y, started = truth.sample({n}, seed=0)[0], time.perf_counter()
-am.fit(y, 4, seed=0, progress=False).summary()
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-print(time.perf_counter() - started, peak / 1e9)"""
-    # A shell in between keeps the child from inheriting this process's peak memory.
-    command = ["sh", "-c", '"$0" -W error -c "$1"; exit', sys.executable, code]
-    seconds, gigabytes = subprocess.run(command, check=True, capture_output=True, text=True).stdout.split()
-    return float(seconds), float(gigabytes)
 
 
 @numba.njit(fastmath={"contract"})

@@ -36,7 +36,7 @@ plt.subplots(figsize=(2, 1)); backend = matplotlib.get_backend()
 other = am.explore(am.datasets.faithful()["waiting"], anchors={"<b>x</b>": [1], "$a_$": [0]})
 assert plt.get_fignums() == [1] and matplotlib.get_backend() == backend"""
 LOCATE = """view = explorer._view
-x, y = view.ax.transData.transform(am._drawing.coordinates(view.data.values[[{row}]], view.columns)[0])
+x, y = view.ax.transData.transform(am._pictures.drawing.coordinates(view.data.values[[{row}]], view.columns)[0])
 print(json.dumps([x / view.ax.figure.bbox.width, 1 - y / view.ax.figure.bbox.height]))"""
 READ = "print(explorer.anchors.rows, explorer.fit is not None, other.anchors.rows, matplotlib.get_backend() == backend)"
 CASES = {

@@ -2,6 +2,7 @@
 
 import dataclasses
 import traceback
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,11 @@ import anchormix as am
 PENGUINS = am.datasets.penguins().dropna(subset="bill_length_mm")
 MEASURES = PENGUINS.iloc[:, 2:6].to_numpy()
 WHOLE = (am.datasets.faithful().to_numpy() * [1000, 1]).round()
+
+
+@cache
+def fit_of_whole():
+    return am.fit(WHOLE, 2, seed=0)
 
 
 def labels_of(fit):
@@ -36,7 +42,7 @@ def labels_of(fit):
 )
 def test_containers_give_the_same_draws(convert):
     before = WHOLE.copy()
-    assert np.array_equal(am.fit(convert(WHOLE), 2, seed=0).posterior.means, am.fit(WHOLE, 2, seed=0).posterior.means)
+    assert np.array_equal(am.fit(convert(WHOLE), 2, seed=0).posterior.means, fit_of_whole().posterior.means)
     assert np.array_equal(WHOLE, before) and WHOLE.flags.writeable
 
 
@@ -101,7 +107,7 @@ def test_data_rounded_to_integers_fit(p):
 
 
 def finite(fit):
-    arrays = [*fit.posterior._run.draws.values(), fit.posterior.allocation_probabilities, fit.summary().iloc[:, :6]]
+    arrays = [*fit.posterior._run.draws.values(), fit.posterior.allocation_probabilities, fit.summary().iloc[:, :7]]
     return all(np.isfinite(np.asarray(array)).all() for array in [*arrays, fit.em.bound, fit.identifiability.entropy])
 
 

@@ -11,6 +11,7 @@ from distributed import Client
 import anchormix as am
 
 GALAXIES = am.datasets.galaxies()
+RIDGE = am.Mixture([0.3, 0.4, 0.3], [-2, 0, 2], [1, 1, 1]).perfect_sample(10_000)
 
 
 @pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs POSIX signals")
@@ -28,7 +29,9 @@ def test_a_dask_cluster_gives_the_local_draws_and_survives_a_killed_worker():
 
         remote = am.fit(GALAXIES, executor=client.get_executor(), progress=kill_a_busy_worker, **options)
         replicates = am.replicate(lambda rng: rng.random(), 5, executor=client.get_executor(), seed=0)
+        glided = am.sample(RIDGE, [[0], [5000], [9999]], draws=100, executor=client.get_executor(), seed=0)
         assert replicates == am.replicate(lambda rng: rng.random(), 5, seed=0)
         assert killed and killed[0] not in client.run(os.getpid).values()
     assert remote.anchors == local.anchors and np.array_equal(remote.em.trace, local.em.trace)
     assert np.array_equal(remote.posterior.means, local.posterior.means)
+    assert glided._run.plan and np.array_equal(glided.means, am.sample(RIDGE, glided.anchors, draws=100, seed=0).means)

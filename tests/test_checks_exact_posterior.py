@@ -8,6 +8,9 @@ import pytest
 from scipy import special, stats
 
 import anchormix as am
+from anchormix._engine.chains import advance
+from anchormix._engine.joint_test import trial_plan
+from anchormix._engine.runner import Runner
 
 LOG_GRID = np.linspace(-12, 8, 161)
 
@@ -66,7 +69,16 @@ def exact(y, anchors, prior):
 def sampled(y, anchors, prior, permute):
     """The same means from the sampler, and their standard errors."""
     posterior = am.sample(
-        y, anchors, prior=prior, chains=30, draws=2000, thin=2, permute=permute, keep_allocations=True, seed=0
+        y,
+        anchors,
+        prior=prior,
+        chains=30,
+        draws=2000,
+        thin=2,
+        permute=permute,
+        keep_allocations=True,
+        moves="gibbs",
+        seed=0,
     )
     indicators = (posterior.allocations[..., None] == np.arange(len(anchors))).mean(axis=1).reshape(30, -1)
     chains = np.hstack([indicators, posterior.weights.mean(axis=1)])
@@ -106,6 +118,48 @@ def test_a_wrong_conditional_is_caught():
     y, prior = CASES["normal-gamma"]
     wrong = sampled(y, ANCHORS["unequal"], replace(prior, shape=prior.shape + 0.5), True)
     assert not agree(*wrong, exact(y, ANCHORS["unequal"], prior)[1])
+
+
+MOVES = {
+    "glides": (1, {"steps": 3, "gibbs_rate": 0}),
+    "jumps and glides": (2, {"steps": 3, "jump_rate": 1, "gibbs_rate": 0}),
+    "jumps and Gibbs": (2, {"jump_rate": 1}),
+}
+
+
+@pytest.mark.parametrize("moves", MOVES)
+@pytest.mark.parametrize("case", CASES)
+def test_the_other_moves_match_enumeration(case, moves):
+    (y, prior), anchors, (charts, rates) = CASES[case], ANCHORS["unequal"], MOVES[moves]
+    run = am.sample(y, anchors, prior=prior, chains=30, draws=20, thin=2, moves="gibbs", seed=0)._run
+    pooled = {name: np.concatenate(draws) for name, draws in run.draws.items()}
+    plan = trial_plan(run.model.family, pooled, np.random.default_rng(0))
+    plan = plan._replace(centres=plan.centres[:charts], factors=plan.factors[:charts], **rates)
+    run, chains = advance(replace(run, draws={}, plan=plan), 500, Runner())[0], []
+    for c in range(30):
+        one = am.Posterior(
+            replace(run, draws={name: draws[[c]] for name, draws in run.draws.items()}, probability_sums=None)
+        )
+        chains.append(np.r_[one.allocation_probabilities.ravel(), one.weights.mean(axis=(0, 1))])
+    assert agree(np.mean(chains, axis=0), stats.sem(chains, axis=0), exact(y, anchors, prior)[1])
+
+
+@pytest.mark.parametrize("shift", [0.002, -0.005])
+def test_each_chain_finds_the_masses_of_two_modes(shift):
+    heap = stats.norm.ppf((np.arange(60) + 0.5) / 60)
+    y, grid = np.r_[heap - 12, heap + shift, heap + 12], np.linspace(-15, 15, 301)
+    logs = stats.norm(grid[:, None], 2).logpdf(y)
+    free = np.logaddexp(logs[:, None], logs[None]).sum(axis=2) - np.logaddexp(
+        logs[:, None, [30, 149]], logs[None, :, [30, 149]]
+    ).sum(axis=2)
+    own = logs[:, [30, 149]] + stats.norm(0, 10).logpdf(grid)[:, None]
+    truth = special.softmax(free + own[:, :1] + own[:, 1])[grid > -9].sum()
+    fit = am.fit(y, anchors=[[30], [149]], prior=am.KnownVariance(4, 0, 100, np.inf), draws=4000, seed=0)
+    batches = (fit.posterior.means[..., 0, 0] > -9).reshape(4, 40, 100).mean(axis=2)
+    assert (
+        0.05 < abs(truth - 0.5) < 0.45 and (abs(batches.mean(axis=1) - truth) < 4.5 * stats.sem(batches, axis=1)).all()
+    )
+    assert stats.sem(batches, axis=1).max() < 0.02
 
 
 @pytest.mark.parametrize("anchors", ["unequal", "none"])

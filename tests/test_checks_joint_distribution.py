@@ -5,11 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 import anchormix as am
-from anchormix._chains import Chain, Settings, _rows, _segment
-from anchormix._model import build_model
+from anchormix._engine.chains import Chain, Settings, segment
+from anchormix._engine.joint_test import passes, swept, trial_plan, z_scores
+from anchormix._engine.model import build_model
+from anchormix._engine.moves import Atlas
+from anchormix._engine.summed_out import Surface, rows_of
 
 
 def precisions_from(prior, count, k, p, rng):
@@ -80,38 +83,27 @@ def data_given(draws, anchors, options, rng):
     return y
 
 
-def functions_of(draws, y):
-    columns = [value.reshape(len(y), -1) for value in draws.values()]
-    columns += [np.abs(value[:, 0] - value[:, 1]).reshape(len(y), -1) for value in draws.values()]
-    location = next(value for name, value in draws.items() if name in ("means", "rates", "coefficients"))[..., 0]
-    columns += [np.abs(location - y[:, row, :1]) for row in (0, 4)]
-    return np.hstack(columns).round(9)
+def family_of(options, p, k):
+    """Any table will do to fix the internal units, which must not matter."""
+    return build_model(5 + 3 * np.arange(N * p).reshape(N, p), k, options, quiet=True).family
 
 
-def z_scores(options, p, anchors, permute=True, count=6000, sabotage=lambda family, rows: rows):
+def scores_of(options, p, anchors, permute=True, count=6000, sabotage=lambda family, rows: rows, moves=None):
     rng, k = np.random.default_rng(0), len(anchors)
     before = from_the_prior(options, count, k, p, rng)
-    y = data_given(before, anchors, options, rng)
-    # Any table will do to fix the internal units, which must not matter.
-    family = build_model(5 + 3 * np.arange(N * p).reshape(N, p), k, options, quiet=True).family
-    anchored, settings = am.Anchors(anchors)._flat(N), Settings(1, 0, 1, permute, False, 0)
-    thetas, streams = family.pack(before["weights"], before), rng.integers(2**64, size=(count, 4), dtype=np.uint64)
-    for t in range(count):
-        rows = sabotage(family, _rows(family, y[t], *anchored))
-        chain = Chain(thetas[t], np.zeros((k, family.stats_width)), streams[t])
-        thetas[t] = _segment(family, rows, settings, chain, sweeps=16, until_kept=17, fresh=True)[0].theta
-    after = family.unpack(thetas)
-    both = np.vstack([functions_of(before, y), functions_of({name: after[name] for name in before}, y)])
-    ranks = stats.rankdata(both, axis=0).reshape(2, count, -1) / (2 * count) - 0.5
-    ranks = ranks[..., ranks[0].std(axis=0) > 1e-9]
-    assert ((ranks[1] - ranks[0]).std(axis=0) > 0.05).all(), "a sampler that stood still would pass"
-    differences = np.hstack([ranks[1] - ranks[0], ranks[1] ** 2 - ranks[0] ** 2])
-    return differences.mean(axis=0) / stats.sem(differences, axis=0)
-
-
-def passes(scores):
-    """A right sampler fails one time in 10,000."""
-    return np.abs(scores).max() < stats.norm.isf(1e-4 / 2 / len(scores))
+    y, anchored, family = (
+        data_given(before, anchors, options, rng),
+        am.Anchors(anchors)._flat(N),
+        family_of(options, p, k),
+    )
+    tables = [sabotage(family, rows_of(family, one, *anchored)) for one in y]
+    if moves is None:
+        return z_scores(family, before, swept(family, before, tables, rng, permute), y)
+    after, others = before, from_the_prior(options, 200, k, p, rng)
+    # A second jump between the same two charts could only go back, so jumps alone get new charts each time.
+    for sweeps in [5] if "steps" in moves else [1] * 4:
+        after = swept(family, after, tables, rng, permute, trial_plan(family, others, rng)._replace(**moves), sweeps)
+    return z_scores(family, before, after, y, least=0.005)
 
 
 SCALE = np.array([[1.0, 0.4, 0.0], [0.4, 2.0, -0.5], [0.0, -0.5, 0.7]])
@@ -140,14 +132,14 @@ UNEQUAL = [[0, 3], [4], []]
 @pytest.mark.parametrize("permute", [True, False])
 @pytest.mark.parametrize("case", CASES)
 def test_every_family_and_prior(case, permute):
-    assert passes(z_scores(*CASES[case], UNEQUAL, permute, count=6000 if permute else 3000))
+    assert passes(scores_of(*CASES[case], UNEQUAL, permute, count=6000 if permute else 3000))
 
 
 @pytest.mark.parametrize(
     "anchors", [[[], []], [[0, 3], [4], [1], [2], [5], [6]] + [[]] * 3], ids=["exchangeable", "swaps"]
 )
 def test_no_anchors_and_many_components(anchors):
-    assert passes(z_scores(*CASES["normal-gamma"], anchors))
+    assert passes(scores_of(*CASES["normal-gamma"], anchors))
 
 
 def one_too_many(family, rows):
@@ -167,4 +159,98 @@ FAULTS = {
 @pytest.mark.parametrize("case", ["normal-gamma, learned", "wishart"])
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_broken_conditional_is_caught(fault, case):
-    assert not passes(z_scores(*CASES[case], UNEQUAL, count=3000, sabotage=FAULTS[fault]))
+    assert not passes(scores_of(*CASES[case], UNEQUAL, count=3000, sabotage=FAULTS[fault]))
+
+
+ALONE = {"glides": {"steps": 4, "gibbs_rate": 0}, "jumps": {"jump_rate": 1, "gibbs_rate": 0}}
+TOGETHER = {"steps": 4, "jump_rate": 0.5, "gibbs_rate": 0.5}
+
+
+@pytest.mark.parametrize("move", ALONE)
+@pytest.mark.parametrize("case", CASES)
+def test_each_move_alone(case, move):
+    assert passes(scores_of(*CASES[case], UNEQUAL, permute=False, count=2000, moves=ALONE[move]))
+
+
+@pytest.mark.parametrize("sketch", [np.zeros((0, 0)), np.array([[4, -1.5], [5, -2.0]])], ids=["exact", "sketched"])
+@pytest.mark.parametrize("anchors", [UNEQUAL, [[], []]], ids=["unequal", "none"])
+def test_all_moves_together(anchors, sketch):
+    assert passes(scores_of(*CASES["normal-gamma, learned"], anchors, count=3000, moves=TOGETHER | {"sketch": sketch}))
+
+
+@pytest.mark.parametrize("move", ALONE)
+def test_a_wrong_density_is_caught(move):
+    fault = FAULTS["anchors counted in the weights"]
+    assert not passes(scores_of(*CASES["normal-gamma"], UNEQUAL, False, 4000, fault, ALONE[move]))
+
+
+def test_a_jump_that_forgets_the_change_of_volume_is_caught(monkeypatch):
+    right = Atlas.of
+    monkeypatch.setattr(Atlas, "of", lambda *given: right(*given)._replace(log_sizes=np.zeros(2)))
+    assert not passes(scores_of(*CASES["normal-gamma"], UNEQUAL, False, 4000, moves=ALONE["jumps"]))
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_the_gradient_is_that_of_the_density(case):
+    (options, p), rng = CASES[case], np.random.default_rng(0)
+    draws, family = from_the_prior(options, 20, 3, p, rng), family_of(options, p, 3)
+    rows = rows_of(family, data_given(draws, UNEQUAL, options, rng)[0], *am.Anchors(UNEQUAL)._flat(N))
+    surface = Surface(family, rows, family.pack(draws["weights"], draws)[0])
+    steps = 1e-6 * np.eye(len(surface.start))
+    differences = [(surface(surface.start + step)[0] - surface(surface.start - step)[0]) / 2e-6 for step in steps]
+    np.testing.assert_allclose(surface(surface.start)[1], differences, atol=1e-3 * np.abs(differences).max())
+
+
+def densities_of(draws, row):
+    """Of one row, under each draw's components."""
+    if "rates" in draws:
+        return stats.poisson.pmf(row, draws["rates"]).prod(axis=-1)
+    if "coefficients" in draws:
+        return stats.norm.pdf(row[0], draws["coefficients"] @ np.r_[1, row[1:]], draws["variances"] ** 0.5)
+    seen = ~np.isnan(row)
+    gaps, matrices, p = (
+        (row - draws["means"])[..., seen, None],
+        draws["covariances"][..., seen, :][..., seen],
+        seen.sum(),
+    )
+    squares, scales = (gaps * np.linalg.solve(matrices, gaps)).sum(axis=(-2, -1)), np.linalg.det(matrices) ** -0.5
+    if "dof" not in draws:
+        return scales * np.exp(-squares / 2)
+    dof = draws["dof"]
+    return scales * special.poch(dof / 2, p / 2) * dof ** (-p / 2) * (1 + squares / dof) ** (-(dof + p) / 2)
+
+
+def likelihood_and_values(draws, y):
+    """Row 0 is anchored to component 0, and rows 1 and 2 are free."""
+    densities = [densities_of(draws, row) for row in y]
+    terms = [draws["weights"] * density for density in densities[1:]]
+    likelihood = densities[0][..., 0] * terms[0].sum(axis=-1) * terms[1].sum(axis=-1)
+    shares = [term[..., 0] / (term.sum(axis=-1) + 1e-300) for term in terms]
+    return likelihood, np.stack([draws["weights"][..., 0], *shares], axis=-1)
+
+
+@pytest.mark.parametrize("case", list(CASES)[5:])
+def test_the_moves_alone_find_the_posterior(case):
+    (options, p), rng = CASES[case], np.random.default_rng(0)
+    if isinstance(options["prior"], am.NormalWishart):  # Draws from a vague prior would seldom land in the posterior.
+        options = options | {"prior": replace(options["prior"], kappa=4, dof=8)}
+    prior, family = from_the_prior(options, 20_000, 2, p, rng), family_of(options, p, 2)
+    some = {name: value[:200] for name, value in prior.items()}
+    tables = data_given(some, [[0], []], options, rng)[:, :3]
+    typical = np.quantile(tables, [0.45, 0.55, 0.25], axis=0, method="nearest")
+    y = typical[range(3), range(3)]
+    weights, values = likelihood_and_values(prior, y)
+    weights /= weights.sum()
+    truth, truth_error = weights @ values, np.sqrt(weights**2 @ (values - weights @ values) ** 2)
+
+    plan, rows = (
+        trial_plan(family, some, rng)._replace(steps=4, jump_rate=1, gibbs_rate=0),
+        rows_of(family, y, np.arange(1), np.arange(1)),
+    )
+    settings, means = Settings(1, 0, 4, True, False, 0), []
+    for theta in family.pack(some["weights"], some)[:20]:
+        chain = Chain(theta, np.zeros((2, family.stats_width)), rng.integers(2**64, size=4, dtype=np.uint64))
+        kept = segment(family, rows, settings, plan, chain, sweeps=2000, until_kept=400)[1]
+        means.append(likelihood_and_values(family.unpack(kept.theta), y)[1].mean(axis=0))
+    errors = np.hypot(stats.sem(means), truth_error)
+    assert (abs(np.mean(means, axis=0) - truth) < 4.5 * errors).all() and errors.max() < 0.03

@@ -20,7 +20,7 @@ def agrees_with_the_paper(posterior, printed):
 
 def test_the_anchored_em_row():
     anchors = am.anchored_em(Y, 6, prior=PRIOR, seed=0).anchors
-    posterior = am.sample(Y, anchors, prior=replace(PRIOR, concentration=2), draws=4000, thin=40, seed=0)
+    posterior = am.sample(Y, anchors, moves="gibbs", prior=replace(PRIOR, concentration=2), draws=4000, thin=40, seed=0)
     printed = {
         "mean[y]": ([9.713, 16.798, 19.845, 22.803, 25.408, 33.018], [0.0022, 0.0129, 0.0018, 0.0038, 0.0130, 0.0058]),
         "sd[y]": ([0.685, 1.104, 0.756, 1.110, 1.289, 1.097], [0.0018, 0.0058, 0.0013, 0.0024, 0.0050, 0.0038]),
@@ -30,7 +30,7 @@ def test_the_anchored_em_row():
 
 
 def test_the_ordering_row():
-    posterior = am.sample(Y, am.Anchors.none(6), prior=PRIOR, draws=4000, thin=40, seed=0)
+    posterior = am.sample(Y, am.Anchors.none(6), moves="gibbs", prior=PRIOR, draws=4000, thin=40, seed=0)
     printed = {
         "mean[y]": ([8.099, 16.437, 19.878, 22.248, 25.631, 34.625], [0.0529, 0.0264, 0.0118, 0.0119, 0.0288, 0.0553]),
         "sd[y]": ([0.749, 0.987, 1.078, 1.369, 1.359, 1.185], [0.0031, 0.0047, 0.0058, 0.0056, 0.0048, 0.0056]),

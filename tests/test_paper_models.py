@@ -10,13 +10,18 @@ TWO = am.Mixture([0.25] * 4, [-3, -1, 1, 3], [1] * 4)
 THREE = am.Mixture([0.2, 0.2, 0.25, 0.2, 0.15], [19, 19, 23, 29, 33], [5, 1, 1, 0.5, 2])
 
 
-def estimates(truth, n, oracle):
+def summary_of(truth, n, oracle):
     y = truth.perfect_sample(n)
     settings = y.mean(), np.ptp(y) ** -2, 2, am.Gamma(0.2, 10)
     search = {"prior": am.IndependentNormalGamma(*settings), "seed": 0}
     anchors = am.oracle_anchors(y, truth) if oracle else am.anchored_em(y, truth.k, **search).anchors
     prior = am.IndependentNormalGamma(*settings, concentration=2)
-    return am.sample(y, anchors, prior=prior, draws=3000, thin=30, seed=0).summary().swaplevel().sort_index()
+    return (
+        am.sample(y, anchors, moves="gibbs", prior=prior, draws=3000, thin=30, seed=0)
+        .summary()
+        .swaplevel()
+        .sort_index()
+    )
 
 
 def within_error(ours, values, errors):
@@ -24,18 +29,18 @@ def within_error(ours, values, errors):
 
 
 def test_model_1_with_em_anchors():
-    table = estimates(ONE, 200, oracle=False)
+    table = summary_of(ONE, 200, oracle=False)
     assert within_error(table.loc["sd[y]"].sort_values("mean"), [0.467, 1.320], [0.0006, 0.0013])
     assert within_error(table.loc["weight"].loc[[table.loc["sd[y]"]["mean"].idxmax()]], [0.430], [0.0009])
 
 
 def test_model_3_with_oracle_anchors():
-    sds = estimates(THREE, 600, oracle=True).loc["sd[y]"][1:]
+    sds = summary_of(THREE, 600, oracle=True).loc["sd[y]"][1:]
     assert within_error(sds, [1.380, 0.973, 0.719, 1.364], [0.0048, 0.0010, 0.0005, 0.0012])
 
 
 def test_model_3_with_em_anchors():
-    means = estimates(THREE, 600, oracle=False).loc["mean[y]"]
+    means = summary_of(THREE, 600, oracle=False).loc["mean[y]"]
     assert within_error(means, [17.273, 19.049, 22.975, 29.006, 32.991], [0.0290, 0.0019, 0.0014, 0.0006, 0.0016])
 
 

@@ -12,12 +12,26 @@ import anchormix as am
 
 
 def labellings_of_a_partition(anchored):
-    allocations = (s for s in itertools.product(range(3), repeat=6) if s[:anchored] == tuple(range(anchored)))
-    return max(Counter(tuple(s.index(label) for label in s) for s in allocations).values())
+    y, anchors = np.linspace(-1, 1, 6), [[row] * (row < anchored) for row in range(3)]
+    draws = am.sample(
+        y, anchors, moves="gibbs", prior=am.KnownVariance(1, 0, 1), draws=5000, keep_allocations=True, seed=0
+    )
+    visited = np.unique(draws.allocations.reshape(-1, 6), axis=0).tolist()
+    return max(Counter(tuple(s.index(label) for label in s) for s in visited).values())
 
 
 def test_proposition_1():
     assert [labellings_of_a_partition(anchored) for anchored in range(4)] == [6, 2, 1, 1]
+
+
+def posterior_with(anchors):
+    y = am.Mixture([1 / 3] * 3, [-3, 0, 3], [1] * 3).perfect_sample(90)
+    return am.sample(y, anchors, moves="gibbs", prior=am.KnownVariance(1, 0, 25), seed=0)
+
+
+def test_proposition_1_second_part():
+    first, second, third = posterior_with([[0], [], []]).summary().xs("mean[y]", level="parameter").itertuples()
+    assert second.mean - first.mean > 3 and abs(second.mean - third.mean) < 4 * math.hypot(second.mcse, third.mcse)
 
 
 Y = np.array([-1.9, -1.1, -0.2, 0.4, 1.3, 2.9])
@@ -28,7 +42,11 @@ def both_routes():
     grid = np.stack(np.meshgrid(*[np.linspace(-8, 8, 321)] * 2, indexing="ij"), axis=-1)
     updated_prior = stats.norm(Y[[1, 4]] * 25 / 26, (25 / 26) ** 0.5).pdf(grid).prod(axis=-1)
     density = updated_prior * np.prod([stats.norm(grid).pdf(row).mean(axis=-1) for row in Y[[0, 2, 3, 5]]], axis=0)
-    table = am.sample(Y, [[1], [4]], prior=LOCATION, draws=10_000, seed=0).summary().xs("mean[y]", level="parameter")
+    table = (
+        am.sample(Y, [[1], [4]], moves="gibbs", prior=LOCATION, draws=10_000, seed=0)
+        .summary()
+        .xs("mean[y]", level="parameter")
+    )
     return table[["mean", "mcse"]].assign(by_updated_prior=np.tensordot(density, grid) / density.sum())
 
 
@@ -43,7 +61,7 @@ LIMIT = am.identifiability([0.6, 1.4], [[0], [1]], PAIR).alpha
 
 def share_in_order(n):
     means = am.sample(
-        np.append([0.6, 1.4], PAIR.perfect_sample(n)), [[0], [1]], prior=LOCATION, draws=2500, seed=0
+        np.append([0.6, 1.4], PAIR.perfect_sample(n)), [[0], [1]], moves="gibbs", prior=LOCATION, draws=2500, seed=0
     ).means
     return np.mean(means[..., 0, 0] < means[..., 1, 0])
 
@@ -82,7 +100,24 @@ def divergence(anchors):
     return special.rel_entr(np.outer(*anchored), np.outer(*R)).sum()
 
 
-def test_proposition_6():
+def test_the_log_matters():
     for anchors in (0, 1), (1, 0):
         assert divergence(anchors) == pytest.approx(-np.log(R[anchors, (0, 1)]).sum())
     assert divergence((1, 0)) < divergence((0, 1)) and R[(1, 0), (0, 1)].sum() < R[(0, 1), (0, 1)].sum()
+
+
+def best_anchors_by(score, shares):
+    options = np.array(list(itertools.permutations(range(6), 3)))
+    return options[score(shares[options, range(3)]).sum(axis=1).argmax()].tolist()
+
+
+@pytest.mark.filterwarnings("ignore::anchormix.AnchormixWarning")
+def test_proposition_6():
+    differing = 0
+    for seed in range(100):
+        y = np.random.default_rng(seed).normal(size=(6, 2))
+        em = am.anchored_em(y, 3, prior=am.KnownVariance(1, 0, 25), starts=1, max_iter=1, seed=seed)
+        chosen, shares = np.ravel(em.anchors.rows).tolist(), em.mixture.responsibilities(y)
+        assert chosen == best_anchors_by(np.log, shares)
+        differing += chosen != best_anchors_by(np.positive, shares)
+    assert differing > 0

@@ -49,7 +49,7 @@ def test_both_tables():
     y = trials[FEATURES]
     anchors, _ = anchors_of(y)
     assert anchors.rows == ((55, 56), (81, 100), (2, 103), (25, 46), (21, 33))
-    posterior = am.sample(y, anchors, prior=prior_for(y, 3), draws=4000, thin=10, seed=0)
+    posterior = am.sample(y, anchors, moves="gibbs", prior=prior_for(y, 3), draws=4000, thin=10, seed=0)
     np.testing.assert_allclose(posterior.means.mean(axis=(0, 1)), PRINTED_MEANS, atol=0.08)
     np.testing.assert_allclose(
         posterior.allocation_table().groupby(trials["activity"]).mean(), PRINTED_ALLOCATIONS, atol=0.12

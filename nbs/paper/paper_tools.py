@@ -3,7 +3,8 @@
 import contextlib
 import logging
 import os
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +14,12 @@ import pandas as pd
 from scipy import optimize, stats
 
 import anchormix as am
-from anchormix._drawing import anchor_marks, colour
+from anchormix._pictures.drawing import anchor_marks, colour
 
 FULL = bool(os.environ.get("ANCHORMIX_FULL"))
 PROTOCOL = {"chains": 50, "draws": 300, "thin": 100} if FULL else {"chains": 4, "draws": 100, "thin": 5}
 PRINTED = pd.read_csv(Path(__file__).with_name("printed.csv"))
+PRINTED_TOTALS = pd.read_csv(Path(__file__).with_name("printed_totals.csv"), index_col=["example", "method"])
 LABELS = {"mean": "mean[y]", "sd": "sd[y]", "weight": "weight"}
 MODELS = {
     "Model 1": (am.Mixture([0.35, 0.65], [0, 0], [1.5**2, 0.5**2]), 200),
@@ -55,6 +57,41 @@ def comparison(example: str, posteriors: dict[str, am.Posterior], truth: am.Mixt
             cells = {j + 1: f"{mine:.3f} | {theirs:.3f}" for j, (mine, theirs) in enumerate(zip(ours["mean"], values))}
             rows[parameter, method] = cells | {"largest gap (s.e.)": f"{gaps.max():.1f}"}
     return pd.DataFrame(rows).T.loc[list(LABELS)].rename_axis(columns="ours | printed")
+
+
+def largest_gaps(table: pd.DataFrame) -> pd.Series:
+    """Each method's largest gap in a `comparison`. Below 4 it counts as Monte Carlo error."""
+    return table["largest gap (s.e.)"].astype(float).groupby(level=1).max()
+
+
+def timed(steps: dict[str, Callable[[], Any]]) -> tuple[dict[str, Any], dict[str, float]]:
+    """Each step's result and its CPU seconds. At full size an untimed run first loads the compiled code."""
+    results, seconds = {}, {}
+    for name, step in steps.items():
+        for _ in range(1 + FULL):
+            started = time.process_time()
+            results[name], seconds[name] = step(), time.process_time() - started
+    return results, seconds
+
+
+def estimates(posterior: am.Posterior, truth: am.Mixture | None = None) -> pd.DataFrame:
+    """The posterior means, one row for each component, in the order of the true ones."""
+    values = posterior.means[..., 0], np.sqrt(posterior.covariances[..., 0, 0]), posterior.weights
+    return pd.DataFrame(
+        {name: draws.mean(axis=(0, 1))[matched(posterior, truth)] for name, draws in zip(LABELS, values)}
+    )
+
+
+def total_errors(posteriors: dict[str, am.Posterior], truth: am.Mixture) -> pd.DataFrame:
+    """For each method and kind of parameter, the absolute errors of the posterior means, summed over components."""
+    true = np.column_stack([truth.means, np.sqrt(truth.covariances[:, 0]), truth.weights])
+    return pd.DataFrame({name: abs(estimates(draws, truth) - true).sum() for name, draws in posteriors.items()}).T
+
+
+def beside_printed_totals(example: str, ours: pd.DataFrame) -> pd.DataFrame:
+    printed = PRINTED_TOTALS.loc[example].reindex_like(ours)
+    cells = ours.map("{:.3f}".format) + " | " + printed.map("{:g}".format)
+    return cells.where(printed.notna(), "").rename_axis(columns="ours | printed")
 
 
 def draw_components(ax: Any, grid: Any, weights: Any, means: Any, variances: Any, **style: Any) -> None:
