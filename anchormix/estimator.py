@@ -53,6 +53,7 @@ class AnchoredGaussianMixture(DensityMixin, BaseEstimator):
         self,
         n_components: int = 1,
         *,
+        anchoring: str = "model",
         per_component: int = 1,
         covariance: str = "full",
         missing: str = "raise",
@@ -66,7 +67,7 @@ class AnchoredGaussianMixture(DensityMixin, BaseEstimator):
         workers: int | None = None,
         random_state: Seed | np.random.RandomState = None,
     ) -> None:
-        self.n_components, self.per_component = n_components, per_component
+        self.n_components, self.anchoring, self.per_component = n_components, anchoring, per_component
         self.covariance, self.missing, self.prior = covariance, missing, prior
         self.starts, self.chains, self.draws, self.burn, self.thin = starts, chains, draws, burn, thin
         self.moves, self.workers, self.random_state = moves, workers, random_state
@@ -101,7 +102,7 @@ class AnchoredGaussianMixture(DensityMixin, BaseEstimator):
         return self
 
     def fit_predict(self, X: Table, y: object = None, *, partial_labels: ArrayLike | None = None) -> Integers:
-        """Fit, and return each row's most probable component; an anchor's is its own."""
+        """Fit, and return each row's most probable component; a tied anchor's is its own."""
         return self.fit(X, partial_labels=partial_labels).fit_.posterior.allocation_probabilities.argmax(axis=1)
 
     def predict_proba(self, X: Table) -> Floats:

@@ -7,26 +7,20 @@ __all__ = ['Mixture']
 
 # %% ../nbs/api/1_method/01_mixture.ipynb #71f0f896
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ._data.checks import Floats
-from ._families.elliptical import correlated_noise, elliptical_quantities, location_and_spread, mahalanobis
+from anchormix._families.elliptical import (
+    correlated_noise,
+    elliptical_quantities,
+    location_and_spread,
+    observed_distances,
+)
 from ._families.mixture_base import MixtureBase, Parameters, sample_size
-
-# %% ../nbs/api/1_method/01_mixture.ipynb #e2b5d2bb
-def _patterns(values: Floats) -> Iterator[tuple[slice | NDArray[np.bool_], NDArray[np.bool_]]]:
-    """Groups of rows, each with the columns that they have."""
-    observed = ~np.isnan(values)
-    if observed.all():
-        yield slice(None), np.ones(values.shape[1], dtype=bool)
-    else:
-        patterns, groups = np.unique(observed, axis=0, return_inverse=True)
-        yield from ((groups.ravel() == group, pattern) for group, pattern in enumerate(patterns))
 
 # %% ../nbs/api/1_method/01_mixture.ipynb #698081b5
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,13 +62,8 @@ class Mixture(MixtureBase):
         return find_root(excess, ((means - 9 * sds).min(), (means + 9 * sds).max()), args=(levels,)).x[:, None]
 
     def _log_densities(self, values: Floats) -> Floats:
-        logs = np.zeros((len(values), self.k))
-        for rows, seen in _patterns(values):
-            if seen.any():
-                covariances = self.covariances[:, seen][:, :, seen]
-                squares, log_scales = mahalanobis(values[rows][:, seen], self.means[:, seen], covariances)
-                logs[rows] = -0.5 * (squares + seen.sum() * math.log(2 * math.pi)) - log_scales
-        return logs
+        squares, log_scales, observed = observed_distances(values, self.means, self.covariances)
+        return -0.5 * (squares + observed * math.log(2 * math.pi)) - log_scales
 
     @staticmethod
     def _marginal(parameters: Parameters, column: int, grid: Floats) -> Floats:
@@ -87,4 +76,4 @@ class Mixture(MixtureBase):
 
     @staticmethod
     def _simulate(parameters: Parameters, x: Floats, rng: np.random.Generator) -> Floats:
-        return parameters["means"] + correlated_noise(parameters["covariances"], rng)
+        return parameters["means"][:, None] + correlated_noise(parameters["covariances"], x.shape[1], rng)

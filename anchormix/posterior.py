@@ -31,7 +31,7 @@ from ._data.display import Description, Displayed
 from ._data.inputs import Data
 from ._engine.chains import Run, advance, warn_if_interrupted
 from ._engine.diagnostics import Diagnosis, batch_means_error, in_batches, quantiles
-from ._engine.prediction import drawn_allocations, evaluations, packed_draws, predict
+from ._engine.prediction import drawn_allocations, evaluations, evenly_spaced, packed_draws, predict
 from ._engine.runner import Progress, Runner
 from ._families.base import Draws
 from ._families.missing import fill_gaps
@@ -89,10 +89,11 @@ class _Predictive(_Draws):
         }
 
     def _predict(
-        self, data: Data, densities: bool, as_frame: bool, progress: Progress
+        self, data: Data, densities: bool, draws: int | None, as_frame: bool, progress: Progress
     ) -> Floats | pd.Series | pd.DataFrame:
+        thetas = self._thetas if draws is None else evenly_spaced(self._thetas, whole("draws", draws))
         with Runner(progress) as runner:
-            values = predict(self._run.model.family, data.values, self._thetas, runner, densities)
+            values = predict(self._run.model.family, data.values, thetas, runner, densities)
         return self._labelled(values, data) if as_frame else values
 
     def _labelled(self, values: Floats, data: Data) -> pd.Series | pd.DataFrame:
@@ -102,39 +103,78 @@ class _Predictive(_Draws):
 
     @overload
     def predict_proba(
-        self, y: Table, *, x: Table | None = None, as_frame: Literal[False] = False, progress: Progress = True
+        self,
+        y: Table,
+        *,
+        x: Table | None = None,
+        draws: int | None = None,
+        as_frame: Literal[False] = False,
+        progress: Progress = True,
     ) -> Floats: ...
     @overload
     def predict_proba(
-        self, y: Table, *, x: Table | None = None, as_frame: Literal[True], progress: Progress = True
+        self,
+        y: Table,
+        *,
+        x: Table | None = None,
+        draws: int | None = None,
+        as_frame: Literal[True],
+        progress: Progress = True,
     ) -> pd.DataFrame: ...
     @overload
     def predict_proba(
-        self, y: Table, *, x: Table | None = None, as_frame: bool, progress: Progress = True
+        self, y: Table, *, x: Table | None = None, draws: int | None = None, as_frame: bool, progress: Progress = True
     ) -> Floats | pd.DataFrame: ...
     def predict_proba(
-        self, y: Table, *, x: Table | None = None, as_frame: bool = False, progress: Progress = True
+        self,
+        y: Table,
+        *,
+        x: Table | None = None,
+        draws: int | None = None,
+        as_frame: bool = False,
+        progress: Progress = True,
     ) -> Floats | pd.DataFrame:
-        """The probability of each component for each new row, (n, k); with `as_frame`, under the index of `y`."""
-        return self._predict(self._run.model.read(y, x), False, as_frame, progress)
+        """The probability of each component for each new row, (n, k); with `as_frame`, under the index of `y`.
+
+        It averages all draws, or for speed `draws` evenly spaced ones.
+        """
+        return self._predict(self._run.model.read(y, x), False, draws, as_frame, progress)
 
     @overload
     def logpdf(
-        self, y: Table, *, x: Table | None = None, as_frame: Literal[False] = False, progress: Progress = True
+        self,
+        y: Table,
+        *,
+        x: Table | None = None,
+        draws: int | None = None,
+        as_frame: Literal[False] = False,
+        progress: Progress = True,
     ) -> Floats: ...
     @overload
     def logpdf(
-        self, y: Table, *, x: Table | None = None, as_frame: Literal[True], progress: Progress = True
+        self,
+        y: Table,
+        *,
+        x: Table | None = None,
+        draws: int | None = None,
+        as_frame: Literal[True],
+        progress: Progress = True,
     ) -> pd.Series: ...
     @overload
     def logpdf(
-        self, y: Table, *, x: Table | None = None, as_frame: bool, progress: Progress = True
+        self, y: Table, *, x: Table | None = None, draws: int | None = None, as_frame: bool, progress: Progress = True
     ) -> Floats | pd.Series: ...
     def logpdf(
-        self, y: Table, *, x: Table | None = None, as_frame: bool = False, progress: Progress = True
+        self,
+        y: Table,
+        *,
+        x: Table | None = None,
+        draws: int | None = None,
+        as_frame: bool = False,
+        progress: Progress = True,
     ) -> Floats | pd.Series:
-        """The log posterior predictive density of each new row, (n,); with `as_frame`, under the index of `y`."""
-        return self._predict(self._run.model.read(y, x), True, as_frame, progress)
+        """The log posterior predictive density of each new row, (n,). The options are those of `predict_proba`."""
+        return self._predict(self._run.model.read(y, x), True, draws, as_frame, progress)
 
     def _simulate(self, n: int, x: Table | None, seed: Seed) -> tuple[Floats, Integers]:
         family, rng, weights = self._run.model.family, generator(seed), self.weights.ravel()
@@ -147,13 +187,13 @@ class _Predictive(_Draws):
 
     @cached_property
     def allocation_probabilities(self) -> Floats:
-        """The probability of each component for each fitted row, (n, k). An anchor's is 1 for its own."""
+        """The probability of each component for each fitted row, (n, k). A tied anchor's is 1 for its own."""
         run = self._run
         if run.probability_sums is None or not run.probability_sums.any():
-            probabilities = self._predict(run.model.data, False, False, False)
+            probabilities = self._predict(run.model.data, False, None, False, False)
         else:
             probabilities = run.probability_sums.T / run.probability_sums.sum(axis=0)[:, None]
-        rows, labels = run.anchors._flat(run.model.data.n)
+        rows, labels = run.tied._flat(run.model.data.n)
         probabilities[rows] = np.eye(run.model.k)[labels]
         return read_only(probabilities)
 
@@ -213,7 +253,7 @@ class Posterior(_Predictive, Displayed):
     def to_arviz(self, *, log_likelihood: bool = False) -> "InferenceData | DataTree":
         """The draws for ArviZ: an InferenceData under 0.x, a DataTree from 1.0.
 
-        `log_likelihood=True` adds what `az.loo` needs, for the rows that are not anchors.
+        `log_likelihood=True` adds what `az.loo` needs, for the rows that are not tied anchors.
         """
         from anchormix._data.interchange import to_arviz
 
@@ -234,14 +274,15 @@ class Posterior(_Predictive, Displayed):
 def _imputations(posterior: Posterior, level: float, rng: np.random.Generator) -> pd.DataFrame:
     model, components, thetas = posterior._run.model, posterior._components, posterior._thetas
     draws = np.linspace(0, len(thetas) - 1, 2000).round().astype(int)
-    chosen, labels = thetas[draws], dict(zip(*posterior.anchors._flat(model.data.n)))
+    chosen, labels = thetas[draws], dict(zip(*posterior._run.tied._flat(model.data.n)))
     keys, cells = [], []
     for row in np.flatnonzero(np.isnan(model.data.values).any(axis=1)):
         values = model.data.values[row]
         pieces = evaluations(model.family, values[None], chosen)
         drawn = np.concatenate([drawn_allocations(shares, rng)[:, 0] for _, shares, _ in pieces])
         picks = draws * model.k + labels.get(row, drawn)
-        filled = fill_gaps(values, {name: value[picks] for name, value in components.items()}, rng)
+        own = {name: value[picks] for name, value in components.items()}
+        filled = fill_gaps(values, model.family.kind._given(values, own, rng), rng)
         for column, gap in zip(np.flatnonzero(np.isnan(values)), filled.T):
             keys.append((row if model.data.index is None else model.data.index[row], model.data.names[column]))
             cells.append([gap.mean(), gap.std(), *np.quantile(gap, [(1 - level) / 2, (1 + level) / 2])])

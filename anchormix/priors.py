@@ -9,6 +9,7 @@ from anchormix._families.priors import IndependentNormalGamma
 from anchormix._families.priors import NormalWishart
 from anchormix._families.priors import KnownVariance
 from anchormix._families.priors import Jeffreys
+from anchormix._families.adaptive_wishart import AdaptiveWishart
 from anchormix._families.regression import RegressionNormalGamma
 from anchormix._families.poisson import PoissonGamma
 
@@ -20,6 +21,7 @@ __all__ = [
     "NormalWishart",
     "KnownVariance",
     "Jeffreys",
+    "AdaptiveWishart",
     "RegressionNormalGamma",
     "PoissonGamma",
 ]

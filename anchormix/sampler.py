@@ -25,6 +25,7 @@ def sample(
     y: Table,
     anchors: AnchorsLike,
     *,
+    anchoring: str = "model",
     chains: int = 4,
     draws: int = 1000,
     burn: int | None = None,
@@ -45,6 +46,8 @@ def sample(
     ----------
     y : (n,) or (n, p)
     anchors : `Anchors`, k lists of rows or a dict of them. `Anchors.none(k)` is the exchangeable model.
+    anchoring : "model" ties each anchor to its component, as the paper does. With "labels" the anchors only name the
+        components, and the mixture is that of the exchangeable model; for k up to 16.
     burn : the sweeps to discard. None takes as many as the chains need to mix, or 1,000 with `moves="gibbs"`.
     moves : "gibbs" is the paper's sampler. "auto" adds, where they help, moves that cross overlap and modes. They are
         chosen and tuned during burn-in, so a `burn` of less than a few hundred leaves them out.
@@ -56,7 +59,7 @@ def sample(
     Ctrl-C returns the draws so far, with a warning, if there are any.
     """
     anchors = Anchors(anchors)
-    settings = Settings(chains, burn, thin, permute, keep_allocations, recorded_seed(seed), moves)
+    settings = Settings(chains, burn, thin, permute, keep_allocations, recorded_seed(seed), moves, anchoring)
     model = build_model(y, anchors.k, options)
     settings.check_size(model, draws)
     with Runner(progress, workers, executor) as runner:

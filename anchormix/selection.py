@@ -8,14 +8,14 @@ __all__ = ['elppd', 'select_k', 'Selection']
 # %% ../nbs/api/2_assessment/01_selection.ipynb #ad67fc8d
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from dataclasses import replace
-from typing import Any, Unpack
+from typing import Unpack
 
+from ._assessment.candidates import candidates, select
 from ._assessment.results import Result, posterior_of
+from ._assessment.scores import CRITERIA
 from ._assessment.scores import Selection as Selection
-from ._assessment.scores import select
-from ._data.checks import Seed, Table, generator, whole
-from ._engine.model import FamilyOptions, build_model, model_of
+from ._data.checks import Seed, Table, one_of, whole
+from ._engine.model import CommonOptions
 from ._engine.runner import Progress, Runner
 from ._engine.search import checked_effort
 
@@ -31,31 +31,34 @@ def select_k(
     y: Table,
     ks: Iterable[int] | None = None,
     *,
+    criterion: str = "groups",
+    family: str | Iterable[str] = "gaussian",
     covariance: str | Iterable[str] = "full",
     starts: int = 50,
     workers: int | None = None,
     executor: Executor | None = None,
     seed: Seed = None,
     progress: Progress = True,
-    **options: Unpack[FamilyOptions],
+    **options: Unpack[CommonOptions],
 ) -> Selection:
-    """Choose the number of components by BIC at the posterior mode.
+    """Choose the number of components, and if asked the family and the covariance structure, at the posterior mode.
 
     Parameters
     ----------
-    ks : the candidates. By default 1 to 8, and on, up to 30, for as long as BIC keeps improving.
-    covariance : one structure, or several of "full", "diagonal" and "shared" to compare
-    workers, executor, seed, progress, prior, family, missing, dof, x : as in `fit`
+    ks : the candidates. By default 1 to 8, and on, up to 30, for as long as the score keeps improving.
+    criterion : "groups" charges less than BIC for what the prior pools, and more for components with no valley between
+        them. "bic" is the paper's, and asks only for a good density. "icl" charges for all overlap.
+    family, covariance : as in `fit`, or lists of several to compare
+    workers, executor, seed, progress, prior, missing, dof, x : as in `fit`
     """
     if ks is not None and not isinstance(ks, Iterable):
         raise TypeError(f"ks must list the candidates, such as range(1, 7), not be {ks!r}.")
-    candidates = None if ks is None else sorted({whole("k", k, 1, 200) for k in ks})
-    single = isinstance(covariance, str) or not isinstance(covariance, Iterable)
-    structures: list[Any] = [covariance] if single else list(dict.fromkeys(covariance))
-    if candidates == [] or not structures:
-        raise ValueError("There is nothing to compare. Give at least one k and one covariance.")
-    first = build_model(y, max(candidates or [1]), {**options, "covariance": structures[0]})
-    prior, structure = options.get("prior"), first.family.structure
-    models = [first, *(model_of(first.data, 1, prior, replace(structure, covariance=name)) for name in structures[1:])]
+    counts = None if ks is None else sorted({whole("k", k, 1, 200) for k in ks})
+    if counts == []:
+        raise ValueError("There is nothing to compare. Give at least one k.")
+    criterion, effort = one_of("criterion", criterion, CRITERIA), checked_effort(starts)
+    models = candidates(y, max(counts or [1]), {**options, "family": family, "covariance": covariance})
     with Runner(progress, workers, executor) as runner:
-        return select(models, prior, candidates, checked_effort(starts), generator(seed), runner)
+        selection, model, _ = select(models, options.get("prior"), counts, criterion, effort, seed, runner)
+    model.family.warn_about(model.data)
+    return selection

@@ -9,10 +9,10 @@ __all__ = ['explore', 'explore_em', 'explore_separation']
 from collections.abc import Iterable
 from typing import Unpack
 
-from ._assessment.scores import select
+from ._assessment.candidates import select
 from ._data.anchor_sets import AnchorsLike
 from ._data.checks import Seed, Table, generator, recorded_seed
-from ._engine.model import ModelOptions, build_model, model_of
+from ._engine.model import ModelOptions, build_model
 from ._engine.optima import choose_anchors
 from ._engine.runner import Runner
 from ._engine.search import Effort
@@ -32,16 +32,15 @@ def explore(
 ) -> Explorer:
     """A Jupyter widget for placing anchors by hand and seeing at once what they do.
 
-    It opens with `anchors`, or else with anchored EM's; with neither k nor anchors, BIC chooses k. Its `.anchors` can
-    be read, set and observed; `.fit` holds the last run, `.stale` says whether the anchors have changed since, and
-    `.code` repeats it. The other keywords are those of `fit`.
+    It opens with `anchors`, or else with anchored EM's; with neither k nor anchors, `select_k` chooses k. Its
+    `.anchors` can be read, set and observed; `.fit` holds the last run, `.stale` says whether the anchors have changed
+    since, and `.code` repeats it. The other keywords describe the model, as in `fit`.
     """
     given, recorded, prior = None if anchors is None else Anchors(anchors), recorded_seed(seed), options.get("prior")
     model = build_model(y, k if k is not None else given.k if given else 1, options)
     with Runner(progress=True) as runner:
         if given is None and k is None:
-            chosen = select([model], prior, None, Effort(), generator(recorded), runner).k
-            model = model_of(model.data, chosen, prior, model.family.structure)
+            model = select([model], prior, None, "groups", Effort(), recorded, runner).model
         if given is None:
             count = model.family.p + 1 if isinstance(prior, Jeffreys) else 1
             given = choose_anchors(model, count, Effort(by_mass=True), generator(recorded), runner).anchors

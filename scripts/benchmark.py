@@ -1,6 +1,7 @@
 """Time anchormix beside its peers, print each row against its target, and store the figures for the notebook.
 
-Run it on an otherwise idle machine. It takes about a quarter of an hour.
+Run it on an otherwise idle machine. It takes about half an hour. Name some parts, such as
+`classes`, to measure only those again.
 """
 
 import json
@@ -9,16 +10,20 @@ import platform
 import re
 import shutil
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from importlib.metadata import version
 from itertools import product
+from multiprocessing import get_context
 from pathlib import Path
 from statistics import mean, median
 from typing import Any
 
+import accuracy
 import whole_fits as fits
 import workloads as work
 
@@ -179,7 +184,7 @@ def hard_tables() -> Iterator[Row]:
 
 
 def search() -> Iterator[Row]:
-    for name, best_known in ("nine_blobs", -18660.5), ("d31", -18607.0):
+    for name, best_known in ("nine_blobs", -18580.2), ("d31", -18799.9):
         if table := fits.unshipped(name):
             started = time.perf_counter()
             bounds = [am.anchored_em(*table, seed=seed, progress=False).bound for seed in range(10)]
@@ -193,6 +198,12 @@ def search() -> Iterator[Row]:
                     "seconds": seconds,
                 }
             )
+
+
+def classes() -> Iterator[Row]:
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        for rows in pool.map(accuracy.scores, accuracy.TABLES):
+            yield from map(reported, rows)
 
 
 def machine() -> Row:
@@ -209,9 +220,15 @@ def machine() -> Row:
 
 
 def main() -> None:
-    parts = ratios, limits, overlap, small_fits, hard_tables, search, growth
-    results = {"machine": machine()} | {part.__name__: list(part()) for part in parts}
-    RESULTS.write_text(json.dumps(results | {"peak_flops": work.peak_flops()}, indent=1) + "\n")
+    parts = {
+        part.__name__: part for part in (ratios, limits, overlap, small_fits, hard_tables, search, classes, growth)
+    }
+    if unknown := set(sys.argv[1:]) - set(parts):
+        sys.exit(f"There is no part {', '.join(unknown)}. Choose from {', '.join(parts)}.")
+    results = json.loads(RESULTS.read_text()) | {"machine": machine(), "peak_flops": work.peak_flops()}
+    for name in sys.argv[1:] or parts:
+        results[name] = list(parts[name]())
+        RESULTS.write_text(json.dumps(results, indent=1) + "\n")
 
 
 if __name__ == "__main__":

@@ -1,8 +1,9 @@
 # Times one peer on one data file and prints the seconds for each unit of work.
-# Usage: Rscript peers.R bayesm|mclust|jags DATA.csv K UNITS [OUT.csv]
+# Usage: Rscript peers.R bayesm|mclust|Mclust|jags DATA.csv K UNITS [OUT.csv]
 # The last column of DATA.csv is each row's starting component, or for JAGS its anchored one (0 for none).
+# mclust is plain EM. Mclust chooses the structure, and k too if K is 0, and writes its classes to OUT.csv.
 arguments <- commandArgs(trailingOnly = TRUE)
-package <- c(bayesm = "bayesm", mclust = "mclust", jags = "rjags")[[arguments[1]]]
+package <- c(bayesm = "bayesm", mclust = "mclust", Mclust = "mclust", jags = "rjags")[[arguments[1]]]
 if (!suppressMessages(require(package, character.only = TRUE, quietly = TRUE))) quit(status = 3)
 table <- as.matrix(read.csv(arguments[2], header = FALSE))
 y <- table[, -ncol(table), drop = FALSE]
@@ -18,6 +19,11 @@ if (package == "bayesm") {
   # Keeping one draw only is its fastest setting.
   run <- list(R = units, keep = units, nprint = 0)
   seconds <- elapsed(rnmixGibbs(Data = list(y = y), Prior = list(ncomp = k), Mcmc = run))
+} else if (arguments[1] == "Mclust") {
+  # These three structures are very slow with many columns.
+  models <- setdiff(mclust.options("emModelNames"), if (ncol(y) > 20) c("VEE", "EVE", "VVE"))
+  seconds <- elapsed(result <- Mclust(y, if (k > 0) k else 1:9, models, verbose = FALSE))
+  write(result$classification, arguments[5], ncolumns = 1)
 } else if (package == "mclust") {
   start <- unmap(labels)
   seconds <- elapsed(result <- meV(y, start, control = emControl(tol = 0, itmax = units), warn = FALSE))

@@ -1,20 +1,24 @@
-"""Execute notebooks, each in a fresh kernel. With --save, store their outputs."""
+"""Execute notebooks, each in a fresh process. With --save, use a Jupyter kernel and store their outputs."""
 
 import argparse
+import multiprocessing
+import os
 import re
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import nbformat
+from execnb.shell import CaptureShell
 from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError, DeadKernelError
 
 ROOT = Path(__file__).resolve().parent.parent
 WIDGET = "application/vnd.jupyter.widget-view+json"
+FORKS = multiprocessing.get_context("forkserver")
+PRELOADED = ["anchormix.workflow", "hypothesis", "ipytest", "matplotlib.pyplot", "numba.np.arraymath", "scipy.stats"]
 
 
 def is_transient(output: Any) -> bool:
@@ -52,35 +56,42 @@ def was_skipped(notebook: Any) -> bool:
     return any(out.get("text", "").startswith("Skipped:") for cell in notebook.cells for out in cell.get("outputs", ()))
 
 
-def without_repeated_tests(notebook: Any) -> Any:
-    """A notebook that defines none of the library would test the installed one, exactly as pytest does."""
-    if not any(cell.source.startswith("#| default_exp") for cell in notebook.cells):
-        notebook.cells = [cell for cell in notebook.cells if not cell.source.startswith("ipytest.run(")]
-    return notebook
-
-
-def run(path: Path, save: bool) -> bool:
-    started = time.perf_counter()
+def store(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
-    client = NotebookClient(
-        notebook if save else without_repeated_tests(notebook),
+    NotebookClient(
+        notebook,
         timeout=3600,
         kernel_name="python3",
         resources={"metadata": {"path": path.parent}},
         extra_arguments=["--IPKernelApp.log_level=ERROR"],
-    )
-    try:
-        client.execute()
-    except (CellExecutionError, DeadKernelError) as error:
-        print(f"FAILED {path}\n{error}", flush=True)
-        return False
-    if save and was_skipped(notebook):
+    ).execute()
+    if was_skipped(notebook):
         print(f"Its data are absent, so the stored outputs are kept: {path}", flush=True)
-    elif save:
+    else:
         tidy(notebook)
         nbformat.write(notebook, path)
-    print(f"ok {time.perf_counter() - started:6.1f} s  {path}", flush=True)
-    return True
+
+
+def check(path: Path) -> None:
+    """Run the cells in an IPython shell in this process, which spares a kernel's seconds of importing."""
+    cells = [cell.source for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code"]
+    # A notebook that defines none of the library would test the installed one, exactly as pytest does.
+    if not any(cell.startswith("#| default_exp") for cell in cells):
+        cells = [cell for cell in cells if not cell.startswith("ipytest.run(")]
+    os.chdir(path.parent)
+    shell = CaptureShell(".")
+    for cell in cells:
+        outputs = shell.run(cell)
+        if shell.exc:
+            sys.exit("\n".join([cell, *("".join(out.get("text", out.get("traceback", ""))) for out in outputs)]))
+
+
+def run(path: Path, save: bool) -> bool:
+    started, process = time.perf_counter(), FORKS.Process(target=store if save else check, args=(path,))
+    process.start()
+    process.join()
+    print(f"{'FAILED' if process.exitcode else 'ok'} {time.perf_counter() - started:6.1f} s  {path}", flush=True)
+    return not process.exitcode
 
 
 def main() -> None:
@@ -91,7 +102,8 @@ def main() -> None:
     options = parser.parse_args()
     found = [sorted(given.rglob("*.ipynb")) if given.is_dir() else [given] for given in options.notebooks]
     paths = [path for some in found for path in some if ".ipynb_checkpoints" not in path.parts]
-    with ProcessPoolExecutor(options.jobs) as pool:
+    FORKS.set_forkserver_preload(["__main__", *([] if options.save else PRELOADED)])
+    with ThreadPoolExecutor(options.jobs) as pool:
         passed = list(pool.map(partial(run, save=options.save), paths))
     if not all(passed):
         sys.exit(f"{passed.count(False)} of {len(paths)} notebooks failed")

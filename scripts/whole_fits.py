@@ -69,10 +69,15 @@ def small_tables() -> Iterator[tuple[str, Any, int, dict[str, Any]]]:
     yield "20 rows, 25 columns", wide, 2, {}
 
 
-def unshipped(name: str) -> tuple[Any, int] | None:
-    """A table whose first column is `label`, and its number of classes. None without ANCHORMIX_DATA."""
+def labelled(name: str) -> tuple[Any, Any] | None:
+    """A table that is not shipped, and its labels. None without ANCHORMIX_DATA."""
     if not (folder := os.environ.get("ANCHORMIX_DATA")):
         print(f"{name} is absent: set ANCHORMIX_DATA to its folder", flush=True)
         return None
     table = pd.read_csv(Path(folder, f"{name}.csv"))
-    return table.iloc[:, 1:], table["label"].nunique()
+    return table.iloc[:, 1:], table["label"]
+
+
+def unshipped(name: str) -> tuple[Any, int] | None:
+    """The same table, and its number of classes."""
+    return (table[0], table[1].nunique()) if (table := labelled(name)) else None

@@ -144,6 +144,46 @@ def test_the_other_moves_match_enumeration(case, moves):
     assert agree(np.mean(chains, axis=0), stats.sem(chains, axis=0), exact(y, anchors, prior)[1])
 
 
+def exact_naming(y, anchors, prior):
+    """For two components: each row's chance of component 0, and the mean of each mean."""
+    nodes, weights = np.polynomial.hermite_e.hermegauss(60)
+    weights, logs, values = np.outer(weights, weights) / weights.sum() ** 2, [], []
+    for labels in map(np.array, itertools.product(range(2), repeat=len(y))):
+        groups = [y[labels == j] for j in range(2)]
+        logs.append(sum(marginal(g, prior) + special.gammaln(1 + len(g)) for g in groups))
+        precisions = [1 / prior.mean_variance + len(g) for g in groups]
+        a, b = np.meshgrid(*(g.sum() / t + nodes / np.sqrt(t) for g, t in zip(groups, precisions)))
+        first, second = (
+            ((y[rows, :, None] - a) ** 2 - (y[rows, :, None] - b) ** 2).sum(axis=0) / 2 for rows in anchors
+        )
+        kept = special.expit(second - first)
+        chance, means = (
+            np.sum(weights * kept),
+            [np.sum(weights * (kept * u + (1 - kept) * v)) for u, v in ((a, b), (b, a))],
+        )
+        values.append([*np.where(labels == 0, chance, 1 - chance), *means])
+    return special.softmax(logs) @ values
+
+
+@pytest.mark.parametrize("route", ["gibbs", "with glides and jumps", "relabel"])
+def test_naming_matches_enumeration(route):
+    (y, prior), anchors = CASES["known variance"], [[2, 3], [4]]
+    options = {"prior": prior, "chains": 30, "draws": 1000, "keep_allocations": True, "moves": "gibbs", "seed": 0}
+    if route == "relabel":
+        posterior = am.relabel(am.sample(y, [[], []], **options), "anchors", anchors=anchors)
+    else:
+        posterior = am.sample(y, anchors, anchoring="labels", **options)
+    if "glides" in route:
+        run = posterior._run
+        plan = trial_plan(run.model.family, {name: run.draws[name][0] for name in run.draws}, np.random.default_rng(0))
+        posterior = am.Posterior(
+            advance(replace(run, draws={}, plan=plan._replace(steps=3, jump_rate=1)), 1000, Runner())[0]
+        )
+    chains = np.hstack([(posterior.allocations == 0).mean(axis=1), posterior.means.mean(axis=(1, 3))])
+    assert agree(chains.mean(axis=0), stats.sem(chains), exact_naming(y, anchors, prior))
+    assert not agree(chains.mean(axis=0)[:7], stats.sem(chains)[:7], exact(y, anchors, prior)[1][:14:2])
+
+
 @pytest.mark.parametrize("shift", [0.002, -0.005])
 def test_each_chain_finds_the_masses_of_two_modes(shift):
     heap = stats.norm.ppf((np.arange(60) + 0.5) / 60)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -34,6 +35,24 @@ def wishart_precisions(prior, count, k, p, rng):
     return precisions[rng.exponential(size=count_before) > (floor * precisions).sum(axis=(1, 2, 3)) / 2][:count]
 
 
+def adaptive_draws(prior, count, k, p, rng):
+    """The covariances, and the columns that a chain remembers beside them."""
+    many, unit = 3 * count, np.eye(p)
+    dof, a = p + 1 + (prior.dof - p - 1) * rng.lognormal(size=(many, 1, 1)), rng.choice([0.5, 2, 8, 32], (many, 1, p))
+    levels = rng.gamma(0.5, 2 / prior.scale**2, (many, 1, p))
+    stretches = np.sqrt(rng.gamma(a, 1 / (a * levels), (many, k, p)))
+    patterns = stats.wishart(p + 1, unit / (p + 1)).rvs(many, rng).reshape(many, 1, p, p)
+    bartlett = (
+        np.tril(rng.normal(size=(many, k, p, p)), -1)
+        + np.sqrt(rng.chisquare(dof - np.arange(p), (many, k, p)))[..., None] * unit
+    )
+    roots = np.linalg.cholesky(np.linalg.inv(dof[..., None] * patterns)) @ bartlett / stretches[..., None]
+    diagonals = np.square(roots).sum(axis=-1)
+    kept = np.flatnonzero(rng.exponential(size=many) > (prior.floor * diagonals).sum(axis=(1, 2)) / 2)[:count]
+    remembered = np.concatenate([np.log(stretches * np.sqrt(diagonals)), dof.repeat(k, axis=1)], axis=-1)
+    return {"covariances": np.linalg.inv(roots @ roots.mT)[kept], "remembered": remembered[kept]}
+
+
 def from_the_prior(options, count, k, p, rng):
     prior, shape = options["prior"], (count, k, p)
     fixed = math.isinf(prior.concentration)
@@ -44,15 +63,19 @@ def from_the_prior(options, count, k, p, rng):
         coefficients = rng.normal(prior.mean, prior.kappa**-0.5, (count, k, 3))
         coefficients[..., 0] -= coefficients[..., 1:] @ prior.origin
         return draws | {"coefficients": coefficients, "variances": 1 / precisions_from(prior, count, k, 1, rng)[..., 0]}
-    if isinstance(prior, am.NormalWishart):
-        distinct = 1 if options.get("covariance") == "shared" else k
+    distinct = 1 if "shared" in options.get("covariance", "") else k
+    if isinstance(prior, am.AdaptiveWishart):
+        draws |= adaptive_draws(prior, count, k, p, rng)
+        means, covariances = rng.normal(prior.mean, prior.kappa**-0.5, shape), draws["covariances"]
+    elif isinstance(prior, am.NormalWishart):
         covariances = np.linalg.inv(wishart_precisions(prior, count, distinct, p, rng)) * np.ones((k, 1, 1))
         means = prior.mean + (np.linalg.cholesky(covariances / prior.kappa) @ rng.normal(size=(*shape, 1)))[..., 0]
     elif isinstance(prior, am.KnownVariance):
         covariances = np.full(shape, prior.variance)[..., None] * np.eye(p)
         means = rng.normal(prior.mean, prior.mean_variance**0.5, shape)
     else:
-        covariances = np.eye(p) / precisions_from(prior, count, k, p, rng)[..., None]
+        precisions = precisions_from(prior, count, distinct, 1 if options.get("covariance") == "spherical" else p, rng)
+        covariances = np.eye(p) / (precisions * np.ones(shape))[..., None]
         means = rng.normal(prior.mean, prior.kappa**-0.5, shape)
     if options.get("family") == "student":
         draws["dof"] = np.full((count, k), options["dof"]) if "dof" in options else 1 + rng.gamma(2, 10, (count, k))
@@ -79,13 +102,27 @@ def data_given(draws, anchors, options, rng):
         noise /= np.sqrt(rng.chisquare(own["dof"]) / own["dof"])[..., None]
     y = own["means"] + noise
     if "missing" in options:
-        y[:, 0, 1] = y[:, 3, ::2] = y[:, 5, 2] = y[:, 8] = np.nan
+        y[:, 0, 1] = y[:, 3, ::2] = y[:, 5, -1] = y[:, 8] = np.nan
     return y
 
 
 def family_of(options, p, k):
     """Any table will do to fix the internal units, which must not matter."""
-    return build_model(5 + 3 * np.arange(N * p).reshape(N, p), k, options, quiet=True).family
+    family = build_model(5 + 3 * np.arange(N * p).reshape(N, p), k, options, quiet=True).family
+    family.target = cache(family.target)  # Thousands of short chains can share one working space.
+    if isinstance(family.prior, am.AdaptiveWishart):  # Its chain must start from its own stretches, and keep them.
+        own, encode, decode = slice(p + p * p, 2 * p + p * p + 1), family.encode, family.decode
+
+        def with_remembered(draws):
+            columns = encode(draws)
+            columns[..., own] = draws["remembered"]
+            return columns
+
+        family.encode, family.decode = (
+            with_remembered,
+            lambda columns: decode(columns) | {"remembered": columns[..., own]},
+        )
+    return family
 
 
 def scores_of(options, p, anchors, permute=True, count=6000, sabotage=lambda family, rows: rows, moves=None):
@@ -103,6 +140,7 @@ def scores_of(options, p, anchors, permute=True, count=6000, sabotage=lambda fam
     # A second jump between the same two charts could only go back, so jumps alone get new charts each time.
     for sweeps in [5] if "steps" in moves else [1] * 4:
         after = swept(family, after, tables, rng, permute, trial_plan(family, others, rng)._replace(**moves), sweeps)
+    before, after = ({name: draws[name] for name in draws if name != "remembered"} for draws in (before, after))
     return z_scores(family, before, after, y, least=0.005)
 
 
@@ -110,6 +148,7 @@ SCALE = np.array([[1.0, 0.4, 0.0], [0.4, 2.0, -0.5], [0.0, -0.5, 0.7]])
 LEARNED = am.IndependentNormalGamma(1, 0.25, 2, am.Gamma(3, 2, floor=0.2), concentration=2)
 WISHART = am.NormalWishart([1, -2, 0], 0.5, 5, SCALE / 5)
 LEARNED_WISHART = replace(WISHART, scale=am.Wishart(6, SCALE, floor=0.1 * np.eye(3)))
+ADAPTIVE = am.AdaptiveWishart([1, -2, 0], [0.5, 1, 0.3], 8, [0.7, 1, 0.5], floor=0.005)
 LINES = am.RegressionNormalGamma([1, 0, 2], [0.5, 2, 1], 3, am.Gamma(3, 2), origin=[2, 0])
 CASES = {
     "normal-gamma": ({"prior": am.IndependentNormalGamma(1, 0.25, 2, 1.5, concentration=0.5)}, 1),
@@ -119,9 +158,13 @@ CASES = {
     "wishart, learned": ({"prior": LEARNED_WISHART}, 3),
     "diagonal": ({"prior": replace(LEARNED, mean=[1, -3], kappa=[0.25, 2]), "covariance": "diagonal"}, 2),
     "shared": ({"prior": LEARNED_WISHART, "covariance": "shared"}, 3),
+    "shared-diagonal": ({"prior": replace(LEARNED, kappa=[0.25, 2]), "covariance": "shared-diagonal"}, 2),
+    "spherical": ({"prior": replace(LEARNED, kappa=[0.25, 2]), "covariance": "spherical"}, 2),
+    "adaptive": ({"prior": ADAPTIVE}, 3),
     "missing": ({"prior": LEARNED_WISHART, "missing": "model"}, 3),
-    "student, fixed dof": ({"prior": WISHART, "family": "student", "dof": 3.0}, 3),
-    "student, learned dof": ({"prior": LEARNED_WISHART, "family": "student"}, 3),
+    "student, fixed dof": ({"prior": ADAPTIVE, "family": "student", "dof": 3.0}, 3),
+    "student, learned dof": ({"prior": ADAPTIVE, "family": "student"}, 3),
+    "student, missing": ({"prior": ADAPTIVE, "family": "student", "missing": "model"}, 3),
     "student, one column": ({"prior": LEARNED, "family": "student"}, 1),
     "regression": ({"prior": LINES, "family": "regression", "x": X}, 1),
     "poisson": ({"prior": am.PoissonGamma(2, [0.5, 1]), "family": "poisson"}, 2),
@@ -133,6 +176,16 @@ UNEQUAL = [[0, 3], [4], []]
 @pytest.mark.parametrize("case", CASES)
 def test_every_family_and_prior(case, permute):
     assert passes(scores_of(*CASES[case], UNEQUAL, permute, count=6000 if permute else 3000))
+
+
+@pytest.mark.parametrize("covariance", ["shared", "diagonal", "shared-diagonal", "spherical"])
+def test_gaps_under_every_structure(covariance):
+    assert passes(scores_of(CASES[covariance][0] | {"missing": "model"}, CASES[covariance][1], UNEQUAL, count=3000))
+
+
+@pytest.mark.parametrize("case", ["student, fixed dof", "student, learned dof"])
+def test_t_under_the_plain_wishart(case):
+    assert passes(scores_of(CASES[case][0] | {"prior": WISHART if "fixed" in case else LEARNED_WISHART}, 3, UNEQUAL))
 
 
 @pytest.mark.parametrize(
@@ -234,7 +287,9 @@ def test_the_moves_alone_find_the_posterior(case):
     (options, p), rng = CASES[case], np.random.default_rng(0)
     if isinstance(options["prior"], am.NormalWishart):  # Draws from a vague prior would seldom land in the posterior.
         options = options | {"prior": replace(options["prior"], kappa=4, dof=8)}
-    prior, family = from_the_prior(options, 20_000, 2, p, rng), family_of(options, p, 2)
+    if isinstance(options["prior"], am.AdaptiveWishart):
+        options, p = options | {"prior": am.AdaptiveWishart([1, -2], 4, 20, [0.7, 1], floor=0.1)}, 2
+    prior, family = from_the_prior(options, 60_000 if p == 2 else 20_000, 2, p, rng), family_of(options, p, 2)
     some = {name: value[:200] for name, value in prior.items()}
     tables = data_given(some, [[0], []], options, rng)[:, :3]
     typical = np.quantile(tables, [0.45, 0.55, 0.25], axis=0, method="nearest")
@@ -244,7 +299,7 @@ def test_the_moves_alone_find_the_posterior(case):
     truth, truth_error = weights @ values, np.sqrt(weights**2 @ (values - weights @ values) ** 2)
 
     plan, rows = (
-        trial_plan(family, some, rng)._replace(steps=4, jump_rate=1, gibbs_rate=0),
+        trial_plan(family, some, rng)._replace(steps=4, jump_rate=1, gibbs_rate=0.1 * ("remembered" in prior)),
         rows_of(family, y, np.arange(1), np.arange(1)),
     )
     settings, means = Settings(1, 0, 4, True, False, 0), []
@@ -254,3 +309,16 @@ def test_the_moves_alone_find_the_posterior(case):
         means.append(likelihood_and_values(family.unpack(kept.theta), y)[1].mean(axis=0))
     errors = np.hypot(stats.sem(means), truth_error)
     assert (abs(np.mean(means, axis=0) - truth) < 4.5 * errors).all() and errors.max() < 0.03
+
+
+@pytest.mark.parametrize("anchors", [[[0]], [[0], []], [[], [], []]], ids=["one", "two", "three"])
+def test_the_evidence_under_the_adaptive_prior(anchors):
+    y = np.array([[0.3, 1.0], [1.9, 1.2], [2.4, 3.1], [1.0, -0.5], [0.5, 0.0]])
+    prior = am.AdaptiveWishart([1, 0.5], [1, 0.5], 8, [0.7, 1], floor=0.1)
+    draws = from_the_prior({"prior": prior}, 100_000, len(anchors), 2, np.random.default_rng(0))
+    densities = np.array([densities_of(draws, row) for row in y]) / (2 * np.pi)
+    terms = (densities * draws["weights"]).sum(axis=-1)
+    terms[anchors[0]] = densities[anchors[0], :, 0]
+    likelihood, estimate = terms.prod(axis=0), am.log_evidence(y, anchors, prior=prior, seed=0)
+    error = np.hypot(estimate.error, stats.sem(likelihood) / likelihood.mean())
+    assert abs(estimate.value - np.log(likelihood.mean())) < 4 * error < 0.2

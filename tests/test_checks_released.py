@@ -76,6 +76,12 @@ def test_a_file_of_format_1_goes_on_with_the_same_draws(name):
     )
 
 
+def test_a_choice_of_k_saved_in_format_1_was_by_bic():
+    choice = am.load(FIXTURES / "format-1-chosen.nc").selection
+    assert (choice.k, choice.family, choice.criterion) == (2, "gaussian", "bic") and "BIC chooses k = 2" in repr(choice)
+    assert choice.table["score"].equals(choice.table["bic"]) and len(choice.table) == 8
+
+
 def test_a_file_of_format_1_still_opens_whole():
     path = FIXTURES / "format-1.nc"
     fit = am.load(path)

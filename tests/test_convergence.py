@@ -26,7 +26,7 @@ def test_a_costly_run_is_checked_early_against_the_same_thresholds(monkeypatch):
     monkeypatch.setattr(type(started.model), "seconds_a_pass", lambda self: 0.01)
     run = sample_until_converged(replace(started, draws={}), None, Runner())[0]
     table = am.Posterior(run).summary()
-    assert run.length in (250, 500) and table["r_hat"].max() < 1.01 and table["ess_bulk"].min() >= 400
+    assert 250 <= run.length <= 500 and table["r_hat"].max() < 1.01 and table["ess_bulk"].min() >= 400
 
 
 def test_split_chains_stop_early_and_say_so():

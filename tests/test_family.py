@@ -13,5 +13,5 @@ def test_prior_values_are_spread_or_refused():
 
 
 def test_unknown_structures_list_the_choices():
-    with pytest.raises(ValueError, match="'full', 'diagonal', 'shared'"):
+    with pytest.raises(ValueError, match="'full', 'shared', 'diagonal'"):
         Structure(covariance="tied")

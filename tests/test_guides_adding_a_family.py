@@ -85,7 +85,7 @@ class ExponentialMixture(MixtureBase):
 
     @staticmethod
     def _simulate(parameters, x, rng):
-        return rng.exponential(1 / parameters["rates"])
+        return rng.exponential(1 / parameters["rates"][:, None].repeat(x.shape[1], axis=1))
 
 
 LOG_MEAN, TOTAL = LOCATION, COUNT + 1

@@ -24,7 +24,7 @@ def test_the_univariate_default_is_the_papers():
         (2, {"family": "poisson", "missing": "model"}, "needs family='gaussian'"),
         (2, {"family": "regression"}, "x="),
         (2, {"x": [1, 2, 3, 4]}, "regression"),
-        (2, {"covariance": "shared", "missing": "model"}, 'needs covariance="full"'),
+        (2, {"covariance": "auto"}, "is for fit and select_k"),
         (2, {"priors": None}, "Unknown keyword 'priors'"),
     ],
 )

@@ -78,3 +78,14 @@ def test_imputations_are_calibrated_and_a_blank_row_gets_the_weights():
     assert cells["sd"].median() == pytest.approx(0.6, rel=4 / np.sqrt(2 * 300))
     np.testing.assert_allclose(posterior.allocation_probabilities[899], posterior.weights.mean(axis=(0, 1)))
     np.testing.assert_allclose(posterior.predict_proba(gaps[100:110]), posterior.allocation_probabilities[100:110])
+
+
+def test_prediction_can_average_fewer_draws():
+    y = am.datasets.galaxies().to_numpy()
+    posterior = am.sample(y, [[0], [40], [81]], draws=50, seed=0)
+    some = as_plain(posterior)[10::20]
+    np.testing.assert_allclose(np.exp(posterior.logpdf(y, draws=10)), predictive_density(y, some))
+    np.testing.assert_allclose(posterior.predict_proba(y, draws=10), membership(y, some), atol=1e-12)
+    assert np.array_equal(posterior.logpdf(y, draws=10**6), posterior.logpdf(y))
+    with pytest.raises(ValueError, match="draws"):
+        posterior.logpdf(y, draws=0)

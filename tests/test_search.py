@@ -38,7 +38,7 @@ def unshipped(name):
     return table.iloc[:, 1:], table["label"]
 
 
-@pytest.mark.parametrize("name, seeds, best_known", [("nine_blobs", 10, -18660.5), ("d31", 2, -18607.0)])
+@pytest.mark.parametrize("name, seeds, best_known", [("nine_blobs", 10, -18580.2), ("d31", 2, -18799.9)])
 def test_every_seed_finds_the_best_known_bound(name, seeds, best_known):
     y, labels = unshipped(name)
     assert min(am.anchored_em(y, labels.nunique(), seed=seed).bound for seed in range(seeds)) > best_known - 3
@@ -47,7 +47,8 @@ def test_every_seed_finds_the_best_known_bound(name, seeds, best_known):
 @pytest.mark.filterwarnings("ignore::anchormix.ConvergenceWarning")
 def test_fit_prefers_the_wines_to_a_higher_needle():
     y, labels = unshipped("labelled/wine27")
-    highest, heaviest = am.anchored_em(y, 3, seed=0), am.fit(y, 3, draws=1, burn=0, seed=0).em
+    prior = am.NormalWishart(y.mean(), 0.01, 4 * 27, am.Wishart(27, np.diag(4 * y.var())))
+    highest, heaviest = am.anchored_em(y, 3, prior=prior, seed=0), am.fit(y, 3, prior=prior, draws=1, burn=0, seed=0).em
     assert highest.bound > heaviest.bound and highest.mixture.weights.min() < 0.1 < heaviest.mixture.weights.min()
     assert adjusted_rand_score(labels, heaviest.mixture.responsibilities(y).argmax(axis=1)) > 0.85
 

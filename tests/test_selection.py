@@ -12,7 +12,7 @@ def test_bic_matches_scikit_learn_under_a_vague_prior():
     from sklearn.mixture import GaussianMixture
 
     y, prior = am.datasets.faithful().to_numpy(), am.NormalWishart(0, 1e-9, 2 + 1e-9, 1e9 * np.eye(2))
-    table = select_k(y, [1, 2], prior=prior, seed=0).table
+    table = select_k(y, [1, 2], criterion="bic", prior=prior, seed=0).table
     peers = [GaussianMixture(k, tol=1e-12, reg_covar=0, random_state=0).fit(y) for k in (1, 2)]
     np.testing.assert_allclose(table["bic"], [peer.bic(y) for peer in peers])
     shares = peers[1].predict_proba(y)
@@ -21,12 +21,18 @@ def test_bic_matches_scikit_learn_under_a_vague_prior():
 
 @pytest.mark.parametrize(
     "covariance, matrices",
-    [("shared", [[[1, 0.8], [0.8, 1]]] * 3), ("diagonal", [np.diag([1, 0.1]), np.diag([0.1, 1]), np.eye(2)])],
+    [
+        ("full", [[[1, 0.8], [0.8, 1]], [[1, -0.8], [-0.8, 1]], np.eye(2)]),
+        ("shared", [[[1, 0.8], [0.8, 1]]] * 3),
+        ("diagonal", [np.diag([1, 0.1]), np.diag([0.1, 1]), np.eye(2)]),
+        ("shared-diagonal", [np.diag([1, 0.1])] * 3),
+        ("spherical", [np.eye(2), 0.1 * np.eye(2), 2 * np.eye(2)]),
+    ],
 )
 def test_the_true_structure_is_found(covariance, matrices):
     y = am.Mixture([1 / 3] * 3, [[0, 0], [8, 0], [0, 8]], matrices).sample(600, seed=0)[0]
-    choice = select_k(y, range(2, 5), covariance=["full", "diagonal", "shared"], starts=10, seed=0)
-    assert (choice.k, choice.covariance, len(choice.table)) == (3, covariance, 9)
+    choice = select_k(y, range(2, 5), covariance="auto", starts=10, seed=0)
+    assert (choice.k, choice.covariance, len(choice.table)) == (3, covariance, 15)
 
 
 def test_elppd_matches_the_conjugate_predictive():
@@ -35,3 +41,22 @@ def test_elppd_matches_the_conjugate_predictive():
     exact = -0.5 * np.sum((new - 8 / 5) ** 2 / 1.2 + np.log(2 * np.pi * 1.2))
     # The draws are independent and each density's coefficient of variation is below 1.
     assert elppd(posterior, new) == pytest.approx(exact, abs=4 / np.sqrt(100_000))
+
+
+@pytest.mark.filterwarnings("ignore::anchormix.DataWarning")
+@pytest.mark.parametrize("p", [1, 5, 15])
+@pytest.mark.parametrize("family", ["gaussian", "auto"])
+def test_one_cluster_is_one_group(family, p):
+    ones = 0
+    for rng in np.random.default_rng(0).spawn(20):
+        y = rng.normal(size=(200, p)) @ rng.normal(size=(p, p))
+        y /= np.sqrt(rng.chisquare(4, (200, 1)) / 4) if family == "auto" else 1
+        ones += select_k(y, range(1, 4), family=family, starts=8, seed=rng).k == 1
+    assert ones >= 19
+
+
+def test_the_result_says_how_close_the_call_was():
+    choice = select_k(am.datasets.galaxies(), [3, 4], criterion="bic", seed=0)
+    assert choice.margin == pytest.approx(np.ptp(choice.table["bic"])) and "a close call" in repr(choice)
+    assert select_k(am.datasets.galaxies(), [3], seed=0).margin == np.inf
+    assert select_k(np.random.default_rng(0).normal(size=99), [1], covariance="auto", seed=0).margin == np.inf

@@ -22,6 +22,8 @@ CASES = {
     ),
     "missing": lambda: am.fit(GAPS, 2, missing="model", seed=0),
     "student": lambda: am.fit(FAITHFUL, 2, family="student", dof=np.int64(5), covariance="shared", seed=0),
+    "chosen model": lambda: am.fit(GAPS, 2, family="auto", missing="model", anchoring="labels", starts=5, seed=0),
+    "spherical": lambda: am.fit(FAITHFUL, 2, covariance="spherical", seed=0),
     "regression": lambda: am.fit(FAITHFUL["waiting"], 1, family="regression", x=FAITHFUL["eruptions"], seed=0),
     "poisson": lambda: am.fit(am.datasets.insects()["count"], 2, family="poisson", seed=0),
     "glides": lambda: am.fit(

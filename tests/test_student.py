@@ -5,6 +5,7 @@ import pytest
 from scipy import special
 from scipy import stats as distributions
 
+from anchormix._families.missing import fill_gaps
 from anchormix._families.student import StudentMixture, _digamma
 from anchormix._kernels.compile import callable_from_python
 
@@ -20,3 +21,14 @@ def test_densities_and_samples_match_scipy():
 @pytest.mark.parametrize("x", [0.5, 1.0, 7.3, 12.0, 5000.0])
 def test_digamma_matches_scipy(x):
     assert callable_from_python(_digamma)(x) == pytest.approx(special.digamma(x), abs=1e-11)
+
+
+def test_gaps_are_integrated_out_and_imputed_as_the_textbook_says():
+    mixture, row = StudentMixture([1], [[1, -1]], [[[2, 0.5], [0.5, 1]]], 3.5), np.array([np.nan, 3.0])
+    expected = [distributions.t(3.5, -1).logpdf(3), 0]
+    np.testing.assert_allclose(mixture.logpdf([row, [np.nan] * 2], missing="model"), expected, atol=1e-12)
+    stack, rng = {name: v.repeat(20_000, axis=0) for name, v in mixture._parameters.items()}, np.random.default_rng(0)
+    conditional = distributions.t(4.5, 1 + 0.5 * 4, np.sqrt(1.75 * (3.5 + 16) / 4.5))
+    assert (
+        distributions.kstest(fill_gaps(row, mixture._given(row, stack, rng), rng)[:, 0], conditional.cdf).pvalue > 1e-4
+    )

@@ -7,6 +7,7 @@ from sklearn import datasets
 from sklearn.metrics import adjusted_rand_score
 
 import anchormix as am
+from anchormix._assessment.fit_check import Check as Check
 from anchormix.workflow import fit
 
 GALAXIES = am.datasets.galaxies()
@@ -39,7 +40,7 @@ def test_given_anchors_keep_their_order_and_names():
 
 def test_without_k_it_says_what_it_chose(capsys):
     result = fit(am.datasets.faithful()["waiting"], anchors="min-entropy", seed=0)
-    assert result.selection.k == result.anchors.k == 2 and "BIC chose k = 2" in capsys.readouterr().out
+    assert result.selection.k == result.anchors.k == 2 and "chooses k = 2. The runner-up" in capsys.readouterr().out
 
 
 def test_a_fit_without_a_seed_records_one():
@@ -53,7 +54,7 @@ def test_a_fit_without_a_seed_records_one():
         ({"k": 6, "draws": 50}, am.ConvergenceWarning, "R-hat.*leave draws out"),
         ({"k": 6, "max_sweeps": 2000}, am.ConvergenceWarning, "R-hat.*max_sweeps"),
         ({"anchors": [[0], [], []]}, am.IdentifiabilityWarning, "k - 1.*'1', '2'"),
-        ({"anchors": [[0], [1], [2]]}, am.IdentifiabilityWarning, "below 0.9.*per_component"),
+        ({"anchors": [[0], [1], [2]]}, am.IdentifiabilityWarning, "below 0.9.*Anchor more rows"),
     ],
 )
 def test_doubts_are_reported_with_their_remedy(options, category, message):
@@ -69,3 +70,10 @@ def test_doubts_are_reported_with_their_remedy(options, category, message):
 def test_contradictions_are_refused(options, message):
     with pytest.raises(ValueError, match=message):
         fit(GALAXIES, **options)
+
+
+def test_auto_chooses_the_family_and_the_structure_and_says_so():
+    y = am.StudentMixture([0.5, 0.5], [[0, 0, 0], [9, 9, 9]], [np.diag([1, 4, 9])] * 2, 3).sample(600, seed=0)[0]
+    result = fit(y, 2, family="auto", covariance="auto", seed=0)
+    assert (result.family, result.covariance) == ("student", "shared-diagonal") and len(result.selection.table) == 10
+    assert "runner-up" in repr(result) and fit(am.datasets.faithful(), 2, seed=0).selection is None

@@ -199,7 +199,7 @@ def as_data(
     """Copy and check the user's data. `like` gives the columns of y and x that a fitted model expects."""
     values, y_columns = _read(y, "y", like and like[0])
     if one_of("missing", missing, ("raise", "model")) == "raise":
-        remedy = 'Drop those rows, or fit Gaussian components with missing="model".'
+        remedy = 'Drop those rows, or fit Gaussian or t components with missing="model".'
         refuse_cells(np.isnan(values), y_columns.names, "missing values (NaN)", remedy)
     if like and bool(like[1]) != (x is not None):
         raise ValueError(

@@ -53,7 +53,7 @@ def groups(run: Run) -> dict[str, xr.Dataset]:
 # %% ../../nbs/api/5_data/09_interchange.ipynb #7c1cc41f
 def _log_likelihood(run: Run, posterior: xr.Dataset) -> xr.Dataset:
     model = run.model
-    free = np.setdiff1d(np.flatnonzero(model.informative), model.anchor_rows(run.anchors)[0])
+    free = np.setdiff1d(np.flatnonzero(model.informative), model.anchor_rows(run.tied)[0])
     if len(free) == 0:
         raise ValueError("Every row is an anchor, so none can be left out. Use log_likelihood=False.")
     logs = pointwise_log_likelihood(model.family, model.data.values[free], packed_draws(model.family, run.draws))

@@ -55,7 +55,7 @@ def _describe(run: Run, em: EMResult, selection: Selection | None, index: object
         "burn": run.burn,
         "moves": run.plan and {name: getattr(run.plan, name) for name in Plan._fields if name not in _PLAN_AXES},
         "em": {"converged": em.converged, "optima": optima},
-        "selection": selection and {"k": selection.k, "covariance": selection.covariance, "rows": selection._rows},
+        "selection": selection and asdict(selection),
         "index": index,
     }
 
@@ -130,6 +130,16 @@ def _plan(tree: xr.DataTree, notes: dict[str, Any], model: Model) -> Plan | None
         raise ValueError("its moves do not fit its model")
     return plan
 
+
+def _selection(notes: dict[str, Any] | None, model: Model) -> Selection | None:
+    if notes is None:
+        return None
+    if "rows" in notes:  # Format 1 chose by BIC, within one family.
+        family = model.family.structure.family
+        rows = [row | {"family": family, "score": row["bic"]} for row in notes["rows"]]
+        notes = {"k": notes["k"], "covariance": notes["covariance"], "_rows": rows, "family": family}
+    return Selection(**notes | {"_rows": tuple(notes["_rows"])})
+
 # %% ../../nbs/api/5_data/10_storage.ipynb #040d0264
 def _rebuild(tree: xr.DataTree) -> tuple[Run, EMResult, Selection | None]:
     notes = json.loads(tree.attrs["anchormix"])
@@ -169,8 +179,7 @@ def _rebuild(tree: xr.DataTree) -> tuple[Run, EMResult, Selection | None]:
         _plan(tree, notes, model),
         notes["burn"],
     )
-    choice = notes["selection"]
-    return run, em, choice and Selection(choice["k"], choice["covariance"], tuple(choice["rows"]))
+    return run, em, _selection(notes["selection"], model)
 
 
 def read(path: str | os.PathLike[str]) -> tuple[Run, EMResult, Selection | None]:

@@ -18,9 +18,8 @@ from .moves import Plan, located
 from .runner import Runner
 from .search import modes_beneath, repeated
 from .sketches import sketched
-from .summed_out import Coordinates, rows_of
+from .summed_out import Coordinates
 from .._families.base import Family
-from .._families.hooks import LOCATION
 
 # %% ../../nbs/api/4_engine/22_burn_in.ipynb #23bc1396
 MOST_MODES = 8
@@ -31,7 +30,7 @@ _MOST_COORDINATES, _MOST_STEPS = 500, 64
 class _Pilot:
     def __init__(self, run: Run, runner: Runner) -> None:
         self.run, self.runner, self.model = run, runner, run.model
-        self.rows = rows_of(run.model.family, run.model.data.values, *run.model.anchor_rows(run.anchors))
+        self.rows = run.rows()
         self.chains, self.sweeps, self.seconds = run.chains[:MOST_MODES], 0, 0.0
 
     def allows(self, sweeps: int, plan: Plan | None, budget: float) -> bool:
@@ -68,7 +67,7 @@ class _Pilot:
 def _mixes(thetas: Floats) -> bool:
     chains, length = thetas.shape[:2]
     draws, batches = (
-        np.sort(thetas[..., LOCATION:], axis=2).reshape(chains, length, -1),
+        np.sort(thetas, axis=2).reshape(chains, length, -1),
         16 >> (chains.bit_length() - 1),
     )
     between = draws.reshape(chains * batches, length // batches, -1).mean(axis=1).var(axis=0, ddof=1)
@@ -77,8 +76,9 @@ def _mixes(thetas: Floats) -> bool:
 
 def _settles(pilot: _Pilot, budget: float) -> bool:
     """Double the pilot until it mixes or the budget is spent."""
+    parameters = ~np.isnan(Coordinates.of(pilot.model.family).limits)
     while pilot.allows(length := 2 ** int(math.log2(pilot.sweeps)), None, budget):
-        if _mixes(pilot.go(length, thin=max(1, length // 64))[0]):
+        if _mixes(pilot.go(length, thin=max(1, length // 64))[0][..., parameters]):
             return True
     return False
 
@@ -86,7 +86,7 @@ def _settles(pilot: _Pilot, budget: float) -> bool:
 def _rescued(pilot: _Pilot, chains: tuple[Chain, ...]) -> tuple[tuple[Chain, ...], Floats]:
     """The chains, and the modes that matter, best first."""
     family = pilot.model.family
-    modes, masses = modes_beneath(pilot.model, pilot.run.anchors, [chain.theta for chain in chains], pilot.runner)
+    modes, masses = modes_beneath(pilot.model, pilot.run.tied, [chain.theta for chain in chains], pilot.runner)
     worthy, best = masses >= masses.max() - 10 - family.free_parameters / 50, chains[masses.argmax()]
     chains = tuple(chain if stays else best._replace(stream=chain.stream) for chain, stays in zip(chains, worthy))
     if len(chains) > pilot.run.settings.chains:

@@ -26,7 +26,7 @@ class Camps(NamedTuple):
 def camps_of(run: Run) -> Camps:
     """From 32 draws of each half of the first 32 chains, and at most 2,000 evenly spaced rows."""
     model, picks = run.model, np.linspace(0, run.length - 1, 64).astype(int)
-    rows = np.setdiff1d(np.arange(0, model.data.n, 1 + model.data.n // 2000), model.anchor_rows(run.anchors)[0])
+    rows = np.setdiff1d(np.arange(0, model.data.n, 1 + model.data.n // 2000), model.anchor_rows(run.tied)[0])
     if len(rows) == 0 or run.sweeps - run.burn < 250 or run.length < 64:
         return Camps([list(range(len(run.chains)))], rows[:0])
     thetas = packed_draws(model.family, {name: draws[:32, picks] for name, draws in run.draws.items()})
@@ -66,7 +66,7 @@ def _masses(run: Run, camps: Camps) -> str:
     model, thetas = run.model, [run.chains[camp[0]].theta for camp in camps.chains]
     if model.data.n < 2 * model.family.free_parameters:
         return "There are too few rows for each parameter to estimate the modes' masses."
-    modes, masses = modes_beneath(model, run.anchors, thetas, Runner(workers=1))
+    modes, masses = modes_beneath(model, run.tied, thetas, Runner(workers=1))
     if repeated(model.family.features(modes)).any():
         return "EM climbs from some of them to the same peak, so those may be far ends of one mode."
     if not np.isfinite(masses).all() or (run.plan and run.plan.jump_rate):
@@ -76,11 +76,12 @@ def _masses(run: Run, camps: Camps) -> str:
 
 
 def describe_camps(run: Run, camps: Camps) -> str:
+    tying = "" if run.settings.tied else ' with anchoring="model"'
     who = "; ".join(f"chain{'s' * (len(camp) > 1)} {listing(camp)}" for camp in camps.chains)
     return (
         f"They sit in {len(camps.chains)} different modes ({who}) and do not cross between them, so the summary is an "
         "arbitrary blend, and a longer run is unlikely to help. "
         f"Between the modes, {'; '.join(_differences(run, camps))}. {_masses(run, camps)} "
         f"The modes disagree about row {listing(camps.disputed, 4)}. "
-        "Anchor such rows to the components that you mean, or try another k or a simpler covariance."
+        f"Anchor such rows to the components that you mean{tying}, or try another k or a simpler covariance."
     )

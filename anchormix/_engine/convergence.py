@@ -35,7 +35,7 @@ def sample_until_converged(run: Run, max_sweeps: int | None, runner: Runner) -> 
             if 32 * run.sweeps > cap and len(camps_of(run).chains) > 1:
                 break
             run = halved(run) if run.length >= most else run
-            run, interrupted = advance(run, run.length, runner)
+            run, interrupted = advance(run, 50 if run.length < 500 else run.length, runner)
     except KeyboardInterrupt:
         return run, True
     return run, interrupted
@@ -61,6 +61,7 @@ def warn_if_unconverged(run: Run, table: pd.DataFrame, fixed_length: bool) -> No
     )
     warn(
         f"{figures}, worst for {parameter} of component {component!r}. {longer}. "
-        "If that does not help, components overlap or k is too large: add anchors or lower k.",
+        "If that does not help, components overlap: lower k, or anchor rows whose component you know"
+        + ("." if run.settings.tied else ', with anchoring="model".'),
         ConvergenceWarning,
     )

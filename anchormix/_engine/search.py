@@ -16,12 +16,12 @@ from numpy.typing import NDArray
 
 from .._data.checks import Floats, Integers, positive, whole
 from .em_driver import COLLAPSED, CONVERGED, FIXED, RUNNING, Climb, Problem, climb
-from .guesses import guesses, rearrangements
+from .guesses import guesses, inherited, rearrangements, shaken
 from .model import Model, collapse_error
 from .runner import Runner
 from .._families.base import Family
 from .._families.hooks import LOG_WEIGHT
-from .._families.mixture_base import log_gamma, log_sum_exp
+from .._families.mixture_base import MixtureBase, log_gamma, log_sum_exp
 from ..anchors import Anchors
 
 # %% ../../nbs/api/4_engine/13_search.ipynb #1ae900ec
@@ -41,6 +41,7 @@ class Effort(NamedTuple):
     tol: float = 1e-9
     by_mass: bool = False  # Rank the optima by their mass instead of their bound.
     mending: bool = True
+    hints: tuple[MixtureBase, ...] = ()  # Of any family, with k or k - 1 components. They add starts.
 
 
 def checked_effort(starts: int, max_iter: int = 2000, tol: float = 1e-9) -> Effort:
@@ -106,11 +107,11 @@ def _mended(
     rng: np.random.Generator,
     runner: Runner,
 ) -> list[Climb]:
-    for _ in range(model.k if effort.mending and model.k > 2 and ranked[0].status == CONVERGED else 0):
+    count, shakes = effort.starts // 8, effort.starts // 8 * (values.shape[1] > 2)
+    for _ in range(2 * model.k if effort.mending and model.k > 1 and ranked[0].status == CONVERGED else 0):
         leader, score = ranked[0], _ranked(problem, ranked[:1], effort)[1][0]
-        starts = rearrangements(
-            problem, model.mixture(leader.theta)._joint(values).argmax(axis=1), effort.starts // 8, rng
-        )
+        labels = model.mixture(leader.theta)._joint(values).argmax(axis=1)
+        starts = rearrangements(problem, labels, count, rng) + shaken(problem, labels, shakes, rng)
         ranked, scores = _ranked(
             problem, ranked[1:] + _race(model, problem, [leader, *starts], effort, 1, runner), effort
         )
@@ -159,7 +160,9 @@ def find_modes(
     sample = max(4000, 20 * model.family.free_parameters) + len(labels)
     sample = n if n < 2 * sample else sample
     problem = Problem(model.family, model.family.table(values[:sample]), sample, labels, solver, effort.tol)
-    ranked = _race(model, problem, guesses(problem, effort.starts, rng), effort, 5, runner)
+    starts = guesses(problem, effort.starts, rng)
+    starts += [start for hint in effort.hints for start in inherited(problem, hint._joint(values[:sample]), rng)]
+    ranked = _race(model, problem, starts, effort, 5, runner)
     optima = _distinct(problem, _mended(model, problem, values[:sample], ranked, effort, rng, runner))
     if sample < n:
         leaders = _contenders(model, problem, values[:sample], [state for state, _ in optima[:4]], effort)

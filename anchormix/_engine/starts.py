@@ -15,7 +15,7 @@ from .burn_in import MOST_MODES, burn_in
 from .chains import Chain, Run, Settings, segment
 from .labelling import anchor_logs
 from .model import Model
-from .optima import EMResult, Optimum, mode_given
+from .optima import EMResult, Optimum, mode_given, mode_named
 from .runner import Runner
 from .search import Effort, log_volumes
 from .summed_out import rows_of
@@ -28,13 +28,13 @@ def begin(model: Model, anchors: Anchors, settings: Settings, starts: Sequence[F
     """Chain c starts from `starts[c]`, which are reused in turn. Spare starts get scouts, which burn-in drops."""
     family, values, n = model.family, model.data.values, model.data.n
     anchored, labels = model.anchor_rows(anchors)
-    rows, chains = None if disperse else rows_of(family, values, anchored, labels), []
+    rows, chains = None if disperse else rows_of(family, values, anchored, labels, settings.tied), []
     part = max(n // 16, min(n // 3, 10 * model.k * values.shape[1]))
     for c in range(max(settings.chains, len(starts))):
         bits = np.random.SFC64(np.random.SeedSequence(settings.seed, spawn_key=(c,)))
         if disperse or rows is None:
             some = np.union1d(anchored, np.random.Generator(bits).choice(n, part, replace=False))
-            rows = rows_of(family, values[some], np.searchsorted(some, anchored), labels)
+            rows = rows_of(family, values[some], np.searchsorted(some, anchored), labels, settings.tied)
         chain = Chain(starts[c % len(starts)], np.zeros((model.k, family.stats_width)), bits.state["state"]["state"])
         chains.append(segment(family, rows, settings, None, chain, sweeps=1, until_kept=2)[0])
     return Run(model, anchors, settings, tuple(chains), settings.thin, {})
@@ -70,8 +70,8 @@ def begin_at_modes(model: Model, settings: Settings, em: EMResult, runner: Runne
 
 
 def begin_dispersed(model: Model, anchors: Anchors, settings: Settings, runner: Runner) -> Run:
-    mode = mode_given(model, anchors, Effort(starts=20, tol=1e-7, by_mass=True), generator(settings.seed), runner)
-    return begin_at_modes(model, settings, mode, runner)
+    search, effort = mode_given if settings.tied else mode_named, Effort(starts=20, tol=1e-7, by_mass=True)
+    return begin_at_modes(model, settings, search(model, anchors, effort, generator(settings.seed), runner), runner)
 
 
 def begin_at(

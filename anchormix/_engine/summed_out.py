@@ -36,30 +36,37 @@ class Rows(NamedTuple):
     table: Floats
     n: int
     anchored: Floats  # The anchors' own table.
-    anchor_rows: Integers  # Ascending.
+    anchor_rows: Integers  # Those that are tied to their components, ascending: all or none.
     anchor_labels: Integers
-    anchor_counts: Floats
+    anchor_counts: Floats  # Of the tied ones.
 
 
-def rows_of(family: Family, values: Floats, anchored: Integers, labels: Integers) -> Rows:
-    counts = np.bincount(labels, minlength=family.k).astype(np.float64)
-    return Rows(family.table(values), len(values), family.table(values[anchored]), anchored, labels, counts)
+def rows_of(family: Family, values: Floats, anchored: Integers, labels: Integers, tied: bool = True) -> Rows:
+    """Unless the anchors are `tied`, only the permutation step sees them."""
+    count = len(anchored) * tied
+    counts = np.bincount(labels[:count], minlength=family.k).astype(np.float64)
+    return Rows(family.table(values), len(values), family.table(values[anchored]), anchored[:count], labels, counts)
 
 # %% ../../nbs/api/4_engine/16_summed_out.ipynb #c42b071d
 class Coordinates(NamedTuple):
     places: Integers  # (slots, columns of theta): where each entry is in a point, or -1.
     limits: Floats  # One for each column of theta.
-    copies: Floats  # For each column, how many components share one value.
+    copies: Floats  # For each column, how many entries hold one value.
 
     @classmethod
     def of(cls, family: Family) -> "Coordinates":
         limits = np.r_[np.nan, family.lower_limits(), np.nan if math.isinf(family.prior.concentration) else -np.inf]
-        shared = np.isin(np.arange(len(limits)) - LOCATION, family.shared_columns())
+        columns = np.arange(len(limits)) - LOCATION
+        shared, tied = (
+            np.isin(columns, family.shared_columns()),
+            np.flatnonzero(np.isin(columns, family.tied_columns())),
+        )
         own = np.tile(~np.isnan(limits), (family.k, 1))
-        own[1:, shared] = own[-1, LOG_WEIGHT] = False
-        places = np.where(own, np.cumsum(own).reshape(own.shape) - 1, -1)
+        own[1:, shared] = own[:, tied[1:]] = own[-1, LOG_WEIGHT] = False
+        places, copies = np.where(own, np.cumsum(own).reshape(own.shape) - 1, -1), np.where(shared, family.k, 1.0)
         places[:, shared] = places[0, shared]
-        return cls(places, limits, np.where(shared, float(family.k), 1.0))
+        places[:, tied], copies[tied] = places[:, tied[:1]], len(tied)
+        return cls(places, limits, copies)
 
     @property
     def size(self) -> int:
@@ -145,7 +152,7 @@ def collect(
             for i in range(0, size, LANES):
                 store(shares, j, i, load(shares, j, i) * load(sketch.counts, 0, start + i))
         accumulate(likelihood, table, start, size, theta, shares, stats, None)
-    for start in range(0, len(rows.anchor_labels), BLOCK):
+    for start in range(0, len(rows.anchor_rows), BLOCK):
         labels = rows.anchor_labels[start : start + BLOCK]
         value += tie_anchors(likelihood, rows.anchored, start, labels, theta, scores, shares, stats)
     return value if math.isfinite(value) else -np.inf
@@ -176,7 +183,7 @@ def slope_at(
 ) -> None:
     """The gradient in the point, after `collect` at the same `theta`."""
     gradient(target.likelihood, work.stats, theta, work.slopes)
-    prior, free = log_prior(target.prior, theta, True), rows.n - len(rows.anchor_labels)
+    prior, free = log_prior(target.prior, theta, True), rows.n - len(rows.anchor_rows)
     for place in range(len(slope)):
         slope[place] = 0.0
     for j in range(len(theta)):

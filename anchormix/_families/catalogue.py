@@ -9,6 +9,7 @@ from anchormix._families.priors import IndependentNormalGamma
 from anchormix._families.priors import NormalWishart
 from anchormix._families.priors import KnownVariance
 from anchormix._families.priors import Jeffreys
+from anchormix._families.adaptive_wishart import AdaptiveWishart
 from anchormix._families.student import StudentMixture
 from anchormix._families.regression import RegressionMixture
 from anchormix._families.regression import RegressionNormalGamma
@@ -28,6 +29,7 @@ __all__ = [
     "NormalWishart",
     "KnownVariance",
     "Jeffreys",
+    "AdaptiveWishart",
     "StudentMixture",
     "RegressionMixture",
     "RegressionNormalGamma",

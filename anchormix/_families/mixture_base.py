@@ -94,7 +94,17 @@ class Components(Frozen):
     @staticmethod
     @abstractmethod
     def _simulate(parameters: Parameters, x: Floats, rng: np.random.Generator) -> Floats:
-        """One row of y for each row of `x` and of the parameters."""
+        """Rows of y, (components, rows, p), from a stack of components, at `x` of shape (components, rows, any)."""
+
+    @classmethod
+    def _expected(cls, parameters: Parameters, x: Floats) -> Floats:
+        """The centres of those rows, in a shape that broadcasts against them."""
+        return cls._locations(parameters)[:, None]
+
+    @staticmethod
+    def _given(row: Floats, parameters: Parameters, rng: np.random.Generator) -> Parameters:
+        """Where rows may have gaps: a stack of components as Gaussians, drawn given this row's values."""
+        return parameters
 
 
 def named(names: Sequence[str] | None, count: int, stem: str) -> Columns:
@@ -119,7 +129,9 @@ def simulate(
         raise ValueError(f"x has {len(predictors)} rows, but n is {len(picks)}. Give one row of x for each new y.")
     chunks = [slice(start, start + 4096) for start in range(0, len(picks), 4096)]
     chosen = ({name: value[picks[chunk]] for name, value in parameters.items()} for chunk in chunks)
-    return np.concatenate([kind._simulate(some, predictors[chunk], rng) for some, chunk in zip(chosen, chunks)])
+    return np.concatenate(
+        [kind._simulate(some, predictors[chunk, None], rng)[:, 0] for some, chunk in zip(chosen, chunks)]
+    )
 
 
 def sample_size(n: int, p: int) -> int:
@@ -132,7 +144,7 @@ class MixtureBase(Components, Displayed):
 
     def _read(self, y: Table, x: Table | None, missing: str = "raise") -> Data:
         if missing == "model" and not self._marginalises:
-            raise ValueError('missing="model" needs Gaussian components. Drop the incomplete rows.')
+            raise ValueError('missing="model" needs Gaussian or t components. Drop the incomplete rows.')
         return as_data(y, x, missing=missing, like=self._columns)
 
     def _joint(self, values: Floats) -> Floats:

@@ -93,7 +93,7 @@ class PoissonMixture(MixtureBase):
 
     @staticmethod
     def _simulate(parameters: Parameters, x: Floats, rng: np.random.Generator) -> Floats:
-        return rng.poisson(parameters["rates"]).astype(np.float64)
+        return rng.poisson(parameters["rates"][:, None].repeat(x.shape[1], axis=1)).astype(np.float64)
 
 # %% ../../nbs/api/3_families/07_poisson.ipynb #4262faba
 @dataclass(frozen=True, eq=False)

@@ -96,10 +96,13 @@ class RegressionMixture(MixtureBase):
         quantities = {label: parameters["coefficients"][..., c] for c, label in enumerate(labels)}
         return quantities | {f"sd[{names[0]}]": np.sqrt(parameters["variances"])}
 
+    @classmethod
+    def _expected(cls, parameters: Parameters, x: Floats) -> Floats:
+        return parameters["coefficients"][:, None, :1] + x @ parameters["coefficients"][:, 1:, None]
+
     @staticmethod
     def _simulate(parameters: Parameters, x: Floats, rng: np.random.Generator) -> Floats:
-        means = parameters["coefficients"][:, 0] + (parameters["coefficients"][:, 1:] * x).sum(axis=1)
-        return rng.normal(means, np.sqrt(parameters["variances"]))[:, None]
+        return rng.normal(RegressionMixture._expected(parameters, x), np.sqrt(parameters["variances"])[:, None, None])
 
 # %% ../../nbs/api/3_families/06_regression.ipynb #4005774c
 @dataclass(frozen=True, eq=False)
