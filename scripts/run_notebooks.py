@@ -12,8 +12,10 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-from execnb.shell import CaptureShell
+from IPython.core.interactiveshell import InteractiveShell
+from IPython.utils.capture import capture_output
 from nbclient import NotebookClient
+from traitlets.config import Config
 
 ROOT = Path(__file__).resolve().parent.parent
 WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -72,6 +74,11 @@ def store(path: Path) -> None:
         nbformat.write(notebook, path)
 
 
+class Shell(InteractiveShell):
+    def enable_gui(self, gui: str | None = None) -> None:
+        """There is no window to attend to."""
+
+
 def check(path: Path) -> None:
     """Run the cells in an IPython shell in this process, which spares a kernel's seconds of importing."""
     cells = [cell.source for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code"]
@@ -79,11 +86,14 @@ def check(path: Path) -> None:
     if not any(cell.startswith("#| default_exp") for cell in cells):
         cells = [cell for cell in cells if not cell.startswith("ipytest.run(")]
     os.chdir(path.parent)
-    shell = CaptureShell(".")
+    sys.path.insert(0, ".")
+    shell = Shell.instance(config=Config({"HistoryManager": {"enabled": False}}))
+    shell.enable_matplotlib("inline")
     for cell in cells:
-        outputs = shell.run(cell)
-        if shell.exc:
-            sys.exit("\n".join([cell, *("".join(out.get("text", out.get("traceback", ""))) for out in outputs)]))
+        with capture_output() as captured:
+            result = shell.run_cell(cell)
+        if not result.success:
+            sys.exit(f"{cell}\n{captured.stdout}{captured.stderr}")
 
 
 def run(path: Path, save: bool) -> bool:
