@@ -98,7 +98,8 @@ def guesses(problem: Problem, count: int, rng: np.random.Generator) -> list[Clim
 def _core_and_halo(points: Floats) -> tuple[float, Integers]:
     """A tight cluster may hide within a wide one. The halo is what lies over twice as far out as the median row."""
     if len(points) > 4 * (p := points.shape[1]):
-        distances = np.square(_whiten(points) - np.median(_whiten(points), axis=0)).sum(axis=1)
+        whitened = _whiten(points)
+        distances = np.square(whitened - np.median(whitened, axis=0)).sum(axis=1)
         halo = distances > 4 * np.median(distances)
         if p < halo.sum():
             parts = points, points[halo], points[~halo]
