@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 # Names are imported on first use, so that `import anchormix` does not wait for numba, pandas or matplotlib.
 _NAMES = {
     "_data.checks": "AnchormixWarning ConvergenceWarning DataWarning IdentifiabilityWarning",
-    "_engine.model": "default_prior",
+    "_engine.model": "checksum default_prior",
     "anchor_rules": "min_entropy_anchors oracle_anchors",
     "anchor_sensitivity": "sensitivity",
     "anchors": "Anchors",
@@ -16,6 +16,7 @@ _NAMES = {
     "entropy": "identifiability",
     "enumeration": "best_anchor_sets",
     "evidence": "log_evidence",
+    "intervals": "Intervals",
     "mixture": "Mixture",
     "posterior": "Posterior",
     "relabeling": "relabel",
@@ -36,6 +37,7 @@ if _TYPE_CHECKING:
     from ._data.checks import ConvergenceWarning as ConvergenceWarning
     from ._data.checks import DataWarning as DataWarning
     from ._data.checks import IdentifiabilityWarning as IdentifiabilityWarning
+    from ._engine.model import checksum as checksum
     from ._engine.model import default_prior as default_prior
     from ._families.catalogue import *  # noqa: F403
     from .anchor_rules import min_entropy_anchors as min_entropy_anchors
@@ -47,6 +49,7 @@ if _TYPE_CHECKING:
     from .entropy import identifiability as identifiability
     from .enumeration import best_anchor_sets as best_anchor_sets
     from .evidence import log_evidence as log_evidence
+    from .intervals import Intervals as Intervals
     from .mixture import Mixture as Mixture
     from .posterior import Posterior as Posterior
     from .relabeling import relabel as relabel

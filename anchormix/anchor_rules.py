@@ -45,9 +45,10 @@ def min_entropy_anchors(
     per_component: int | Iterable[int] = 1,
     x: Table | None = None,
     missing: str = "raise",
+    errors: Table | None = None,
 ) -> Anchors:
     """Anchors that minimise the entropy of the labelling at `mixture`, usually `map_estimate(y, k).mixture`.
 
     They tend to lie where a component has little mass, which biases estimates more than anchored EM's do.
     """
-    return min_entropy(as_mixture("mixture", mixture)._read(y, x, missing).values, mixture, per_component)
+    return min_entropy(as_mixture("mixture", mixture)._read(y, x, missing, errors), mixture, per_component)

@@ -16,7 +16,7 @@ import pandas as pd
 
 from ._assessment.anchor_search import cheapest_rows
 from ._assessment.results import Fitted
-from ._data.anchor_sets import grouped
+from ._data.anchor_sets import grouped, with_classes
 from ._data.checks import Floats, Frozen, Integers, Seed, generator, listing, positive, recorded_seed
 from ._data.display import Description, Displayed
 from ._engine.chains import advance
@@ -86,11 +86,18 @@ class Sensitivity(Frozen, Displayed):
 
         ax, table = draw.axes_or_new(ax, (7, 1 + 0.28 * len(self.alternatives))), self.table
         for j, shifts in enumerate(table.to_numpy().T):
-            ax.plot(shifts, range(len(table)), linestyle="", color=draw.colour(j), marker=draw.marker(j))
-        ax.axvline(self.threshold, color="0.5", linestyle="--", linewidth=1)
+            ax.plot(
+                shifts,
+                range(len(table)),
+                linestyle="",
+                color=draw.colour(j),
+                marker=draw.marker(j),
+                label=f"component {draw.literal(self.names[j])}",
+            )
+        ax.axvline(self.threshold, color="0.5", linestyle="--", linewidth=1, label="threshold")
         ax.set_yticks(range(len(table)), table.index)
         ax.set(xlabel="largest shift, in posterior sds", xlim=(0, None), ylim=(len(table) - 0.5, -0.5))
-        draw.legend(ax, self.names, loc="center left", bbox_to_anchor=(1, 0.5))
+        draw.legend(ax, self.names, ax.lines[-1:], loc="center left", bbox_to_anchor=(1, 0.5))
         return ax
 
     def _describe(self) -> Description:
@@ -102,19 +109,20 @@ def _alternatives(fit: Fitted, rng: np.random.Generator, runner: Runner) -> Iter
     rivals = [rival for rival in em.optima if rival.anchors != fit.posterior.anchors and rival.bound > em.bound - 10]
     for number, rival in enumerate(rivals[:3], start=1):
         yield f"rival optimum {number}", rival.anchors
-    usable = np.flatnonzero(model.informative)
+    usable, classes = model.anchorable, len(model.data.class_names)
     labels = np.repeat(
         np.arange(model.k), [min(max(len(rows), 1), max(3, model.family.p + 1)) for rows in fit.posterior.anchors.rows]
     )
-    if len(labels) <= len(usable):
+    labels = labels[labels >= classes]
+    if 0 < len(labels) <= len(usable):
         shares = np.maximum(fit.posterior.allocation_probabilities[usable], 1e-300).T[labels]
         unlikely = 1e3 * (shares < 0.5) - np.log(shares)
-        typical = unlikely - em.mixture._log_densities(model.data.values[usable]).T[labels]
-        yield "most typical rows", grouped(usable[cheapest_rows(typical)], labels, model.k)
+        typical = unlikely - em.mixture._log_likelihoods(model.data[usable]).T[labels]
+        yield "most typical rows", with_classes(model.data, grouped(usable[cheapest_rows(typical)], labels, model.k))
         for number in range(1, 4):
             # With Gumbel noise, the cheapest row is a draw in proportion to its probability.
             rows = cheapest_rows(unlikely - rng.gumbel(size=shares.shape))
-            yield f"random members {number}", grouped(usable[rows], labels, model.k)
+            yield f"random members {number}", with_classes(model.data, grouped(usable[rows], labels, model.k))
     for count in (1, 2, 3):
         if count * model.k <= len(usable) and _allows(fit, count):
             yield (
@@ -134,7 +142,7 @@ def _allows(fit: Fitted, anchors: int | Anchors) -> bool:
 
 # %% ../nbs/api/2_assessment/07_sensitivity.ipynb #135e5639
 def _shifts(base: Posterior, other: Posterior) -> tuple[Floats, Integers]:
-    shared = base.allocation_probabilities.T @ other.allocation_probabilities
+    shared = base.allocation_probabilities.T * base._run.model.data.copies @ other.allocation_probabilities
     order, estimates = cheapest_columns(-shared), other._estimates().to_numpy().T
     owners = np.argsort(order)
     strangers = shared[owners, range(len(order))] < 0.05 * shared.sum(axis=0)
@@ -175,6 +183,8 @@ def sensitivity(
     if not isinstance(fit, Fitted):
         raise TypeError(f"sensitivity takes the result of fit, not a {type(fit).__name__}.")
     run, rng, threshold = fit.posterior._run, generator(seed), positive("threshold", threshold)
+    if run.model.data.class_names and not len(run.model.anchor_rows(run.anchors)[0]):
+        raise ValueError("The labels of this fit come from classes=, which are data. It has no anchors to vary.")
     alternatives, shifts = [], []
     with Runner(progress, workers, executor) as runner:
         for name, anchors in _alternatives(fit, rng, runner):

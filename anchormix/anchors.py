@@ -14,13 +14,19 @@ from typing import Any
 
 import numpy as np
 
-from ._data.checks import MAX_COMPONENTS, Integers, listing, whole
+from ._data.checks import MAX_COMPONENTS, DataWarning, Integers, listing, warn, whole
 from ._data.display import Description, Displayed
+from ._data.labels import groups_of, is_index, rows_labelled
+from ._data.tables import index_of
 
 # %% ../nbs/api/1_method/02_anchors.ipynb #8c08e200
-def _positions(name: str, rows: object) -> tuple[int, ...]:
-    if isinstance(rows, str) or not isinstance(rows, Iterable):
-        raise TypeError(f"The anchors of component {name!r} must be a list of rows, such as [{rows!r}], not {rows!r}.")
+def _positions(name: str, rows: Iterable[Any]) -> tuple[int, ...]:
+    if is_index(rows):
+        warn(
+            f"Anchors hold positions, so the pandas Index of component {name!r} is read as positions. "
+            "For index labels, use Anchors.by_label(frame, ...).",
+            DataWarning,
+        )
     rows = list(rows)
     for row in rows:
         if isinstance(row, bool | np.bool_):
@@ -29,7 +35,8 @@ def _positions(name: str, rows: object) -> tuple[int, ...]:
             )
         if not isinstance(row, numbers.Integral):
             raise TypeError(
-                f"Anchor {row!r} of component {name!r} is not an integer. Give row positions, not values or labels."
+                f"Anchor {row!r} of component {name!r} is not an integer. Give row positions, not values; for "
+                "index labels, use Anchors.by_label."
             )
         if int(row) < 0:
             raise ValueError(f"Anchor {row} of component {name!r} is negative. Count rows from 0 at the top.")
@@ -52,11 +59,7 @@ class Anchors(Displayed):
     def __init__(self, rows: "Anchors | Mapping[Any, Iterable[int]] | Iterable[Iterable[int]]") -> None:
         if isinstance(rows, Anchors):
             rows = dict(zip(rows.names, rows.rows))
-        if isinstance(rows, str | set) or not isinstance(rows, Iterable):
-            raise TypeError(
-                f"Anchors are lists of rows, such as [[0], [5]] or {{'low': [0], 'high': [5]}}, not {rows!r}."
-            )
-        pairs = list(rows.items() if hasattr(rows, "items") else enumerate(rows))
+        pairs = groups_of(rows)
         whole("The number of components in the anchors", len(pairs), 1, MAX_COMPONENTS)
         names = tuple(str(name) for name, _ in pairs)
         if len(set(names)) < len(names):
@@ -71,6 +74,12 @@ class Anchors(Displayed):
         """No anchors at all: the ordinary, exchangeable mixture."""
         return cls([[]] * whole("k", k, 1, MAX_COMPONENTS))
 
+    @classmethod
+    def by_label(cls, frame: Any, labels: Mapping[Any, Iterable[Any]] | Iterable[Iterable[Any]]) -> "Anchors":
+        """Anchors from labels in the index of a pandas `frame`: a dict of component name → labels, or k lists."""
+        index = frame if is_index(frame) else index_of(frame)
+        return cls({name: rows_labelled(index, name, group) for name, group in groups_of(labels)})
+
     @property
     def k(self) -> int:
         """The number of components."""
@@ -82,7 +91,7 @@ class Anchors(Displayed):
         if beyond := [row for row, _ in pairs if row >= n]:
             raise ValueError(
                 f"Anchor {listing(beyond)} is out of range: the data have rows 0 to {n - 1}. "
-                "Anchors are positions; frame.index.get_loc(label) gives the position of an index label."
+                "Integers are positions; for index labels, use Anchors.by_label(frame, ...)."
             )
         rows, labels = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
         return rows.copy(), labels.copy()

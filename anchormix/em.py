@@ -43,11 +43,13 @@ def anchored_em(
     ----------
     y : (n,) or (n, p)
     per_component : the number of anchors for each component: one number, or k. With unequal numbers EM also chooses
-        which cluster gets which, and only components with equal numbers are ordered by their first mean.
+        which cluster gets which, and only components with equal numbers are ordered, on the first column that
+        separates them.
     starts : how many starting points to try
     solver : "exact", or "greedy" for the paper's heuristic, under which the bound may fall
     max_iter, tol : a start ends when three iterations gain less than `tol` for each row, or after `max_iter`
-    workers, executor, seed, progress, prior, family, covariance, missing, dof, x : as in `fit`
+    workers, executor, seed, progress, prior, family, covariance, missing, dof, x, counts, classes, errors : as in `fit`
+    groups : as in `fit`, but the mode is that of the pooled rows
 
     A prior concentration below 1 counts as 1 here, because the posterior then has no mode: its density is infinite
     wherever a weight is zero. The sampler uses it as given.

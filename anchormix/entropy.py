@@ -6,20 +6,25 @@
 __all__ = ['identifiability', 'Identifiability']
 
 # %% ../nbs/api/1_method/04_entropy.ipynb #dfe9877c
-from ._data.anchor_sets import AnchorsLike
+from ._data.anchor_sets import AnchorsLike, anchors_for
 from ._data.checks import Table
 from ._engine.labelling import Identifiability as Identifiability
 from ._engine.labelling import anchor_logs, identifiability_from
 from ._families.mixture_base import MixtureBase, as_mixture
-from .anchors import Anchors
 
 _all_ = ["Identifiability"]
 
 # %% ../nbs/api/1_method/04_entropy.ipynb #ae0e8f68
 def identifiability(
-    y: Table, anchors: AnchorsLike, mixture: MixtureBase, *, x: Table | None = None, missing: str = "raise"
+    y: Table,
+    anchors: AnchorsLike,
+    mixture: MixtureBase,
+    *,
+    x: Table | None = None,
+    missing: str = "raise",
+    errors: Table | None = None,
 ) -> Identifiability:
     """How well `anchors` fix the labels if `mixture` is the truth: alpha, entropy and marginals."""
-    anchors = Anchors(anchors)
-    values = as_mixture("mixture", mixture)._read(y, x, missing).values
-    return identifiability_from(anchor_logs(values, anchors, mixture), anchors.names)
+    data = as_mixture("mixture", mixture)._read(y, x, missing, errors)
+    anchors = anchors_for(data, anchors)
+    return identifiability_from(anchor_logs(data, anchors, mixture), anchors.names)

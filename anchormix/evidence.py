@@ -28,9 +28,10 @@ from anchormix._data.checks import (
     whole,
 )
 from ._data.display import Description, Displayed
+from ._data.inputs import ROW_FIELDS
 from ._engine.chains import Settings, whole_thetas
 from ._engine.diagnostics import diagnose
-from ._engine.model import Model, ModelOptions, build_model
+from ._engine.model import Model, ModelOptions, anchored_model
 from ._engine.prediction import drawn_allocations, evaluations
 from ._engine.runner import Progress, Runner
 from ._engine.starts import begin_dispersed
@@ -59,9 +60,9 @@ def _log_ratios(model: Model, anchors: Anchors, proposal: Proposal, points: Poin
     rows, labels = model.anchor_rows(anchors)
     target, free = (
         proposal.prior.log_density(points) + family.log_jacobian(values).sum(),
-        np.delete(values, rows, axis=0),
+        model.data[np.setdiff1d(range(len(values)), rows)],
     )
-    if len(free):
+    if free.n:
         target += np.concatenate([logs.sum(axis=1) for _, _, logs in evaluations(family, free, points.thetas())])
     logs, log_dets = np.zeros((len(target), model.k, model.k)), np.linalg.slogdet(points.precisions)[1].sum(axis=2)
     for row, label in zip(family.standardise(values[rows]), labels):
@@ -98,15 +99,13 @@ def _estimate(model: Model, anchors: Anchors, draws: int, seed: int, runner: Run
     family, k, rng = model.family, model.k, generator(seed)
     terms = int(np.clip(10**5 / (k * 2**k), 12, 200)) // 4
     settings = Settings(4, 1000, int(np.clip(2e-4 / model.seconds_a_pass(), 1, 50)), True, False, seed)
-    settings.check_size(model, 2 * draws)
+    settings.check(model, 2 * draws)
     training = max(5 * terms, 20 * family.p)
     thetas = whole_thetas(begin_dispersed(model, anchors, settings, runner), training + draws, runner)
     # The proposal comes from draws that the estimate does not use; sharing them would bias it.
     seeds, used = np.concatenate(thetas[:, : 5 * terms : 5]), np.concatenate(thetas[:, training:])
     prior = block_prior(family, np.concatenate(thetas[:, :training]))
-    allocations = np.concatenate(
-        [drawn_allocations(s, rng) for _, s, _ in evaluations(family, model.data.values, seeds)]
-    )
+    allocations = np.concatenate([drawn_allocations(s, rng) for _, s, _ in evaluations(family, model.data, seeds)])
     rows, labels = model.anchor_rows(anchors)
     allocations[:, rows] = labels
     rows_and_counts = family.standardise(model.data.values), allocations, np.bincount(labels, minlength=k)
@@ -144,9 +143,15 @@ def log_evidence(
     It covers Gaussian components with full or diagonal covariances, a proper prior and complete data. More anchors
     tend to raise the evidence, so compare models that have equally many.
     """
-    anchors, method = Anchors(anchors), one_of("method", method, ("auto", "exact", "bridge"))
-    model = build_model(y, anchors.k, options)
+    method, (model, anchors) = (
+        one_of("method", method, ("auto", "exact", "bridge")),
+        anchored_model(y, anchors, options),
+    )
     structure = model.family.structure
+    if any(getattr(model.data, name) is not None for name in ROW_FIELDS):
+        raise ValueError(
+            "log_evidence does not cover counts=, classes=, Intervals, errors= or groups=. Use select_k or elppd."
+        )
     if isinstance(model.family.prior, Jeffreys):
         raise ValueError("An improper prior has no normalising constant, and so no evidence. Use a proper prior.")
     if (structure.family, structure.missing) != ("gaussian", "raise") or structure.shared or structure.spherical:

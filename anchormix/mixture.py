@@ -9,17 +9,19 @@ __all__ = ['Mixture']
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, cast
 
 import numpy as np
 
 from ._data.checks import Floats
+from ._data.inputs import Data
 from anchormix._families.elliptical import (
     correlated_noise,
     elliptical_quantities,
     location_and_spread,
     observed_distances,
 )
+from ._families.inexact import drawn_truths, log_densities_with_errors, log_interval_likelihoods
 from ._families.mixture_base import MixtureBase, Parameters, sample_size
 
 # %% ../nbs/api/1_method/01_mixture.ipynb #698081b5
@@ -41,6 +43,7 @@ class Mixture(MixtureBase):
 
     _dimensions: ClassVar[dict[str, tuple[str, ...]]] = {"means": ("column",), "covariances": ("column", "column_bis")}
     _marginalises: ClassVar[bool] = True
+    _readings: ClassVar[tuple[str, ...]] = ("exact", "intervals", "errors")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -64,6 +67,13 @@ class Mixture(MixtureBase):
     def _log_densities(self, values: Floats) -> Floats:
         squares, log_scales, observed = observed_distances(values, self.means, self.covariances)
         return -0.5 * (squares + observed * math.log(2 * math.pi)) - log_scales
+
+    def _inexact_likelihoods(self, data: Data) -> Floats:
+        if data.errors is not None:
+            return log_densities_with_errors(data.values, data.errors, self.means, self.covariances)
+        return log_interval_likelihoods(cast(Floats, data.bounds), self._parameters)
+
+    _truths = staticmethod(drawn_truths)
 
     @staticmethod
     def _marginal(parameters: Parameters, column: int, grid: Floats) -> Floats:

@@ -21,6 +21,7 @@ from anchormix._data.checks import (
     Integers,
     Seed,
     Table,
+    flag,
     generator,
     one_of,
     probability,
@@ -30,11 +31,17 @@ from anchormix._data.checks import (
 from ._data.display import Description, Displayed
 from ._data.inputs import Data
 from ._engine.chains import Run, advance, warn_if_interrupted
-from ._engine.diagnostics import Diagnosis, batch_means_error, in_batches, quantiles
-from ._engine.prediction import drawn_allocations, evaluations, evenly_spaced, packed_draws, predict
+from anchormix._engine.diagnostics import (
+    SUMMARY_COLUMNS,
+    batch_means_error,
+    in_batches,
+    summary_rows,
+)
+from ._engine.prediction import evenly_spaced, packed_draws, predict
 from ._engine.runner import Progress, Runner
+from ._engine.truths import summarise_truths
+from ._engine.unit_results import unit_agreement, unit_difference, unit_summary
 from ._families.base import Draws
-from ._families.missing import fill_gaps
 from ._families.mixture_base import Parameters, sample_size, simulate
 from ._families.priors import Prior
 from .anchors import Anchors
@@ -51,6 +58,7 @@ class _Draws(Frozen, Draws):
     def _drawn(self, name: str) -> NDArray[Any]:
         if name not in self._run.draws:
             hint = " Sample with keep_allocations=True to have them." * (name == "allocations")
+            hint += " Fit with groups= to have them." * name.startswith("group_")
             raise AttributeError(f"This posterior has no {name}; it has {', '.join(self._run.draws)}.{hint}")
         return self._run.draws[name]
 
@@ -83,7 +91,7 @@ class _Predictive(_Draws):
     @property
     def _components(self) -> Parameters:
         """Component j of draw t is number t * k + j."""
-        draws = self._run.draws
+        draws = self._run.model.family.for_new_rows(self._run.draws)
         return {
             name: draws[name].reshape(-1, *draws[name].shape[3:]) for name in self._run.model.family.kind._dimensions
         }
@@ -91,9 +99,14 @@ class _Predictive(_Draws):
     def _predict(
         self, data: Data, densities: bool, draws: int | None, as_frame: bool, progress: Progress
     ) -> Floats | pd.Series | pd.DataFrame:
-        thetas = self._thetas if draws is None else evenly_spaced(self._thetas, whole("draws", draws))
+        family, known = self._run.model.family, np.full(data.n, False) if data.groups is None else data.groups >= 0
+        values = np.empty(data.n if densities else (data.n, family.k))
         with Runner(progress) as runner:
-            values = predict(self._run.model.family, data.values, thetas, runner, densities)
+            for rows, own in (known, family), (~known, family.pooled()):
+                if rows.any():
+                    thetas = self._thetas if own is family else packed_draws(own, family.for_new_rows(self._run.draws))
+                    thetas = thetas if draws is None else evenly_spaced(thetas, whole("draws", draws))
+                    values[rows] = predict(own, data if rows.all() else data[rows], thetas, runner, densities)
         return self._labelled(values, data) if as_frame else values
 
     def _labelled(self, values: Floats, data: Data) -> pd.Series | pd.DataFrame:
@@ -107,6 +120,8 @@ class _Predictive(_Draws):
         y: Table,
         *,
         x: Table | None = None,
+        errors: Table | None = None,
+        groups: Any = None,
         draws: int | None = None,
         as_frame: Literal[False] = False,
         progress: Progress = True,
@@ -117,28 +132,42 @@ class _Predictive(_Draws):
         y: Table,
         *,
         x: Table | None = None,
+        errors: Table | None = None,
+        groups: Any = None,
         draws: int | None = None,
         as_frame: Literal[True],
         progress: Progress = True,
     ) -> pd.DataFrame: ...
     @overload
     def predict_proba(
-        self, y: Table, *, x: Table | None = None, draws: int | None = None, as_frame: bool, progress: Progress = True
+        self,
+        y: Table,
+        *,
+        x: Table | None = None,
+        errors: Table | None = None,
+        groups: Any = None,
+        draws: int | None = None,
+        as_frame: bool,
+        progress: Progress = True,
     ) -> Floats | pd.DataFrame: ...
     def predict_proba(
         self,
         y: Table,
         *,
         x: Table | None = None,
+        errors: Table | None = None,
+        groups: Any = None,
         draws: int | None = None,
         as_frame: bool = False,
         progress: Progress = True,
     ) -> Floats | pd.DataFrame:
         """The probability of each component for each new row, (n, k); with `as_frame`, under the index of `y`.
 
-        It averages all draws, or for speed `draws` evenly spaced ones.
+        It averages all draws, or for speed `draws` evenly spaced ones. New rows may be exact, `Intervals`
+        or have `errors`, however the fitted ones were observed. `groups` gives each row's unit; without it,
+        or with a label that was not fitted, a row is taken as the first of a new unit.
         """
-        return self._predict(self._run.model.read(y, x), False, draws, as_frame, progress)
+        return self._predict(self._run.model.read(y, x, errors=errors, groups=groups), False, draws, as_frame, progress)
 
     @overload
     def logpdf(
@@ -146,6 +175,8 @@ class _Predictive(_Draws):
         y: Table,
         *,
         x: Table | None = None,
+        errors: Table | None = None,
+        groups: Any = None,
         draws: int | None = None,
         as_frame: Literal[False] = False,
         progress: Progress = True,
@@ -156,25 +187,37 @@ class _Predictive(_Draws):
         y: Table,
         *,
         x: Table | None = None,
+        errors: Table | None = None,
+        groups: Any = None,
         draws: int | None = None,
         as_frame: Literal[True],
         progress: Progress = True,
     ) -> pd.Series: ...
     @overload
     def logpdf(
-        self, y: Table, *, x: Table | None = None, draws: int | None = None, as_frame: bool, progress: Progress = True
+        self,
+        y: Table,
+        *,
+        x: Table | None = None,
+        errors: Table | None = None,
+        groups: Any = None,
+        draws: int | None = None,
+        as_frame: bool,
+        progress: Progress = True,
     ) -> Floats | pd.Series: ...
     def logpdf(
         self,
         y: Table,
         *,
         x: Table | None = None,
+        errors: Table | None = None,
+        groups: Any = None,
         draws: int | None = None,
         as_frame: bool = False,
         progress: Progress = True,
     ) -> Floats | pd.Series:
         """The log posterior predictive density of each new row, (n,). The options are those of `predict_proba`."""
-        return self._predict(self._run.model.read(y, x), True, draws, as_frame, progress)
+        return self._predict(self._run.model.read(y, x, errors=errors, groups=groups), True, draws, as_frame, progress)
 
     def _simulate(self, n: int, x: Table | None, seed: Seed) -> tuple[Floats, Integers]:
         family, rng, weights = self._run.model.family, generator(seed), self.weights.ravel()
@@ -182,42 +225,83 @@ class _Predictive(_Draws):
         return simulate(family.kind, self._components, picks, x, family.columns[1], rng), picks % family.k
 
     def predictive_sample(self, n: int, *, x: Table | None = None, seed: Seed = None) -> Floats:
-        """`n` new rows from the posterior predictive distribution, (n, p)."""
+        """`n` new rows from the posterior predictive distribution, (n, p). With units, each is from a new one."""
         return self._simulate(n, x, seed)[0]
 
     @cached_property
-    def allocation_probabilities(self) -> Floats:
-        """The probability of each component for each fitted row, (n, k). A tied anchor's is 1 for its own."""
+    def _free_probabilities(self) -> Floats:
         run = self._run
         if run.probability_sums is None or not run.probability_sums.any():
-            probabilities = self._predict(run.model.data, False, None, False, False)
-        else:
-            probabilities = run.probability_sums.T / run.probability_sums.sum(axis=0)[:, None]
-        rows, labels = run.tied._flat(run.model.data.n)
-        probabilities[rows] = np.eye(run.model.k)[labels]
+            return self._predict(run.model.data, False, None, False, False)
+        return run.probability_sums.T / run.probability_sums.sum(axis=0)[:, None]
+
+    @cached_property
+    def allocation_probabilities(self) -> Floats:
+        """The probability of each component for each fitted row, (n, k). A tied anchor's is 1 for its own.
+
+        With counts it is the average over the row's copies, of which an anchor is one.
+        """
+        model, probabilities = self._run.model, self._free_probabilities.copy()
+        rows, labels = model.anchor_rows(self._run.tied)
+        copies = model.data.copies[rows, None]
+        probabilities[rows] = (np.eye(model.k)[labels] + (copies - 1) * probabilities[rows]) / copies
         return read_only(probabilities)
 
     def allocation_table(self) -> pd.DataFrame:
         """`allocation_probabilities` as a DataFrame under your index and component names."""
         return self._labelled(self.allocation_probabilities, self._run.model.data)
 
+# %% ../nbs/api/1_method/07_posterior.ipynb #3bd7132d
+class _Units(_Predictive):
+    @property
+    def groups(self) -> pd.Index:
+        """The G labels of the units, sorted."""
+        self._drawn("group_weights")
+        return self._run.model.data.group_labels
+
+    @property
+    def group_means(self) -> Floats:
+        """(chain, draw, G, k, p)"""
+        return self._drawn("group_means").swapaxes(2, 3)
+
+    @property
+    def group_weights(self) -> Floats:
+        """(chain, draw, G, k)"""
+        return self._drawn("group_weights").swapaxes(2, 3)
+
+    @property
+    def mean_spreads(self) -> Floats:
+        """(chain, draw, k, p): the sd of each mean between units."""
+        return self._drawn("mean_spreads")
+
+    def group_summary(self, *, level: float = 0.95) -> pd.DataFrame:
+        """As `summary`, for each unit's weights and means."""
+        return unit_summary(self._run, probability("level", level))
+
+    def group_difference(self, first: Any, second: Any, *, level: float = 0.95) -> pd.DataFrame:
+        """The weights and means of `first` less those of `second`, and the chance that each is `above_zero`.
+
+        Each is a unit's label, or a list of them to average.
+        """
+        return unit_difference(self._run, first, second, probability("level", level))
+
+    def group_agreement(self) -> pd.Series:
+        """For each unit, how sure it is that its labels are the population's: its own alpha, for k up to 14."""
+        return unit_agreement(self._run, self.allocation_probabilities)
+
 # %% ../nbs/api/1_method/07_posterior.ipynb #f773f4e2
 def _summarise(run: Run, level: float, batch_means: bool) -> pd.DataFrame:
     quantities, parts = run.quantities, []
     for batch, found in zip(in_batches(quantities), run.diagnoses()):
-        flat = batch.reshape(len(batch), -1)
-        moments = flat.mean(axis=1), flat.std(axis=1, ddof=min(1, flat.shape[1] - 1))
         errors = np.array([batch_means_error(draws) for draws in batch]) if batch_means else found.mcse
-        parts.append(
-            np.column_stack([*moments, *quantiles(flat, [(1 - level) / 2, (1 + level) / 2]), errors, *found[1:]])
-        )
+        parts.append(summary_rows(batch, found._replace(mcse=errors), level))
     index = pd.MultiIndex.from_tuples(
         [(name, label) for name in run.anchors.names for label in quantities], names=["component", "parameter"]
     )
-    return pd.DataFrame(np.concatenate(parts), index, ["mean", "sd", "lower", "upper", *Diagnosis._fields])
+    return pd.DataFrame(np.concatenate(parts), index, SUMMARY_COLUMNS)
 
 # %% ../nbs/api/1_method/07_posterior.ipynb #42c73016
-class Posterior(_Predictive, Displayed):
+class Posterior(_Units, Displayed):
     """Draws from the posterior, as made by `sample` or `fit`. Arrays are (chain, draw, ...) and read-only."""
 
     @cached_property
@@ -238,7 +322,15 @@ class Posterior(_Predictive, Displayed):
 
     def imputations(self, *, level: float = 0.95, seed: Seed = 0) -> pd.DataFrame:
         """A DataFrame with the posterior mean, sd and central interval of each missing cell, by row and column."""
-        return _imputations(self, probability("level", level), generator(seed))
+        gaps = np.isnan(self._run.model.data.values[:, : self._run.model.family.p])
+        return summarise_truths(self._run, gaps, probability("level", level), 2000, generator(seed))
+
+    def true_values(self, *, level: float = 0.95, draws: int = 1000, seed: Seed = 0) -> pd.DataFrame:
+        """The same for every cell of y: what lies behind a measurement with an error, or within an interval."""
+        cells = np.ones((self._run.model.data.n, self._run.model.family.p), dtype=bool)
+        return summarise_truths(
+            self._run, cells, probability("level", level), whole("draws", draws, 2, 10**5), generator(seed)
+        )
 
     def extend(
         self, draws: int, *, workers: int | None = None, executor: Executor | None = None, progress: Progress = True
@@ -246,18 +338,26 @@ class Posterior(_Predictive, Displayed):
         """A new posterior with `draws` more draws in each chain, the same as if the run had been that long."""
         if not self._run.chains:
             raise ValueError("Relabeled draws cannot be continued. Extend the original posterior, then relabel it.")
-        self._run.settings.check_size(self._run.model, self._run.length + whole("draws", draws))
+        self._run.settings.check(self._run.model, self._run.length + whole("draws", draws))
         with Runner(progress, workers, executor) as runner:
             return Posterior(warn_if_interrupted(*advance(self._run, int(draws), runner)))
 
-    def to_arviz(self, *, log_likelihood: bool = False) -> "InferenceData | DataTree":
+    def to_arviz(
+        self, *, log_likelihood: bool = False, posterior_predictive: bool = False, seed: Seed = 0
+    ) -> "InferenceData | DataTree":
         """The draws for ArviZ: an InferenceData under 0.x, a DataTree from 1.0.
 
-        `log_likelihood=True` adds what `az.loo` needs, for the rows that are not tied anchors.
+        `log_likelihood=True` adds what `az.loo` and `az.compare` need, for the same rows whatever the anchors.
+        `posterior_predictive=True` adds a simulated table for each draw. With either, rows with counts are repeated.
         """
         from anchormix._data.interchange import to_arviz
 
-        return to_arviz(self._run, log_likelihood)
+        return to_arviz(
+            self._run,
+            flag("log_likelihood", log_likelihood),
+            flag("posterior_predictive", posterior_predictive),
+            generator(seed),
+        )
 
     def _estimates(self) -> pd.DataFrame:
         means = {label: values.mean(axis=(0, 1)) for label, values in self._run.quantities.items()}
@@ -269,23 +369,3 @@ class Posterior(_Predictive, Displayed):
             f"Posterior of {k} components: {chains} chains of {draws:,} draws",
             "Posterior means:",
         ], self._estimates()
-
-# %% ../nbs/api/1_method/07_posterior.ipynb #adb6c111
-def _imputations(posterior: Posterior, level: float, rng: np.random.Generator) -> pd.DataFrame:
-    model, components, thetas = posterior._run.model, posterior._components, posterior._thetas
-    draws = np.linspace(0, len(thetas) - 1, 2000).round().astype(int)
-    chosen, labels = thetas[draws], dict(zip(*posterior._run.tied._flat(model.data.n)))
-    keys, cells = [], []
-    for row in np.flatnonzero(np.isnan(model.data.values).any(axis=1)):
-        values = model.data.values[row]
-        pieces = evaluations(model.family, values[None], chosen)
-        drawn = np.concatenate([drawn_allocations(shares, rng)[:, 0] for _, shares, _ in pieces])
-        picks = draws * model.k + labels.get(row, drawn)
-        own = {name: value[picks] for name, value in components.items()}
-        filled = fill_gaps(values, model.family.kind._given(values, own, rng), rng)
-        for column, gap in zip(np.flatnonzero(np.isnan(values)), filled.T):
-            keys.append((row if model.data.index is None else model.data.index[row], model.data.names[column]))
-            cells.append([gap.mean(), gap.std(), *np.quantile(gap, [(1 - level) / 2, (1 + level) / 2])])
-    return pd.DataFrame(
-        cells, pd.MultiIndex.from_tuples(keys, names=["row", "column"]), ["mean", "sd", "lower", "upper"]
-    )

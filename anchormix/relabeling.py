@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._assessment.relabeling_losses import by_allocations, by_data, by_parameters, kl_iterations
 from ._assessment.results import Result, posterior_of
-from ._data.anchor_sets import AnchorsLike
+from ._data.anchor_sets import AnchorsLike, anchors_for
 from ._data.checks import MAX_COMPONENTS, Floats, Integers, Seed, Table, generator, one_of, position, whole
 from ._data.inputs import as_data
 from ._engine.chains import check_naming
@@ -103,11 +103,11 @@ def apply(permutations: ArrayLike, parameters: ArrayLike) -> NDArray[Any]:
 # %% ../nbs/api/2_assessment/13_relabeling.ipynb #fb7e3646
 def _permutations(posterior: Posterior, method: str, rng: np.random.Generator, runner: Runner) -> Integers:
     run, thetas = posterior._run, posterior._thetas
-    family, values = run.model.family, run.model.data.values
+    family, data = run.model.family, run.model.data
 
     def shares() -> Iterator[Floats]:
         runner.stage("Relabeling", len(thetas))
-        for _, piece, _ in evaluations(family, values, thetas):
+        for _, piece, _ in evaluations(family, data, thetas):
             runner.advance(len(piece))
             yield piece
 
@@ -115,14 +115,14 @@ def _permutations(posterior: Posterior, method: str, rng: np.random.Generator, r
     fresh = (drawn_allocations(piece, rng) for piece in shares())
     allocations = fresh if kept is None else _pieces(kept.reshape(len(thetas), -1), np.int64)
     if method == "data-based":
-        if np.isnan(values).any():
+        if np.isnan(data.values).any():
             raise ValueError('The data-based method needs complete rows. Use "kl" or "ecr".')
-        return by_data(values, allocations, family.k)
-    best = int(np.concatenate([logs.sum(axis=1) for _, _, logs in evaluations(family, values, thetas)]).argmax())
+        return by_data(data.values, allocations, family.k)
+    best = int(np.concatenate([logs @ data.copies for _, _, logs in evaluations(family, data, thetas)]).argmax())
     if method == "pivot":
         features = family.features(thetas)
         return by_parameters(features, features[best])
-    target = next(evaluations(family, values, thetas[[best]]))[1][0]
+    target = next(evaluations(family, data, thetas[[best]]))[1][0]
     if method == "ecr":
         return by_allocations(allocations, target.argmax(axis=0), family.k)
     return deque(kl_iterations(shares, target), maxlen=1)[0][0]
@@ -140,7 +140,7 @@ def _named(posterior: Posterior, anchors: Anchors, rng: np.random.Generator) -> 
     for j in range(model.k if len(rows) else 0):
         alone = np.ascontiguousarray(thetas[:, [j]])
         alone[..., LOG_WEIGHT] = 0
-        logs[..., j] = pointwise_log_likelihood(model.family, model.data.values[rows], alone) @ np.eye(model.k)[labels]
+        logs[..., j] = pointwise_log_likelihood(model.family, model.data[rows], alone) @ np.eye(model.k)[labels]
     return drawn_labellings(logs, rng)
 
 # %% ../nbs/api/2_assessment/13_relabeling.ipynb #e7491679
@@ -172,7 +172,13 @@ def relabel(
     )
     if (method == "anchors") != (anchors is not None):
         raise ValueError('method="anchors" and anchors= go together. Give both, or neither.')
-    naming = Anchors.none(source.anchors.k) if anchors is None else Anchors(anchors)
+    if source._run.model.data.groups is not None:
+        raise ValueError("Relabeling does not go with groups=. Give anchors, or let fit choose them.")
+    if source._run.model.data.class_names:
+        raise ValueError(
+            "These draws were labelled by classes=, and relabeling would misname them. Use them as they are."
+        )
+    naming = Anchors.none(source.anchors.k) if anchors is None else anchors_for(source._run.model.data, anchors)
     run, quantities, k = source._run, source._run.quantities, source.anchors.k
     key = list(quantities.values())[position(by, list(quantities), "parameter")].reshape(-1, k)
     if method == "anchors":

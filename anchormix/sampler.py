@@ -13,11 +13,10 @@ from typing import Unpack
 from ._data.anchor_sets import AnchorsLike
 from ._data.checks import Seed, Table, recorded_seed
 from ._engine.chains import Settings, advance, warn_if_interrupted
-from ._engine.model import ModelOptions, build_model
+from ._engine.model import ModelOptions, anchored_model
 from ._engine.runner import Progress, Runner
 from ._engine.starts import begin_at, begin_dispersed
 from ._families.mixture_base import MixtureBase
-from .anchors import Anchors
 from .posterior import Posterior
 
 # %% ../nbs/api/1_method/06_sampler.ipynb #55736197
@@ -45,7 +44,7 @@ def sample(
     Parameters
     ----------
     y : (n,) or (n, p)
-    anchors : `Anchors`, k lists of rows or a dict of them. `Anchors.none(k)` is the exchangeable model.
+    anchors : `Anchors`, k lists of rows or a dict of them, as in `fit`. `Anchors.none(k)` is the exchangeable model.
     anchoring : "model" ties each anchor to its component, as the paper does. With "labels" the anchors only name the
         components, and the mixture is that of the exchangeable model; for k up to 16.
     burn : the sweeps to discard. None takes as many as the chains need to mix, or 1,000 with `moves="gibbs"`.
@@ -54,14 +53,14 @@ def sample(
     permute : whether each sweep includes the random permutation step
     init : a mixture, or one a chain, to start from exactly. By default chains start dispersed around the mode.
     keep_allocations : whether to store every row's component in every draw
-    workers, executor, seed, progress, prior, family, covariance, missing, dof, x : as in `fit`
+    workers, executor, seed, progress, prior, family, covariance, missing, dof, x, counts, classes, errors, groups,
+        share_means, group_spread : as in `fit`
 
     Ctrl-C returns the draws so far, with a warning, if there are any.
     """
-    anchors = Anchors(anchors)
     settings = Settings(chains, burn, thin, permute, keep_allocations, recorded_seed(seed), moves, anchoring)
-    model = build_model(y, anchors.k, options)
-    settings.check_size(model, draws)
+    model, anchors = anchored_model(y, anchors, options)
+    settings.check(model, draws)
     with Runner(progress, workers, executor) as runner:
         run = (
             begin_dispersed(model, anchors, settings, runner)

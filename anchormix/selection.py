@@ -8,23 +8,36 @@ __all__ = ['elppd', 'select_k', 'Selection']
 # %% ../nbs/api/2_assessment/01_selection.ipynb #ad67fc8d
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from typing import Unpack
+from typing import Any, Unpack
+
+from numpy.typing import ArrayLike
 
 from ._assessment.candidates import candidates, select
 from ._assessment.results import Result, posterior_of
 from ._assessment.scores import CRITERIA
 from ._assessment.scores import Selection as Selection
 from ._data.checks import Seed, Table, one_of, whole
-from ._engine.model import CommonOptions
+from ._engine.model import CommonOptions, data_of
 from ._engine.runner import Progress, Runner
 from ._engine.search import checked_effort
 
 _all_ = ["Selection"]
 
 # %% ../nbs/api/2_assessment/01_selection.ipynb #8942482f
-def elppd(posterior: Result, y_new: Table, *, x: Table | None = None, progress: Progress = True) -> float:
+def elppd(
+    posterior: Result,
+    y_new: Table,
+    *,
+    x: Table | None = None,
+    errors: Table | None = None,
+    counts: ArrayLike | None = None,
+    groups: Any = None,
+    progress: Progress = True,
+) -> float:
     """The log predictive density of a `Posterior` or `Fit`, summed over held-out rows. Higher is better."""
-    return float(posterior_of(posterior).logpdf(y_new, x=x, progress=progress).sum())
+    source = posterior_of(posterior)
+    data = source._run.model.read(y_new, x, errors=errors, counts=counts, groups=groups)
+    return float(data.copies @ source._predict(data, True, None, False, progress))
 
 # %% ../nbs/api/2_assessment/01_selection.ipynb #4b9e9289
 def select_k(
@@ -49,7 +62,8 @@ def select_k(
     criterion : "groups" charges less than BIC for what the prior pools, and more for components with no valley between
         them. "bic" is the paper's, and asks only for a good density. "icl" charges for all overlap.
     family, covariance : as in `fit`, or lists of several to compare
-    workers, executor, seed, progress, prior, missing, dof, x : as in `fit`
+    workers, executor, seed, progress, prior, missing, dof, x, counts, classes, errors : as in `fit`
+    groups : as in `fit`, but the comparison is made on the pooled rows
     """
     if ks is not None and not isinstance(ks, Iterable):
         raise TypeError(f"ks must list the candidates, such as range(1, 7), not be {ks!r}.")
@@ -57,7 +71,13 @@ def select_k(
     if counts == []:
         raise ValueError("There is nothing to compare. Give at least one k.")
     criterion, effort = one_of("criterion", criterion, CRITERIA), checked_effort(starts)
-    models = candidates(y, max(counts or [1]), {**options, "family": family, "covariance": covariance})
+    data = data_of(y, options)
+    counts = counts and (
+        [k for k in counts if k >= len(data.class_names)] or counts
+    )  # Fewer than the classes cannot be.
+    models = candidates(
+        data, max(counts or [len(data.class_names) or 1]), {**options, "family": family, "covariance": covariance}
+    )
     with Runner(progress, workers, executor) as runner:
         selection, model, _ = select(models, options.get("prior"), counts, criterion, effort, seed, runner)
     model.family.warn_about(model.data)

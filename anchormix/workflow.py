@@ -12,22 +12,27 @@ from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
+import numpy as np
 import pandas as pd
 
-from ._assessment.advice import warn_about_anchors
+from ._assessment.advice import warn_about_anchors, warn_about_units
 from ._assessment.anchor_search import anchors_by_rule
 from ._assessment.candidates import candidates, select
 from ._assessment.fit_check import Check as Check
 from ._assessment.fit_check import check_fit
-from ._assessment.scores import CRITERIA, Selection
-from ._data.anchor_sets import AnchorsLike
+from ._assessment.reports import boundaries, classification
+from ._assessment.scores import CRITERIA, Selection, criteria_of
+from ._data.anchor_sets import AnchorsLike, anchors_for, grouped
 from anchormix._data.checks import (
+    Floats,
     Frozen,
+    Integers,
     Seed,
     Table,
     one_of,
+    probability,
     recorded_seed,
     whole,
 )
@@ -35,7 +40,7 @@ from ._data.display import Description, Displayed
 from ._engine.chains import Settings, advance, warn_if_interrupted
 from ._engine.convergence import sample_until_converged, warn_if_unconverged
 from ._engine.labelling import Identifiability, anchor_logs, identifiability_from
-from ._engine.model import ModelOptions
+from ._engine.model import ModelOptions, data_of
 from ._engine.optima import EMResult
 from ._engine.runner import Progress, Runner
 from ._engine.search import checked_effort
@@ -72,7 +77,7 @@ class Fit(Frozen, Displayed):
 
     @property
     def anchors(self) -> Anchors:
-        """The anchors, with the components' names."""
+        """The anchors, with the components' names. Rows of known class are among them."""
         return self.posterior.anchors
 
     @property
@@ -98,12 +103,53 @@ class Fit(Frozen, Displayed):
     @cached_property
     def identifiability(self) -> Identifiability:
         """How well the anchors fix the labels, at `em.mixture`."""
-        values = self.posterior._run.model.data.values
-        return identifiability_from(anchor_logs(values, self.anchors, self.em.mixture), self.anchors.names)
+        data = self.posterior._run.model.data
+        return identifiability_from(anchor_logs(data, self.anchors, self.em.mixture), self.anchors.names)
 
     def summary(self, *, level: float = 0.95, mcse: str = "ess") -> pd.DataFrame:
         """A DataFrame with one row for each component and parameter; see `Posterior.summary`."""
         return self.posterior.summary(level=level, mcse=mcse)
+
+    def classify(self) -> pd.DataFrame:
+        """Each fitted row's most probable `component`, by name, and its `probability`, under your index."""
+        return classification(self.posterior)
+
+    def predict_proba(self, y: Table, **options: Any) -> Floats | pd.DataFrame:
+        """The probability of each component for each new row, (n, k); the options are `Posterior.predict_proba`'s."""
+        return self.posterior.predict_proba(y, **options)
+
+    def predict(self, y: Table, **options: Any) -> Integers:
+        """The position of each new row's most probable component, (n,); `anchors.names` has their names."""
+        return np.asarray(self.predict_proba(y, **options)).argmax(axis=1)
+
+    def criteria(self) -> pd.Series:
+        """At `em.mixture`: log_likelihood, parameters, aic, bic, icl, and the allocations' entropy and
+        relative_entropy.
+        """
+        model = self.posterior._run.model
+        if model.data.groups is not None:
+            raise ValueError("With groups= there is no plain count of parameters. Compare by elppd, or by ArviZ's loo.")
+        return pd.Series(criteria_of(model, model.data[model.informative], self.em.mixture)).drop("groups")
+
+    def boundaries(self, *, level: float = 0.95) -> pd.DataFrame:
+        """For one column, the values at which the most probable component changes, from low to high.
+
+        Each row has the components `below` and `above`, the cut-off's posterior `mean`, `sd`, `lower` and `upper`,
+        and the `share` of the draws in which those two components cross.
+        """
+        return boundaries(self.posterior, probability("level", level))
+
+    def group_summary(self, *, level: float = 0.95) -> pd.DataFrame:
+        """As `summary`, for each unit's weights and means."""
+        return self.posterior.group_summary(level=level)
+
+    def group_difference(self, first: Any, second: Any, *, level: float = 0.95) -> pd.DataFrame:
+        """Between two units or lists of units; see `Posterior.group_difference`."""
+        return self.posterior.group_difference(first, second, level=level)
+
+    def group_agreement(self) -> pd.Series:
+        """For each unit, how sure it is that its labels are the population's."""
+        return self.posterior.group_agreement()
 
     def check(self) -> Check:
         """Does each component look like its family? Posterior predictive checks, with a verdict and a remedy."""
@@ -113,11 +159,15 @@ class Fit(Frozen, Displayed):
     def _check(self) -> Check:
         return check_fit(self.posterior)
 
-    def plot(self, *, ax: "Axes | AxesGrid | None" = None) -> "Axes | AxesGrid":
-        """The data, anchors and components: densities for one column, a pairs plot for more. Returns the axes."""
+    def plot(
+        self, *, columns: Sequence[int | str] | None = None, ax: "Axes | AxesGrid | None" = None
+    ) -> "Axes | AxesGrid":
+        """The data, anchors and components: densities for one column, a pairs plot for more (the first six, or
+        `columns`). Returns the axes.
+        """
         from anchormix.plots import overview
 
-        return overview(self, ax=ax)
+        return overview(self, columns=columns, ax=ax)
 
     def extend(
         self, draws: int, *, workers: int | None = None, executor: Executor | None = None, progress: Progress = True
@@ -127,38 +177,57 @@ class Fit(Frozen, Displayed):
             self, posterior=self.posterior.extend(draws, workers=workers, executor=executor, progress=progress)
         )
 
-    def to_arviz(self, *, log_likelihood: bool = False) -> "InferenceData | DataTree":
+    def to_arviz(
+        self, *, log_likelihood: bool = False, posterior_predictive: bool = False, seed: Seed = 0
+    ) -> "InferenceData | DataTree":
         """The draws for ArviZ; see `Posterior.to_arviz`."""
-        return self.posterior.to_arviz(log_likelihood=log_likelihood)
+        return self.posterior.to_arviz(
+            log_likelihood=log_likelihood, posterior_predictive=posterior_predictive, seed=seed
+        )
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the whole fit, data included, to one netCDF file that `load`, ArviZ and xarray open."""
+        """Write the whole fit, data included, to one netCDF file that `load`, ArviZ and xarray open.
+
+        Later releases will open it too, which is not promised of a pickle.
+        """
         from anchormix._data.storage import write
 
         write(path, self.posterior._run, self.em, self.selection)
 
     def _describe(self) -> Description:
-        run, table = self.posterior._run, self.summary()
-        title = f"Fit of {run.model.k} {self.family} components to {run.model.data.n:,} rows"
-        title += f", with {self.covariance} covariance" * (self.covariance != "full")
-        sampling = f"{len(run.chains)} chains of {run.length:,} draws" + f", thinned by {run.settings.thin}" * (
-            run.settings.thin > 1
-        )
-        if run.plan:
-            sampling += ", with " + " and ".join(
-                ["glides"] * (run.plan.steps > 0) + ["jumps"] * (run.plan.jump_rate > 0)
-            )
-        size = table[["ess_bulk", "ess_tail"]].min(axis=None)
-        alpha = f"{'' if self.identifiability.exact else '≥ '}{self.identifiability.alpha:.4f}"
-        lines = [
-            title,
-            *([" ".join(self.selection._verdict())] if self.selection else []),
-            f"{self.anchors!r}{'' if run.settings.tied else ' as names only'}, alpha {alpha}",
-            f"{sampling}; R-hat at most {table['r_hat'].max():.3f}, ESS at least {size:,.0f}",
-            f"Check: {self.check().verdict}",
-            "Posterior means; .summary() has their uncertainty:",
-        ]
-        return lines, self.posterior._estimates()
+        return _headlines(self), self.posterior._estimates()
+
+# %% ../nbs/api/1_method/08_workflow.ipynb #de5bf300
+def _headlines(fit: Fit) -> list[str]:
+    run, table = fit.posterior._run, fit.summary()
+    title = f"Fit of {run.model.k} {fit.family} components to {run.model.data.n:,} rows"
+    title += f" ({run.model.data.size:,} observations)" * (run.model.data.counts is not None)
+    title += f" in {len(run.model.data.group_labels):,} units" * (run.model.data.groups is not None)
+    title += {"exact": "", "intervals": " of intervals", "errors": " with measurement errors"}[run.model.data.reading]
+    title += f", with {fit.covariance} covariance" * (fit.covariance != "full")
+    sampling = f"{len(run.chains)} chains of {run.length:,} draws" + f", thinned by {run.settings.thin}" * (
+        run.settings.thin > 1
+    )
+    if run.plan:
+        sampling += ", with " + " and ".join(["glides"] * (run.plan.steps > 0) + ["jumps"] * (run.plan.jump_rate > 0))
+    size = table[["ess_bulk", "ess_tail"]].min(axis=None)
+    alpha = f"{'' if fit.identifiability.exact else '≥ '}{fit.identifiability.alpha:.4f}"
+    own, classed = (
+        grouped(*run.model.anchor_rows(run.anchors), run.model.k),
+        run.model.data.copies[run.model.data.classed].sum(),
+    )
+    fixing = [f"{classed:,.0f} of known class"] * bool(classed) + [
+        repr(Anchors(dict(zip(run.anchors.names, own.rows))))
+    ] * (any(own.rows) or not classed)
+    lines = [
+        title,
+        *([" ".join(fit.selection._verdict())] if fit.selection else []),
+        f"{', '.join(fixing)}{'' if run.settings.tied else ' as names only'}, alpha {alpha}",
+        f"{sampling}; R-hat at most {table['r_hat'].max():.3f}, ESS at least {size:,.0f}",
+        f"Check: {fit.check().verdict}",
+        "Posterior means; .summary() has their uncertainty:",
+    ]
+    return lines
 
 # %% ../nbs/api/1_method/08_workflow.ipynb #62323228
 def load(path: str | os.PathLike[str]) -> Fit:
@@ -197,9 +266,10 @@ def fit(
 
     Parameters
     ----------
-    y : (n,) or (n, p): an array, list, or pandas or polars table of numbers
-    k : the number of components. If neither k nor anchors is given, `select_k` chooses it.
-    anchors : "em" (the default), "min-entropy", or your own: k lists of row positions, or a dict of name → rows
+    y : (n,) or (n, p): an array, list, or pandas, polars, Arrow or xarray table of numbers; or `Intervals`
+    k : the number of components. If neither anchors nor two or more classes give it, `select_k` chooses it.
+    anchors : "em" (the default), "min-entropy", or your own: k lists of rows, or a dict of name → rows.
+        Integers are positions; strings, dates and a pandas Index are labels of the index of y.
     anchoring : "model" ties each anchor to its component, as the paper does. With "labels" the anchors only name the
         components, so that choosing them from the data cannot distort the mixture; for k up to 16.
     criterion : for choosing k, the family or the covariance, as in `select_k`; the choice does not use your anchors
@@ -211,6 +281,16 @@ def fit(
     missing : "raise", or "model" to fit rows with NaN, for Gaussian and t components
     dof : for t components, their fixed degrees of freedom; None learns them
     x : the predictors of a regression, (n,) or (n, columns)
+    classes : each row's class, or a missing value. The sorted classes name the first components, and their rows are
+        anchors that also count towards the weights. A larger k adds "other 1" and so on.
+    counts : how many times each row was seen. Anchoring a row anchors one of its copies.
+    errors : known measurement errors, for Gaussian components: sds shaped like y, or covariances (n, p, p). The
+        components then describe the true values, which `Posterior.true_values` estimates.
+    groups : each row's unit, for Gaussian components. Every unit gets its own weights and means, drawn about the
+        population's, which the summary reports with the `spread` between units. k and the anchors are chosen, and `em`
+        and alpha computed, on the pooled rows.
+    share_means : with groups, whether only the weights differ between units
+    group_spread : a prior guess at the sd of a mean between units, or one a column; by default the column's sd / 2k
     draws : for each chain. None starts with 1,000, or 250 on very large data, and doubles the run until every R-hat is
         below 1.01 and every bulk and tail ESS at least 400, thinning so as to keep at most 4,000. It stops early, with
         a warning, if the chains stay in different modes.
@@ -221,24 +301,27 @@ def fit(
     seed : an integer or a NumPy Generator
     progress : False for silence, or a function of (stage, done, total) to call instead of showing a bar
     """
+    data = data_of(y, options)
     rule = (
         one_of("anchors", anchors or "em", ("em", "min-entropy"))
         if isinstance(anchors, str | None)
-        else Anchors(anchors)
+        else anchors_for(data, anchors)
     )
+
     if isinstance(rule, Anchors) and not (isinstance(per_component, int) and per_component == 1):
         raise ValueError("per_component is for anchors that the library chooses. Leave it out, or leave anchors out.")
-    k = rule.k if k is None and isinstance(rule, Anchors) else k
+    if k is None and (isinstance(rule, Anchors) or len(data.class_names) > 1):
+        k = rule.k if isinstance(rule, Anchors) else len(data.class_names)
     settings = Settings(chains, burn, thin, permute, keep_allocations, recorded_seed(seed), moves, anchoring)
     criterion, effort = one_of("criterion", criterion, CRITERIA), checked_effort(starts)._replace(by_mass=True)
     cap = None if max_sweeps is None else whole("max_sweeps", max_sweeps)
-    models, selection = candidates(y, 1 if k is None else k, options), None
-    settings.check_size(model := models[0], 1000 if draws is None else draws)
+    models, selection = candidates(data, 1 if k is None else k, options), None
+    settings.check(model := models[0], 1000 if draws is None else draws)
     with Runner(progress, workers, executor) as runner:
         if k is None or len(models) > 1:
             ks = None if k is None else [model.k]
             selection, model, mode = select(models, options.get("prior"), ks, criterion, effort, settings.seed, runner)
-            settings.check_size(model, draws or 1000)
+            settings.check(model, draws or 1000)
             effort = effort._replace(hints=(mode,))
             if progress is True:
                 print("anchormix:", *selection._verdict(), "See .selection.")
@@ -255,5 +338,6 @@ def fit(
     warn_about_anchors(result, chosen=isinstance(rule, str))
     if not interrupted:
         with contextlib.suppress(KeyboardInterrupt):  # Ctrl-C here must not cost a finished run.
+            warn_about_units(result.posterior)
             warn_if_unconverged(run, result.summary(), fixed_length=draws is not None)
     return result

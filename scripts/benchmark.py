@@ -24,6 +24,7 @@ from statistics import mean, median
 from typing import Any
 
 import accuracy
+import numpy as np
 import whole_fits as fits
 import workloads as work
 
@@ -117,6 +118,29 @@ def limits() -> Iterator[Row]:
         "s",
         0.5,
     )
+
+
+def observations() -> Iterator[Row]:
+    for name, (y, counts) in fits.large_tables().items():
+        seconds = typical(partial(fits.converged_in, y, 3, counts=counts, seed=0), 3)
+        yield within(f"Default fit, ten million in 200 classes, as {name}", seconds, "s", 10)
+    plain = work.simulated(100_000, 1, 5)
+    bins, units = plain._replace(y=am.Intervals(np.floor(plain.y), np.floor(plain.y) + 1)), np.arange(100_000) // 100
+    heavy = am.StudentMixture(plain.mixture.weights, plain.mixture.means, plain.mixture.covariances, np.full(5, 10))
+    sweeps: list[tuple[str, work.Case, dict[str, Any], dict[str, Any], float]] = [
+        ("intervals", bins, {}, {}, 10),
+        ("intervals, t components", bins._replace(mixture=heavy), {}, {"family": "student"}, 10),
+        ("errors", plain, {"errors": 0.5}, {}, 10),
+        ("1,000 units of 100 rows", plain, {"groups": units}, {}, 5),
+    ]
+    for name, case, own, common, limit in sweeps:
+        ours = partial(work.sweep, case, 30 if common else 200, **own, **common)
+        theirs = partial(work.sweep, case._replace(y=plain.y), 200, **common)
+        yield within(f"Sweep with {name}, over a plain one", typical(lambda a=ours, b=theirs: a() / b(), 3), "x", limit)  # type: ignore[misc]
+    if subjects := fits.sisfall_subjects():
+        fits.outcome(subjects[0], 5, groups=subjects[1], burn=0, draws=2, starts=1)  # Compiles.
+        seconds = median(fits.converged_in(subjects[0], 5, groups=subjects[1], seed=seed) for seed in range(3))
+        yield within("Default fit, SisFall, 38 subjects, k = 5", seconds, "s", 60)
 
 
 def components(k: int) -> dict[str, Any]:
@@ -221,7 +245,8 @@ def machine() -> Row:
 
 def main() -> None:
     parts = {
-        part.__name__: part for part in (ratios, limits, overlap, small_fits, hard_tables, search, classes, growth)
+        part.__name__: part
+        for part in (ratios, limits, observations, overlap, small_fits, hard_tables, search, classes, growth)
     }
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {', '.join(unknown)}. Choose from {', '.join(parts)}.")

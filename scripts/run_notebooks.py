@@ -24,11 +24,9 @@ PRELOADED = ["anchormix.workflow", "hypothesis", "ipytest", "matplotlib.pyplot",
 
 
 def is_transient(output: Any) -> bool:
-    """Progress bars, the compile notice and other packages' warnings depend on the machine."""
+    """Progress bars and other packages' warnings depend on the machine."""
     text = output.get("text", "")
-    return output.get("name") == "stderr" and (
-        text.startswith(("anchormix: compiling", "\r")) or "site-packages" in text
-    )
+    return output.get("name") == "stderr" and (text.startswith("\r") or "site-packages" in text)
 
 
 def tidy(notebook: Any) -> None:
@@ -40,8 +38,13 @@ def tidy(notebook: Any) -> None:
         outputs: list[Any] = []
         for output in cell.outputs:
             # A stored widget has no kernel behind it; its still picture takes its place.
-            output.get("data", {}).pop(WIDGET, None)
-            if is_transient(output) or (output.get("name") == "stderr" and not output.text.strip()):
+            if WIDGET in (data := output.get("data", {})) or data == {"text/plain": ""}:
+                continue
+            if "anchormix-still" in data.get("text/html", ""):
+                del data["text/html"]
+            if "text" in output:
+                output.text = re.sub(r"anchormix: compiling.*\n", "", output.text)
+            if is_transient(output) or ("text" in output and not output.text.strip("\r\n" * (output.name == "stderr"))):
                 continue
             if outputs and output.output_type == "stream" and outputs[-1].get("name") == output.name:
                 outputs[-1].text += output.text

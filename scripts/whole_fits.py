@@ -34,6 +34,29 @@ def outcome(y: Any, k: int, **options: Any) -> Outcome:
     return Outcome(seconds, float(table[["ess_bulk", "ess_tail"]].min(axis=None)), ending)
 
 
+def converged_in(y: Any, k: int, **options: Any) -> float:
+    """Seconds, or infinity if it did not converge."""
+    found = outcome(y, k, **options)
+    return found.seconds if found.ending == "converged" else np.inf
+
+
+def large_tables() -> dict[str, tuple[Any, Any]]:
+    edges = np.linspace(-7, 7, 201)
+    bins = am.Intervals(np.r_[-np.inf, edges[1:-1]], np.r_[edges[1:-1], np.inf])
+    counts = np.random.default_rng(0).multinomial(10**7, np.exp(overlapping(3).logpdf(bins)))
+    return {"intervals": (bins, counts), "middles": ((edges[1:] + edges[:-1]) / 2, counts)}
+
+
+def sisfall_subjects() -> tuple[Any, Any] | None:
+    """The features and subjects of the trials that are not held out. None without ANCHORMIX_DATA."""
+    if not (folder := os.environ.get("ANCHORMIX_DATA")):
+        print("SisFall is absent: set ANCHORMIX_DATA to its folder", flush=True)
+        return None
+    columns = ["log_max_smv", "log_min_smv", "log_max_rise"]
+    table = pd.read_csv(Path(folder, "sisfall_all_features.csv")).dropna(subset=columns).query("trial != 2")
+    return table[columns], table["subject"]
+
+
 def overlapping(gap: float) -> am.Mixture:
     return am.Mixture(np.array([0.3, 0.4, 0.3]), np.array([-gap, 0, gap]), np.ones(3))
 

@@ -53,16 +53,18 @@ def simulated(n: int, p: int, k: int) -> Case:
     return Case(y, labels, am.oracle_anchors(y, mixture), mixture)
 
 
-def sweep(case: Case, sweeps: int, chains: int = 1, workers: int = 1) -> float:
+def sweep(case: Case, sweeps: int, chains: int = 1, workers: int = 1, **options: Any) -> float:
     """Through the public `sample`, set-up included and every draw kept."""
     run: dict[str, Any] = {"chains": chains, "workers": workers, "burn": 0, "draws": sweeps, "init": case.mixture}
-    return timed(lambda: am.sample(case.y, case.anchors, moves="gibbs", seed=0, progress=False, **run)) / sweeps
+    return (
+        timed(lambda: am.sample(case.y, case.anchors, moves="gibbs", seed=0, progress=False, **run, **options)) / sweeps
+    )
 
 
 def em_iteration(case: Case, iterations: int) -> float:
     """Every pass chooses anchors. Passes spent on rejected leaps take time but are not counted."""
     model = build_model(case.y, case.mixture.k, {})
-    problem = Problem(model.family, model.family.table(case.y), len(case.y), np.arange(model.k), EXACT, -1.0)
+    problem = Problem.of(model.family, model.data, np.arange(model.k), EXACT, -1.0)
     return timed(lambda: climb(problem, Climb(model.pack("start", case.mixture)), iterations)) / (iterations + 1)
 
 
@@ -130,22 +132,15 @@ def kl_relabeling() -> float:
 
 
 def click(case: Case) -> float:
-    """The median over anchoring and releasing five rows, from the mouse event to the encoded frame."""
-    from matplotlib.backend_bases import MouseButton, MouseEvent
-
-    explorer = am.explore(case.y, anchors=case.anchors)
-    canvas, view, times = explorer._controls.canvas, explorer._view, []
-    canvas.syncing_data_url = False  # As it is once a browser has connected.
-    canvas.draw()
-    for value in np.repeat(np.quantile(case.y, [0.03, 0.3, 0.5, 0.7, 0.9], method="nearest"), 2):
-        x, y = view.ax.transData.transform((value, 0.05))
-        before, started = explorer.anchors, time.perf_counter()
-        canvas.callbacks.process(
-            "button_press_event", MouseEvent("button_press_event", canvas, x, y, button=MouseButton.LEFT)
-        )
-        canvas.draw()
-        times.append(time.perf_counter() - started)
-        assert explorer.anchors != before
+    """The median over anchoring and releasing five rows, from the canvas's message to the new paint."""
+    explorer, times = am.explore(case.y, anchors=case.anchors), []
+    free = np.setdiff1d(np.arange(len(case.y)), sum(explorer.anchors.rows, ()))
+    for row in free[np.argsort(case.y[free, 0])][(np.array([0.03, 0.3, 0.5, 0.7, 0.9]) * len(free)).astype(int)]:
+        for kind in "anchor", "release":
+            before, started = explorer._controls.canvas.paint, time.perf_counter()
+            explorer._controls.canvas._handle_custom_msg({"kind": kind, "row": int(row), "component": 0}, [])
+            times.append(time.perf_counter() - started)
+            assert explorer._controls.canvas.paint != before
     return float(np.median(times))
 
 

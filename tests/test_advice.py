@@ -5,6 +5,7 @@ import pytest
 
 import anchormix as am
 from anchormix._assessment.advice import overlaps
+from anchormix._data.checks import DataWarning
 
 
 def three_groups(gap):
@@ -38,3 +39,26 @@ def test_the_advice_names_all_that_it_needs():
 def test_the_remedy_for_a_low_alpha_is_allowed_and_harmless(options, remedy):
     with pytest.warns(am.IdentifiabilityWarning, match=remedy):
         am.fit(np.linspace(-1, 1, 20), prior=am.KnownVariance(25, 0, 1), seed=0, **options)
+
+
+def test_many_anchors_are_sent_to_classes_which_give_the_shares():
+    y = np.random.default_rng(0).normal(np.repeat([0, 4], [180, 20]))
+    for anchors in [range(180), range(180, 200)], [range(20), range(180, 200)]:
+        with pytest.warns(DataWarning, match="rows are anchors.*holds 0.[19]. of the rows.*classes="):
+            am.fit(y, anchors=anchors, seed=1)
+    am.fit(y, anchors=[range(27), range(180, 183)], seed=1)  # In proportion, they change nothing.
+    weights = am.fit(y, classes=np.arange(200) >= 180, seed=1).posterior.weights
+    assert weights[..., 0].mean() == pytest.approx(181 / 202, abs=4 * 0.022 / np.sqrt(4000))
+
+
+@pytest.mark.filterwarnings("ignore::anchormix.ConvergenceWarning")
+def test_a_unit_with_loose_labels_is_named_and_each_remedy_settles_it():
+    rng, units = np.random.default_rng(0), np.repeat([*"abcdefgh", "odd"], 20)
+    offsets = np.linspace(-2.5, 2.5, 8)[:, None] * [1, -1]
+    high = np.arange(20) >= np.array([[2], [18], [10], [1], [19], [10], [3], [17], [0]])
+    centres = np.vstack([[0, 9] + offsets, [4.5, 4.5]])
+    y = rng.normal(np.where(high, centres[:, 1:], centres[:, :1]).ravel(), 0.4)
+    with pytest.warns(am.IdentifiabilityWarning, match="unit 'odd' change labels"):
+        assert am.fit(y, anchors=[[0], [19]], groups=units, draws=2000, seed=0).group_agreement()["odd"] < 0.8
+    am.fit(y, anchors=[[0], [19, 170]], groups=units, draws=2000, seed=0)
+    am.fit(y, anchors=[[0], [19]], groups=units, share_means=True, draws=2000, seed=0)

@@ -40,7 +40,7 @@ def compiled_and_plain(**moves):
     run = am.sample(*HEAPS, draws=1, seed=0)._run
     family, chain, bits = run.model.family, run.chains[0], np.random.SFC64(1)
     rows, plan = (
-        rows_of(family, run.model.data.values, *run.model.anchor_rows(run.anchors)),
+        rows_of(family, run.model.data, *run.model.anchor_rows(run.anchors)),
         run.plan._replace(gibbs_rate=0, **moves),
     )
     start = chain._replace(stats=0 * chain.stats, stream=bits.state["state"]["state"])

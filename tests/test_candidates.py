@@ -15,7 +15,7 @@ def test_the_default_candidates_go_on_while_the_score_improves():
 
 
 def structures(y, **options):
-    return [astuple(model.family.structure) for model in candidates(y, 2, options)]
+    return [astuple(model.family.structure)[:4] for model in candidates(y, 2, options)]
 
 
 def test_auto_tries_what_suits_the_other_options():

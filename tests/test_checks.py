@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from anchormix._data.checks import check_memory, positive_definite, whole
+from anchormix._data.checks import positive_definite, whole
 
 
 @pytest.mark.parametrize("value", [True, 2.5, "3", None, np.True_])
@@ -21,8 +21,3 @@ def test_bad_matrices_are_refused(matrix):
 def test_units_do_not_decide_definiteness():
     matrix = np.array([[1e-20, 0.5], [0.5, 1e20]])
     assert np.array_equal(positive_definite("scale", matrix), matrix)
-
-
-def test_memory_limit_names_the_remedy():
-    with pytest.raises(ValueError, match="The draws would take.*Thin"):
-        check_memory("The draws", 1e18, "Thin them.")

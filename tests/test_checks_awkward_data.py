@@ -141,7 +141,8 @@ def test_one_component_is_the_sample_mean():
 
 
 def test_with_every_row_anchored_the_weights_keep_their_prior():
-    fit = am.fit(np.append(NORMAL, NORMAL[:20] + 9), anchors=[range(100), range(100, 120)], seed=0)
+    with pytest.warns(am.DataWarning, match="classes="):
+        fit = am.fit(np.append(NORMAL, NORMAL[:20] + 9), anchors=[range(100), range(100, 120)], seed=0)
     row = fit.summary().loc["1", "weight"]
     assert abs(row["mean"] - 0.5) < 4 * row["mcse"] and set(fit.posterior.allocation_probabilities.ravel()) == {0, 1}
 

@@ -9,6 +9,7 @@ import pytest
 from scipy import special, stats
 
 import anchormix as am
+from anchormix._data.inputs import Data, closed
 from anchormix._engine.chains import Chain, Settings, segment
 from anchormix._engine.joint_test import passes, swept, trial_plan, z_scores
 from anchormix._engine.model import build_model
@@ -86,11 +87,15 @@ N = 9
 X = np.random.default_rng(0).normal([3, -1], [2, 0.5], (N, 2))
 
 
-def data_given(draws, anchors, options, rng):
-    count = len(draws["weights"])
-    labels = (draws["weights"].cumsum(axis=1)[:, None, :-1] < rng.random((count, N, 1))).sum(axis=2)
+def labels_given(draws, anchors, rng, n=N):
+    labels = (draws["weights"].cumsum(axis=1)[:, None, :-1] < rng.random((len(draws["weights"]), n, 1))).sum(axis=2)
     for label, rows in enumerate(anchors):
         labels[:, rows] = label
+    return labels
+
+
+def data_given(draws, anchors, options, rng, labels=None):
+    count, labels = len(draws["weights"]), labels_given(draws, anchors, rng) if labels is None else labels
     own = {name: value[np.arange(count)[:, None], labels] for name, value in draws.items()}
     if "rates" in own:
         return rng.poisson(own["rates"]).astype(float)
@@ -133,7 +138,7 @@ def scores_of(options, p, anchors, permute=True, count=6000, sabotage=lambda fam
         am.Anchors(anchors)._flat(N),
         family_of(options, p, k),
     )
-    tables = [sabotage(family, rows_of(family, one, *anchored)) for one in y]
+    tables = [sabotage(family, rows_of(family, Data.of(one), *anchored)) for one in y]
     if moves is None:
         return z_scores(family, before, swept(family, before, tables, rng, permute), y)
     after, others = before, from_the_prior(options, 200, k, p, rng)
@@ -243,15 +248,169 @@ def test_a_jump_that_forgets_the_change_of_volume_is_caught(monkeypatch):
     assert not passes(scores_of(*CASES["normal-gamma"], UNEQUAL, False, 4000, moves=ALONE["jumps"]))
 
 
+def check_gradient(surface):
+    steps = 1e-6 * np.eye(len(surface.start))
+    differences = [(surface(surface.start + step)[0] - surface(surface.start - step)[0]) / 2e-6 for step in steps]
+    np.testing.assert_allclose(surface(surface.start)[1], differences, atol=1e-3 * np.abs(differences).max())
+
+
 @pytest.mark.parametrize("case", CASES)
 def test_the_gradient_is_that_of_the_density(case):
     (options, p), rng = CASES[case], np.random.default_rng(0)
     draws, family = from_the_prior(options, 20, 3, p, rng), family_of(options, p, 3)
-    rows = rows_of(family, data_given(draws, UNEQUAL, options, rng)[0], *am.Anchors(UNEQUAL)._flat(N))
-    surface = Surface(family, rows, family.pack(draws["weights"], draws)[0])
-    steps = 1e-6 * np.eye(len(surface.start))
-    differences = [(surface(surface.start + step)[0] - surface(surface.start - step)[0]) / 2e-6 for step in steps]
-    np.testing.assert_allclose(surface(surface.start)[1], differences, atol=1e-3 * np.abs(differences).max())
+    rows = rows_of(family, Data.of(data_given(draws, UNEQUAL, options, rng)[0]), *am.Anchors(UNEQUAL)._flat(N))
+    check_gradient(Surface(family, rows, family.pack(draws["weights"], draws)[0]))
+
+
+EDGES = np.array([-np.inf, -1.5, 0, 0.5, 1, 2, 4, np.inf])
+ROOTS = np.random.default_rng(0).normal(size=(N, 3, 2)) * np.linspace(1.2, 0, N)[:, None, None]
+
+
+def classified(y, labels, rng):
+    return Data.of(y, classes=np.where((y[:, 0] > 1) & (np.arange(N) % 2 == 1), labels, -1)), 0
+
+
+def coarsened(y, labels, rng):
+    bounds, places = np.hstack([y, y]), np.searchsorted(EDGES, y[:4, 0])
+    bounds[:4], bounds[4] = np.column_stack([EDGES[places - 1], EDGES[places]]), y[4].round(2) + [-0.005, 0.005]
+    bounds[5:7] = np.where(y[5:7] < 1, [-np.inf, 1], y[5:7])
+    return Data.of(y, bounds=bounds), 0
+
+
+def blurred(y, labels, rng):
+    roots = ROOTS[:, : y.shape[1]]
+    return Data.of(y + (roots @ rng.normal(size=(N, 2, 1)))[..., 0], errors=roots @ roots.mT), 0
+
+
+def binned(y, labels, rng):
+    cells = 4 * (np.searchsorted(EDGES, y[:, 0]) - 1) + np.where(np.arange(len(y)) % 8 == 1, labels + 1, 0)
+    bounds, counts = np.column_stack([EDGES[:-1], EDGES[1:]]).repeat(4, axis=0), np.bincount(cells, minlength=28) * 1.0
+    return Data.of(np.zeros((28, 1)), bounds=bounds, counts=counts, classes=np.tile([-1, 0, 1, 2], 7)), cells[0]
+
+
+def tabulated(y, labels, rng):
+    rows, places, counts = np.unique(y, axis=0, return_inverse=True, return_counts=True)
+    return Data.of(rows, counts=counts * 1.0), places.ravel()[0]
+
+
+OBSERVED = {
+    "classes": ("normal-gamma, learned", classified, N),
+    "classes, three columns": ("adaptive", classified, N),
+    "intervals": ("normal-gamma, learned", coarsened, N),
+    "intervals, t": ("student, one column", coarsened, N),
+    "errors": ("normal-gamma, learned", blurred, N),
+    "errors and gaps": ("missing", blurred, N),
+    "binned and classified": ("normal-gamma, learned", binned, 400),
+    "binned and classified, t": ("student, one column", binned, 400),
+    "counts of counts": ("poisson", tabulated, 100),
+}
+
+
+def observed(case, count, rng):
+    (options, p), observe, n = CASES[OBSERVED[case][0]], *OBSERVED[case][1:]
+    before, family = from_the_prior(options, count, 3, p, rng), family_of(options, p, 3)
+    labels = labels_given(before, [[], [], [0]], rng, n)
+    y = data_given(before, None, options, rng, labels)
+    tables = [observe(*pair, rng) for pair in zip(y, labels)]
+    family.reading = tables[0][0].reading
+    seen = np.array(
+        [data.values[[0, -1]] if data.bounds is None else closed(data.bounds)[[row, 4], :1] for data, row in tables]
+    )
+    return family, before, [rows_of(family, data, np.array([row]), np.array([2])) for data, row in tables], seen
+
+
+def observed_scores(case, moves=None, count=2500, sabotage=lambda rows: rows):
+    rng = np.random.default_rng(0)
+    family, before, tables, seen = observed(case, count, rng)
+    plan = moves and trial_plan(family, {name: value[:200] for name, value in before.items()}, rng)._replace(**moves)
+    after = swept(family, before, list(map(sabotage, tables)), rng, not moves, plan, 5 if moves else 16)
+    return z_scores(family, before, after, np.nan_to_num(seen), least=0.005)
+
+
+@pytest.mark.parametrize("case", OBSERVED)
+def test_every_way_of_observing(case):
+    assert passes(observed_scores(case))
+
+
+@pytest.mark.parametrize("case", ["classes", "intervals", "intervals, t", "errors", "errors and gaps"])
+def test_glides_under_each(case):
+    assert passes(observed_scores(case, ALONE["glides"], count=1000))
+
+
+@pytest.mark.parametrize("case", OBSERVED)
+def test_the_gradient_under_each(case):
+    family, before, tables, _ = observed(case, 20, np.random.default_rng(0))
+    check_gradient(Surface(family, tables[0], family.pack(before["weights"], before)[0]))
+
+
+def test_taking_a_bin_for_its_middle_is_caught():
+    def as_points(rows):
+        table = rows.observed.table
+        table[:2], table[2] = np.clip(table[:2], -1.5, 0).mean(axis=0), 0
+        return rows
+
+    assert not passes(observed_scores("binned and classified", count=300, sabotage=as_points))
+
+
+UNITS, UNIT_ANCHORS = np.repeat(range(4), [5, 4, 2, 1]), [[0], [1, 5], []]
+
+
+def units_from_the_prior(draws, spread, rng):
+    count, k, p = draws["means"].shape
+    strengths = draws["weights"] * (rng.uniform(1e-4, 1, (count, 1)) ** -2 - 1)
+    shapes = strengths[..., None].repeat(5, axis=2)
+    logs = np.log(rng.gamma(shapes + 1)) - rng.exponential(size=shapes.shape) / shapes
+    spreads = spread * np.abs(rng.standard_t(3, (count, k, p)))
+    return draws | {
+        "weight_strengths": strengths,
+        "group_weights": special.softmax(logs, axis=1),
+        "mean_spreads": spreads,
+        "group_means": draws["means"][:, :, None] + spreads[:, :, None] * rng.normal(size=(count, k, 5, p)),
+    }
+
+
+def unit_scores(case, spread, told=None, count=5000, classed=()):
+    (options, p), rng = CASES[case], np.random.default_rng(0)
+    before = units_from_the_prior(from_the_prior(options, count, 3, p, rng), spread, rng)
+    labels = (before["group_weights"][:, :-1, UNITS].cumsum(axis=1) < rng.random((count, 1, 12))).sum(axis=1)
+    rows, anchor_labels = am.Anchors(UNIT_ANCHORS)._flat(12)
+    labels[:, rows], each = anchor_labels, np.arange(count)[:, None]
+    noise = np.linalg.cholesky(before["covariances"])[each, labels] @ rng.normal(size=(count, 12, p, 1))
+    y = before["group_means"][each, labels, UNITS] + noise[..., 0]
+    hierarchy = {"group_spread": told or spread} if spread else {"share_means": True}
+    family = family_of(options | hierarchy | {"groups": np.arange(N) % 5}, p, 3)
+    known = np.where(np.isin(np.arange(12), classed), labels, -1)
+    tables = [
+        rows_of(family, Data.of(one, groups=UNITS, classes=own), rows, anchor_labels) for one, own in zip(y, known)
+    ]
+    after = swept(family, before, tables, rng, sweeps=10)
+    for draws in before, after:  # Weights of 1e-300 and of 1e-150 are the same to a chain. The rest ties units to rows.
+        draws["group_weights"] = draws["group_weights"].round(6)
+        draws["misses"] = np.abs(draws["group_means"][:, :, UNITS[[2, 6, 11]], 0] - y[:, None, [2, 6, 11], 0])
+        draws["offsets"] = np.abs(draws["group_means"] - draws["means"][:, :, None])[..., 0] / (
+            draws["mean_spreads"][..., :1] + 1e-3
+        )
+    return z_scores(family, before, after, y)
+
+
+@pytest.mark.parametrize(
+    "case, spread, classed",
+    [
+        ("normal-gamma, learned", 0.7, ()),
+        ("normal-gamma", 3, (7, 9)),
+        ("known variance, equal weights", 1, ()),
+        ("normal-gamma, learned", 0, ()),
+        ("adaptive", 0.7, ()),
+        ("shared", 0.7, ()),
+        ("diagonal", 1, ()),
+    ],
+)
+def test_units(case, spread, classed):
+    assert passes(unit_scores(case, spread, classed=classed))
+
+
+def test_a_wrong_prior_on_the_spread_is_caught():
+    assert not passes(unit_scores("normal-gamma", 0.7, told=0.9))
 
 
 def densities_of(draws, row):
@@ -300,7 +459,7 @@ def test_the_moves_alone_find_the_posterior(case):
 
     plan, rows = (
         trial_plan(family, some, rng)._replace(steps=4, jump_rate=1, gibbs_rate=0.1 * ("remembered" in prior)),
-        rows_of(family, y, np.arange(1), np.arange(1)),
+        rows_of(family, Data.of(y), np.arange(1), np.arange(1)),
     )
     settings, means = Settings(1, 0, 4, True, False, 0), []
     for theta in family.pack(some["weights"], some)[:20]:

@@ -11,13 +11,13 @@ import anchormix as am
 LAYERS = {
     "explorers and estimator": "widgets estimator _pictures",
     "fit and storage": "workflow _data.storage",
-    "plots": "plots _pictures.data_plots",
+    "plots": "plots _pictures.data_plots _pictures.unit_plots",
     "assessment": "selection anchor_rules anchor_sensitivity evidence enumeration relabeling replication _assessment",
     "EM and sampler": "em sampler posterior entropy _method _data.interchange",
-    "engine": "_engine _pictures.drawing",
+    "engine": "_engine _pictures.drawing _pictures.planes",
     "families": "mixture priors _families",
     "kernels": "_kernels",
-    "data": "anchors datasets _data",
+    "data": "anchors intervals datasets _data",
 }
 DEPTHS = {entry: depth for depth, entries in enumerate(LAYERS.values()) for entry in entries.split()}
 PACKAGE = Path(am.__file__).parent

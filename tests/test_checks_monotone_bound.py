@@ -15,7 +15,29 @@ def with_gaps(y, rng):
     return y
 
 
+def coarse(y):
+    """Bins, open ends and exact rows."""
+    lower, upper = np.where(np.arange(30) % 3, [np.floor(y), np.floor(y) + 1], y)
+    return am.Intervals(np.where(y < -1, -np.inf, lower), np.where(y > 2, np.inf, np.maximum(upper, -1)))
+
+
+def counted(rng):
+    return {"counts": np.r_[np.ones(21), rng.integers(0, 60, 9)]}
+
+
+def classed():
+    return {"classes": np.where(np.arange(30) < 6, "known", None)}
+
+
 CASES = {
+    "counts": lambda y, rng: (y, counted(rng)),
+    "counts, poisson": lambda y, rng: (rng.poisson(np.abs(3 * y)), {"family": "poisson"} | counted(rng)),
+    "classes": lambda y, rng: (y, classed()),
+    "intervals": lambda y, rng: (coarse(y[:, 0]), {}),
+    "intervals, student": lambda y, rng: (coarse(y[:, 0]), {"family": "student"}),
+    "intervals, counts and classes": lambda y, rng: (coarse(y[:, 0]), counted(rng) | classed()),
+    "errors": lambda y, rng: (y[:, 0], {"errors": rng.random(30)}),
+    "errors and gaps": lambda y, rng: (with_gaps(y, rng), {"errors": rng.random(y.shape), "missing": "model"}),
     "one column": lambda y, rng: (y[:, 0], {}),
     "fixed rate, small shape": lambda y, rng: (y[:, 0], {"prior": am.IndependentNormalGamma(0, 0.1, 0.4, 1, 3)}),
     "known variance": lambda y, rng: (y[:, 0], {"prior": am.KnownVariance(1, 0, 25, math.inf)}),

@@ -16,6 +16,7 @@ OPTIONS = [
     ("missing", "model"),
     ("dof", 4),
     ("anchoring", "labels"),
+    *((name, "") for name in ("classes", "counts", "Intervals", "errors", "groups")),
 ]
 
 
@@ -26,6 +27,15 @@ def outcome(*pair):
     y[5, 0] = np.nan if "missing" in options else y[5, 0]
     if options.get("family") == "regression":
         y, options["x"] = y[:, 0], y[:, 1]
+    beside = {
+        "classes": ["a", *[None] * 38, "b"],
+        "counts": np.arange(40) % 3 + 1,
+        "errors": 2,
+        "groups": np.arange(40) % 4,
+    }
+    options |= {name: value for name, value in beside.items() if name in options}
+    if options.pop("Intervals", None) is not None:
+        y = am.Intervals(*np.nan_to_num(y.reshape(40, -1)[:, 0], nan=20) + [[-1], [1]])
     if "dof" in options:
         options.setdefault("family", "student")
     with (
@@ -35,7 +45,7 @@ def outcome(*pair):
         try:
             fit = am.fit(y, 2, starts=3, chains=1, burn=20, draws=20, seed=0, progress=False, **options)
         except ValueError as error:
-            assert "family" in str(error) and any(f"{name}={value!r}" in str(error) for name, value in pair)
+            assert any((f"{name}={value!r}" if value else name) in str(error) for name, value in pair)
             return "–"
         fit.save(Path(folder, "fit.nc"))
         assert (
@@ -44,7 +54,16 @@ def outcome(*pair):
     return "✓"
 
 
-def test_only_what_a_family_has_no_use_for_is_refused():
+def is_refused(a, b):
+    if a[1] in ("regression", "poisson"):
+        return b[0] not in ("anchoring", "classes", "counts")
+    if b[0] == "groups":
+        return a[1] == "student" or a[0] in ("dof", "missing", "Intervals", "errors")
+    if b[0] == "errors":
+        return a[1] == "student" or a[0] in ("dof", "Intervals")
+    return (a[0], b[0]) == ("anchoring", "classes")
+
+
+def test_only_the_expected_pairs_are_refused():
     pairs = [pair for pair in itertools.combinations(OPTIONS, 2) if pair[0][0] != pair[1][0]]
-    useless = [(a, b) for a, b in pairs if a[1] in ("regression", "poisson") and b[0] != "anchoring"]
-    assert [pair for pair in pairs if outcome(*pair) != "✓"] == useless
+    assert [pair for pair in pairs if (outcome(*pair) != "✓") != is_refused(*pair)] == []

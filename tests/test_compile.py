@@ -41,6 +41,27 @@ def test_the_cache_is_reused_until_a_callee_changes_or_it_is_damaged(tmp_path):
     assert [value_and_hits(2), value_and_hits(2)] == [["2", "0"], ["2", "1"]]
 
 
+def test_an_entry_that_the_index_mistakes_for_another_is_not_run(tmp_path):
+    source = "from anchormix._kernels.compile import entry\n@entry\ndef twice(value): return 2 * value"
+    (tmp_path / "doubling.py").write_text(source)
+
+    def twice(value, **environment):
+        code = f"from doubling import twice; print(twice({value}))"
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")} | environment
+        done = subprocess.run(
+            [sys.executable, "-Bc", code], cwd=tmp_path, env=environment, text=True, capture_output=True
+        )
+        return done.stdout.strip() or done.stderr
+
+    assert twice(1) == "2"
+    ((entry_file, for_integers),) = [(file, file.read_bytes()) for file in tmp_path.rglob("*.nbc")]
+    next(tmp_path.rglob("*.nbi")).write_bytes(b"")
+    assert twice(1.25) == "2.5"
+    entry_file.write_bytes(for_integers)  # As if the index had been written, and the entry had not.
+    assert twice(1.25) == "2.5" and entry_file.read_bytes() != for_integers
+    assert "NUMBA_DISABLE_JIT is set" in twice(1, NUMBA_DISABLE_JIT="1")
+
+
 class Square(NamedTuple):
     side: float
 
@@ -84,4 +105,4 @@ def test_our_compiling_is_announced_once(capsys, monkeypatch, module, lines):
     monkeypatch.setitem(sys.modules, module, sys.modules[__name__])
     with compile_notice():
         assert numba.njit(twice)(1) == numba.njit(twice)(1.0) == 2
-    assert capsys.readouterr().err.count("compiling") == lines and gc.isenabled()
+    assert "".join(capsys.readouterr()).count("compiling") == lines and gc.isenabled()

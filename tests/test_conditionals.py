@@ -2,10 +2,28 @@
 
 import numba
 import numpy as np
+import pytest
 from scipy import stats
 
 from anchormix._kernels.compile import callable_from_python
-from anchormix._kernels.conditionals import gaussian, wishart_factor
+from anchormix._kernels.conditionals import gaussian, multinomial, wishart_factor
+
+
+@numba.njit
+def multinomial_draws(rng, count, table):
+    for weights in table:
+        multinomial(rng, count, weights)
+
+
+@pytest.mark.parametrize("count", [1, 7, 60, 3000, 10**11])
+def test_multinomial_draws_have_binomial_margins(count):
+    chances, rng = np.array([0, 0.01, 0.7, 0, 0.29]), np.random.default_rng(0)
+    multinomial_draws(rng, float(count), table := np.tile(3 * chances, (50_000, 1)))
+    assert (table.sum(axis=1) == count).all()
+    for draws, chance in zip(table.T, chances):
+        levels = rng.uniform(*stats.binom.cdf([draws - 1, draws], count, chance))  # Uniform if the draws are right.
+        assert stats.kstest(levels, "uniform").pvalue > 1e-4
+
 
 SCALE = np.array([[2.0, 0.6, -0.3], [0.6, 1.0, 0.2], [-0.3, 0.2, 0.5]])
 

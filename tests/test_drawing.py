@@ -5,21 +5,34 @@ import numpy as np
 import pytest
 
 import anchormix as am
-from anchormix._pictures.drawing import axes_or_new, histogram, outlines, stacked
-
-
-def test_outlines_are_the_right_contours():
-    covariance, ax = np.array([[4.0, -1.5], [-1.5, 1.0]]), axes_or_new(None)
-    outlines(ax, am.Mixture, stacked(am.Mixture([1], [[3, 5]], [covariance])), [0, 1])
-    deviations = ax.lines[1].get_xydata() - [3, 5]
-    np.testing.assert_allclose((deviations @ np.linalg.inv(covariance) * deviations).sum(axis=1), 4.60517, rtol=1e-5)
-    plt.close()
+from anchormix._data.inputs import as_data
+from anchormix._pictures.drawing import (
+    axes_or_new,
+    bars,
+    histogram,
+    shown_rows,
+)
+from anchormix._pictures.planes import Plane
 
 
 @pytest.mark.parametrize("column", [am.datasets.galaxies(), am.datasets.faithful()["waiting"], [0.0, 1e-9, 1e-9]])
 def test_histograms_cover_all_values(column):
     ax = axes_or_new(None)
-    histogram(ax, np.asarray(column, dtype=float), "y")
+    histogram(ax, as_data(column), 0)
     heights, edges, _ = ax.patches[0].get_data()
     assert edges[0] <= min(column) and max(column) <= edges[-1] and heights @ np.diff(edges) == pytest.approx(1)
     plt.close()
+
+
+def test_counts_and_intervals_give_the_bars_of_their_rows():
+    waiting = am.datasets.faithful()["waiting"]
+    table = waiting.value_counts()
+    np.testing.assert_allclose(bars(as_data(table.index, counts=table), 0)[0], bars(as_data(waiting), 0)[0])
+    heights, edges = bars(as_data(am.Intervals([-np.inf, 0, 2], [0, 2, 3]), counts=[1, 6, 3]), 0)
+    np.testing.assert_allclose(np.r_[heights * np.diff(edges), edges], [0.1, 0.6, 0.3, -1.5, 0, 2, 3])
+
+
+def test_large_data_are_thinned_but_keep_their_extremes():
+    y = np.random.default_rng(0).normal(size=50_000)
+    rows = shown_rows(Plane.of_columns(as_data(y), [0]))
+    assert len(rows) <= 2002 and {y.argmin(), y.argmax()} <= set(rows)

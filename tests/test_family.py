@@ -3,7 +3,15 @@
 import numpy as np
 import pytest
 
+import anchormix as am
 from anchormix._families.base import Structure, per_column
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_groups_that_share_a_mean_keep_their_order(seed):
+    centres = np.array([[-7, 3], [0, 0], [0, 6]])
+    y = np.random.default_rng(seed).normal(centres.repeat(100, axis=0))
+    np.testing.assert_allclose(am.anchored_em(y, 3, seed=0).mixture.means, centres, atol=0.4)
 
 
 def test_prior_values_are_spread_or_refused():

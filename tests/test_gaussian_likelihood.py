@@ -5,7 +5,10 @@ import numpy as np
 import pytest
 from scipy import stats as distributions
 
-from anchormix._families.gaussian_likelihood import Multivariate, Univariate
+from anchormix._families.gaussian_likelihood import (
+    Multivariate,
+    Univariate,
+)
 from anchormix._families.hooks import accumulate, log_densities, refresh
 from anchormix._kernels.lanes import lane_table
 

@@ -5,7 +5,7 @@ import numpy as np
 from scipy import stats as distributions
 
 from anchormix._families.hooks import accumulate, log_densities, refresh
-from anchormix._families.missing import Incomplete, fill_gaps
+from anchormix._families.missing import Incomplete
 from anchormix._kernels.lanes import lane_table
 
 COVARIANCE = np.array([[2.0, 0.6, -0.3], [0.6, 1.0, 0.2], [-0.3, 0.2, 0.5]])
@@ -19,21 +19,16 @@ def one_row(likelihood, table, theta, scores, shares, stats):
     accumulate(likelihood, table, 0, 1, theta, shares, stats, None)
 
 
-def test_density_and_expected_moments_match_the_textbook():
+def density_and_statistics():
     table, scores, shares, stats = lane_table(3), lane_table(1), lane_table(1), np.zeros((1, 14))
     table[:, 0], shares[0, 0] = ROW, 1
     theta = np.array([[0, 0, 0, 0, *np.linalg.inv(np.linalg.cholesky(COVARIANCE)).ravel(), 0]])
     one_row(Incomplete.create(3), table, theta, scores, shares, stats)
+    return scores[0, 0], stats[0]
+
+
+def test_density_and_expected_moments_match_the_textbook():
+    density, stats = density_and_statistics()
     mean, spread = COVARIANCE[1] * 1.5, COVARIANCE - np.outer(COVARIANCE[1], COVARIANCE[1])
-    np.testing.assert_allclose(scores[0, 0], distributions.norm.logpdf(1.5))
-    np.testing.assert_allclose(stats[0], [1, 1, *mean, *np.tril(np.outer(mean, mean) + spread).ravel()])
-
-
-def imputations(count):
-    components = {"means": np.zeros((count, 3)), "covariances": np.tile(COVARIANCE, (count, 1, 1))}
-    return fill_gaps(ROW, components, np.random.default_rng(0))
-
-
-def test_imputations_follow_the_conditional():
-    for draws, mean, variance in zip(imputations(20_000).T, [0.9, 0.3], [1.64, 0.46]):
-        assert distributions.kstest(draws, distributions.norm(mean, variance**0.5).cdf).pvalue > 1e-4
+    np.testing.assert_allclose(density, distributions.norm.logpdf(1.5))
+    np.testing.assert_allclose(stats, [1, 1, *mean, *np.tril(np.outer(mean, mean) + spread).ravel()])

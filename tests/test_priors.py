@@ -6,7 +6,14 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from anchormix._families.priors import Gamma, IndependentNormalGamma, Jeffreys, KnownVariance, NormalWishart, Wishart
+from anchormix._families.priors import (
+    Gamma,
+    IndependentNormalGamma,
+    Jeffreys,
+    KnownVariance,
+    NormalWishart,
+    Wishart,
+)
 from anchormix._method.plain import Hyper, Theta, log_prior
 
 
@@ -54,3 +61,9 @@ def test_priors_compare_by_value_and_copy_their_arrays():
     scale[0, 0] = 5
     assert prior == NormalWishart([0, 0], 1, 3, Wishart(2, np.eye(2)), math.inf)
     assert prior != NormalWishart(0, 1, 3, Wishart(2, scale), math.inf)
+
+
+def test_a_prior_prints_as_one_would_write_it():
+    text = repr(IndependentNormalGamma(21.72551, 1 / 52**2, 2, Gamma(0.2, 0.016)))
+    assert "mean ~ Normal(21.73, sd 52)" in text and "b ~ Gamma(0.2, rate 0.016)" in text and "array" not in text
+    assert "scale=diag([1, 1])" in repr(NormalWishart(0, 1, 3, np.eye(2)))

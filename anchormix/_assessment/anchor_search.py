@@ -12,6 +12,7 @@ import numpy as np
 
 from .._data.anchor_sets import grouped, labels_to_fill
 from .._data.checks import Floats, Integers, generator
+from .._data.inputs import Data
 from .._engine.labelling import anchor_logs, identifiability_from
 from .._engine.model import Model
 from .._engine.optima import EMResult, choose_anchors, mode_given, mode_named
@@ -35,16 +36,16 @@ def snap(points: Floats, values: Floats) -> Integers:
     return cheapest_rows(np.array([np.square((values - point) / scale).sum(axis=1) for point in points]))
 
 # %% ../../nbs/api/2_assessment/06_anchor_search.ipynb #531fd820
-def _log_odds_against(values: Floats, mixture: MixtureBase) -> Floats:
+def _log_odds_against(data: Data, mixture: MixtureBase) -> Floats:
     """(k, n). A lone component has no rival, and is ranked by its density."""
-    joint = np.maximum(mixture._joint(values), -1e300)
+    joint = np.maximum(mixture._joint(data), -1e300)
     if mixture.k == 1:
         return -joint.T
     return np.array([log_sum_exp(np.delete(joint, j, axis=1)) - joint[:, j] for j in range(mixture.k)])
 
 
-def surest_rows(values: Floats, mixture: MixtureBase, labels: Integers) -> Integers:
-    return cheapest_rows(_log_odds_against(values, mixture)[labels])
+def surest_rows(data: Data, mixture: MixtureBase, labels: Integers) -> Integers:
+    return cheapest_rows(_log_odds_against(data, mixture)[labels])
 
 # %% ../../nbs/api/2_assessment/06_anchor_search.ipynb #d023ee9f
 def _entropy_and_gradient(
@@ -87,22 +88,24 @@ def _exchanged(rows: Integers, labels: Integers, densities: Floats) -> Integers:
     return rows
 
 # %% ../../nbs/api/2_assessment/06_anchor_search.ipynb #7b2d6f87
-def min_entropy(values: Floats, mixture: MixtureBase, per_component: int | Iterable[int]) -> Anchors:
+def min_entropy(data: Data, mixture: MixtureBase, per_component: int | Iterable[int]) -> Anchors:
     if mixture.k > 16:
         raise ValueError(f"Minimum entropy is limited to 16 components, not {mixture.k}. Use anchored_em.")
-    usable = np.flatnonzero(~np.isnan(values).any(axis=1))
-    values, k = values[usable], mixture.k
+    if data.class_names:
+        raise ValueError("anchors='min-entropy' does not go with classes=. Leave anchors out.")
+    usable = np.flatnonzero(~np.isnan(data.values).any(axis=1) & (data.copies > 0))
+    data, values, k = data[usable], data.values[usable], mixture.k
     labels = labels_to_fill(per_component, k, len(values))
     if len(labels) == 0:
         return Anchors.none(k)
-    starts = surest_rows(values, mixture, labels), cheapest_rows(-mixture._log_densities(values).T[labels])
+    densities = np.maximum(mixture._log_likelihoods(data), -1e290)
+    starts = surest_rows(data, mixture, labels), cheapest_rows(-densities.T[labels])
     candidates = [starts[0], *(snap(_descend(values[rows], labels, mixture, values), values) for rows in starts)]
 
-    densities = np.maximum(mixture._log_densities(values), -1e290)
     candidates += [_exchanged(rows, labels, densities) for rows in candidates]
 
     def badness(rows: Integers) -> tuple[bool, float, float]:
-        logs = anchor_logs(values, grouped(rows, labels, k), mixture)
+        logs = anchor_logs(data, grouped(rows, labels, k), mixture)
         result, own = identifiability_from(logs, ()), np.diag(logs)
         mislabelled = logs[np.arange(k), result.labelling].sum() > own.sum() + 1e-9
         swaps = (logs + logs.T - own - own[:, None])[np.triu_indices(k, 1)]
@@ -127,6 +130,6 @@ def anchors_by_rule(
         mode = choose_anchors(model, per_component if anchored else 0, effort, generator(seed), runner)
         if rule == "em" and tied:
             return mode
-        rule = mode.anchors if rule == "em" else min_entropy(model.data.values, mode.mixture, per_component)
+        rule = mode.anchors if rule == "em" else min_entropy(model.data, mode.mixture, per_component)
         effort = effort._replace(hints=(*effort.hints, mode.mixture))
     return (mode_given if tied else mode_named)(model, rule, effort, generator(seed), runner)

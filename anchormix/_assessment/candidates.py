@@ -8,6 +8,7 @@ __all__ = ['candidates', 'Choice', 'select']
 # %% ../../nbs/api/2_assessment/03_candidates.ipynb #54e7b68e
 import itertools
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from .scores import Score, Selection, score_of
@@ -41,24 +42,35 @@ def _structures_for(data: Data, prior: Prior | None, families: list[str]) -> lis
 
 def _accepts(data: Data, prior: Prior, covariance: str) -> bool:
     try:
-        model_of(data, 1, prior, Structure(covariance=covariance))
+        model_of(replace(data, classes=None, class_names=()), 1, prior, Structure(covariance=covariance))
     except (ValueError, TypeError):
         return False
     return True
 
 
-def candidates(y: Table, k: int, options: Mapping[str, Any]) -> list[Model]:
+def _can_read(family: str, data: Data) -> bool:
+    return data.reading in FAMILIES[family].kind._readings and (data.groups is None or family == "gaussian")
+
+
+def candidates(y: Table | Data, k: int, options: Mapping[str, Any]) -> list[Model]:
     """A model with k components for each family and covariance that `options` list or leave to "auto"."""
     data, prior, missing = data_of(y, options), options.get("prior"), options.get("missing", "raise")
     families = _listed(
-        options.get("family", "gaussian"), lambda: [name for name, kind in FAMILIES.items() if kind.automatic]
+        options.get("family", "gaussian"),
+        lambda: [name for name, kind in FAMILIES.items() if kind.automatic and _can_read(name, data)],
     )
     structures = _listed(options.get("covariance", "full"), lambda: _structures_for(data, prior, families))
     if not families or not structures:
         raise ValueError("There is nothing to compare. Give at least one family and one covariance.")
     takers = [name for name in families if "dof" in FAMILIES[one_of("family", name, FAMILIES)].options] or families
+    hierarchy = options.get("share_means", False), options.get("group_spread")
     models = [
-        model_of(data, k, prior, Structure(name, covariance, missing, options.get("dof") if name in takers else None))
+        model_of(
+            data,
+            k,
+            prior,
+            Structure(name, covariance, missing, options.get("dof") if name in takers else None, *hierarchy),
+        )
         for name, covariance in itertools.product(families, structures)
     ]
     if len({model.family.kind._discrete for model in models}) > 1:
@@ -88,18 +100,19 @@ def select(
             "A model cannot be chosen under the improper Jeffreys prior. Give k and the model, or use a proper prior."
         )
     data, rng, rows = models[0].data, generator(seed), []
+    least = max(1, len(data.class_names))
     modes: dict[tuple[int, int], MixtureBase] = {}
     effort = effort._replace(tol=1e-7, by_mass=criterion == "groups")
     for place, structure in enumerate(model.family.structure for model in models):
         own: list[Score] = []
-        for k in ks or range(1, min(distinct_rows(data.values, 30), max(2, data.n // 3)) + 1):
-            if ks is None and k > 8 and min(own, key=lambda row: row["score"])["k"] < k - 2:
+        for k in ks or range(least, max(least, min(distinct_rows(data, least + 29), max(2, data.size // 3))) + 1):
+            if ks is None and k > least + 7 and min(own, key=lambda row: row["score"])["k"] < k - 2:
                 break
             model, hints = model_of(data, k, prior, structure), [(0, k), (place, k - 1)]
             starts = max(effort.starts // 4, min(effort.starts, 10)) if (0, k) in modes else effort.starts
             search = effort._replace(starts=starts, hints=tuple(modes[key] for key in hints if key in modes))
             modes[place, k] = choose_anchors(model, 0, search, rng, runner).mixture
-            own.append(score_of(model, modes[place, k], criterion))
+            own.append(score_of(model.pooled, modes[place, k], criterion))
         rows += own
     best, (place, k) = min(zip(rows, modes), key=lambda pair: pair[0]["score"])
     selection = Selection(k, best["covariance"], tuple(rows), best["family"], criterion)

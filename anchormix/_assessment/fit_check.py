@@ -6,7 +6,7 @@
 __all__ = ['Measures', 'Check', 'check_fit']
 
 # %% ../../nbs/api/2_assessment/04_fit_check.ipynb #c7f7a530
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -15,8 +15,10 @@ from numpy.typing import NDArray
 
 from .._data.checks import Floats, Frozen, Integers
 from .._data.display import Description, Displayed
+from .._data.inputs import Data
 from .._engine.chains import Run
 from .._engine.prediction import drawn_allocations, evaluations
+from .._engine.truths import true_draws
 from .._families.base import Family
 from .._families.mixture_base import Parameters
 from ..posterior import Posterior
@@ -61,11 +63,11 @@ def _component(run: Run, draws: Parameters, j: int) -> Parameters:
     return {name: draws[name][:, j] for name in run.model.family.kind._dimensions}
 
 
-def _densities(run: Run, draws: Parameters, rows: Integers, known: Integers, rng: np.random.Generator) -> Measures:
+def _densities(run: Run, draws: Parameters, data: Data, known: Integers, rng: np.random.Generator) -> Measures:
     """`known` is each row's tied component, or -1."""
-    family, (y, x) = run.model.family, np.hsplit(run.model.data.values[rows], [run.model.family.p])
+    family, (y, x) = run.model.family, np.hsplit(data.values, [run.model.family.p])
     drawn = drawn_allocations(np.broadcast_to(draws["weights"][..., None], (_TABLES, family.k, len(y))), rng)
-    labels, tables = np.where(known[rows] < 0, drawn, known[rows]), np.tile(0 * y, (_TABLES, 1, 1))  # 0 × NaN is a gap.
+    labels, tables = np.where(known < 0, drawn, known), np.tile(0 * y, (_TABLES, 1, 1))  # 0 × NaN is a gap.
     for j in range(family.k):
         members = labels == j
         first = np.argsort(~members, axis=1, kind="stable")[:, : members.sum(axis=1).max()]
@@ -78,15 +80,13 @@ def _densities(run: Run, draws: Parameters, rows: Integers, known: Integers, rng
     }
 
 # %% ../../nbs/api/2_assessment/04_fit_check.ipynb #33aa45f5
-def _component_shapes(
-    run: Run, draws: Parameters, rows: Integers, known: Integers, rng: np.random.Generator
-) -> Measures:
-    family, values, found = run.model.family, run.model.data.values[rows], {}
+def _component_shapes(run: Run, draws: Parameters, data: Data, known: Integers, rng: np.random.Generator) -> Measures:
+    family, values, found = run.model.family, data.values, {}
     few = {name: value[:_ALLOCATIONS] for name, value in draws.items()}
-    pieces = evaluations(family, values, family.pack(few["weights"], few))
+    pieces = evaluations(family, data, family.pack(few["weights"], few))
     drawn = np.concatenate([drawn_allocations(shares, rng) for _, shares, _ in pieces])
     for j, name in enumerate(run.anchors.names):
-        members = np.where(known[rows] < 0, drawn, known[rows]) == j
+        members = np.where(known < 0, drawn, known) == j
         kept = members.any(axis=0) & (members.mean(axis=0).cumsum() <= _ROWS_EACH)
         (y, x), members, own = np.hsplit(values[kept], [family.p]), members[:, kept], _component(run, draws, j)
         residuals = np.where(members[..., None], y - family.kind._expected(_component(run, few, j), x[None]), np.nan)
@@ -99,14 +99,36 @@ def _component_shapes(
     return found
 
 
+def _observations(run: Run, rng: np.random.Generator) -> tuple[Data, Integers]:
+    """Up to 100,000 single, exact observations in random order, and the component that each is anchored to, or -1."""
+    model, known = run.model, np.full(run.model.data.n, -1)
+    anchored, labels = model.anchor_rows(run.tied)
+    known[anchored], copies = labels, model.data.copies * model.informative
+    picks = rng.choice(model.size, min(model.size, 100_000), replace=False)
+    rows = np.searchsorted(copies.cumsum(), picks, side="right")
+    data, known = (
+        replace(model.data[rows], counts=None),
+        np.where(picks == (copies.cumsum() - copies)[rows], known[rows], -1),
+    )
+    one = {name: value[0, -1:] for name, value in run.draws.items()}
+    if data.groups is not None:
+        shares = next(evaluations(model.family, data, model.family.pack(one["weights"], one)))[1]
+        own = np.where(known < 0, drawn_allocations(shares, rng)[0], known)
+        data = replace(
+            data, values=data.values - one["group_means"][0, own, data.groups] + one["means"][0, own], groups=None
+        )
+    if data.reading != "exact":
+        values = np.where(np.isnan(data.values), np.nan, true_draws(model.family, data, one, known, rng)[0])
+        data = replace(data, values=values, bounds=None, errors=None)
+    return data, known
+
+
 def _measures(run: Run) -> Measures:
-    rng, known = np.random.default_rng(run.settings.seed), np.full(run.model.data.n, -1)
-    anchored, labels = run.tied._flat(len(known))
-    known[anchored] = labels
+    rng = np.random.default_rng(run.settings.seed)
     picks = rng.integers(run.settings.chains, size=_TABLES), rng.integers(run.length, size=_TABLES)
     draws = {name: run.draws[name][picks] for name in ["weights", *run.model.family.kind._dimensions]}
-    rows = rng.permutation(np.flatnonzero(run.model.informative))
-    return _component_shapes(run, draws, rows[:100_000], known, rng) | _densities(run, draws, rows[:1000], known, rng)
+    (data, known), run = _observations(run, rng), replace(run, model=run.model.pooled)
+    return _component_shapes(run, draws, data, known, rng) | _densities(run, draws, data[:1000], known[:1000], rng)
 
 # %% ../../nbs/api/2_assessment/04_fit_check.ipynb #c9d16776
 @dataclass(frozen=True, eq=False, repr=False)

@@ -15,6 +15,7 @@ import numpy as np
 
 from .._data.checks import Floats, Frozen
 from .._data.display import Description, Displayed
+from .._data.inputs import Data
 from .._families.mixture_base import MixtureBase, log_sum_exp
 from .._kernels.permutations import permanent
 from ..anchors import Anchors
@@ -77,13 +78,14 @@ class Identifiability(Frozen, Displayed):
         return [f"Identifiability: alpha {self.alpha:.6f}, entropy {self.entropy:.3g}"], table
 
 # %% ../../nbs/api/4_engine/07_labelling.ipynb #f7d9ea33
-def anchor_logs(values: Floats, anchors: Anchors, mixture: MixtureBase) -> Floats:
+def anchor_logs(data: Data, anchors: Anchors, mixture: MixtureBase) -> Floats:
     """The log density of each label's anchors under each component, (k, k)."""
     if anchors.k != mixture.k:
         raise ValueError(f"The anchors have {anchors.k} components and the mixture has {mixture.k}. Make them agree.")
-    rows, labels = anchors._flat(len(values))
-    logs = np.zeros((anchors.k, anchors.k))
-    np.add.at(logs, labels, mixture._log_densities(values[rows]))
+    rows, labels = anchors._flat(data.n)
+    logs, terms, classed = np.zeros((anchors.k, anchors.k)), mixture._log_likelihoods(data[rows]), data.known[rows] >= 0
+    terms[classed] = data.copies[rows[classed], None] * (terms[classed] + np.log(np.maximum(mixture.weights, 1e-150)))
+    np.add.at(logs, labels, terms)
     return logs
 
 # %% ../../nbs/api/4_engine/07_labelling.ipynb #14df7c7d

@@ -19,12 +19,12 @@ from .base import per_column
 from .gaussian_likelihood import MEAN, ROW_WEIGHT, SUM, factor_at, scatter_at
 from .hooks import COUNT, clear, log_prior, update
 from .mixture_base import log_gamma
-from .priors import Prior, floor_of, number_or_columns
+from .priors import Prior, floor_of, number_or_columns, written
 from .._kernels.compile import implements, inlined, kernel
 from .._kernels.conditionals import Stream, cholesky, gamma, gaussian, wishart_factor
 
 # %% ../../nbs/api/3_families/04_gaussian/05_adaptive_wishart.ipynb #471a82f0
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class AdaptiveWishart(Prior):
     """For full covariances: it learns how alike they are, in shape and in size, and pools them that much.
 
@@ -46,6 +46,13 @@ class AdaptiveWishart(Prior):
         self._set(mean=number_or_columns("mean", self.mean, above_zero=False), dof=positive("dof", self.dof))
         self._set(kappa=number_or_columns("kappa", self.kappa), scale=number_or_columns("scale", self.scale))
         self._set(floor=floor_of(self.floor))
+
+    def _laws(self) -> list[str]:
+        return [
+            f"mean ~ Normal({written(self.mean)}, sd {written(self.kappa**-0.5)})",
+            f"correlations are pulled together, with a learned weight of about {self.dof:g} rows",
+            f"sds are pulled together by a learned amount, from a low guess of {written(self.scale)}",
+        ]
 
 # %% ../../nbs/api/3_families/04_gaussian/05_adaptive_wishart.ipynb #e594e602
 SIZE_SHAPES = (0.5, 2.0, 8.0, 32.0)  # The values of a.

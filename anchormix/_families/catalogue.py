@@ -20,6 +20,7 @@ import anchormix._families.gaussian  # noqa: F401
 import anchormix._families.student  # noqa: F401
 import anchormix._families.regression  # noqa: F401
 import anchormix._families.poisson  # noqa: F401
+import anchormix._families.units  # noqa: F401
 
 __all__ = [
     "Prior",

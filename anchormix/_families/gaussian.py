@@ -18,6 +18,8 @@ from .._data.inputs import Data
 from .._data.profiles import Profile
 from .adaptive_wishart import Adaptive, AdaptiveWishart, starting_columns
 from .base import Family, Structure
+from .blurred import Blurred, BlurredColumn
+from .bounded import Bounded, Fillings
 from .gaussian_likelihood import MEAN, Multivariate, Univariate
 from .hooks import KernelPrior, Likelihood
 from .missing import Incomplete
@@ -92,15 +94,22 @@ class Gaussian(Family, name="gaussian"):
 
     def default_prior(self, data: Data, columns: Profile) -> Prior:
         if self.structure.covariance == "shared":
-            return shared_prior(columns, data.n, self.k)
+            return shared_prior(columns, data.size, self.k)
         if self.structure.covariance == "full" and self.p > 1:
-            return adaptive_prior(columns, data.n)
+            return adaptive_prior(columns, data.size)
         return spherical_prior(columns) if self.structure.spherical else range_prior(columns)
 
     def likelihood(self) -> Likelihood:
         if self.structure.missing == "model":
             return Incomplete.create(self.p, self.diagonal)
         return Univariate() if self.p == 1 else Multivariate.create(self.p, self.diagonal)
+
+    def likelihood_for(self, reading: str) -> Likelihood:
+        if reading == "intervals":
+            return Bounded(Fillings.create(Univariate()))
+        if reading == "errors":
+            return BlurredColumn() if self.p == 1 and self.structure.missing == "raise" else Blurred.create(self.p)
+        return self.likelihood()
 
     def _conditionals(self) -> NormalGamma | Conjugate | Adaptive:
         _check_structure(self.prior, self.structure, self.p)
@@ -200,6 +209,8 @@ class Gaussian(Family, name="gaussian"):
 
     def remedy(self, fault: str) -> str:
         heavier = 'family="student"' + ", with a proper prior" * isinstance(self.prior, Jeffreys)
+        if fault in ("heavy", "skew") and (self.reading == "errors" or self.own_dimensions):  # t is not an option.
+            return "Transform that column, or raise k" if fault == "skew" else super().remedy(fault)
         if fault == "heavy":
             return f"Try {heavier}"
         if fault == "skew":
@@ -210,6 +221,10 @@ class Gaussian(Family, name="gaussian"):
 
     def check_anchors(self, groups: list[Floats]) -> None:
         if isinstance(self.prior, Jeffreys):
+            if self.reading != "exact":
+                raise ValueError(
+                    f"The Jeffreys prior can leave the posterior improper with {self.reading}. Use a proper prior."
+                )
             _check_general_position(groups, self.p)
 
 # %% ../../nbs/api/3_families/04_gaussian/07_gaussian.ipynb #5920b9de

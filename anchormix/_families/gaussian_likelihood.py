@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['HALF_LOG_2PI', 'NARROWEST', 'MEAN', 'ROW_WEIGHT', 'SUM', 'ROOT', 'SQUARES', 'factor_at', 'scatter_at', 'Multivariate',
-           'subtract_mean', 'whitened_squares', 'add_moments', 'Univariate']
+           'subtract_mean', 'whitened_squares', 'add_moments', 'Univariate', 'like_exact_rows', 'add_sums']
 
 # %% ../../nbs/api/3_families/04_gaussian/02_gaussian_likelihood.ipynb #694d05d9
 import math
@@ -116,17 +116,18 @@ def add_moments(shape: Multivariate, size: int, weights: Floats, j: int, stats: 
 def _gather_members(
     shape: Multivariate, table: Floats, start: int, size: int, theta: Floats, shares: Floats, j: int
 ) -> int:
-    """Like `subtract_mean`, but moves the rows whose share is 1, and their shares, to the front. Returns how many."""
+    """Like `subtract_mean`, but moves the rows that have a share, and their shares, to the front. Returns how many."""
     members, count = shape.members, 0
     for i in range(size):
-        members[numba.uintp(count)] = start + i
-        count += shares[j, i] != 0
+        share = shares[j, i]
+        members[numba.uintp(count)], shares[j, numba.uintp(count)] = start + i, share
+        count += share != 0
     for c in range(shape.p):
         mean = theta[j, MEAN + c]
         for i in range(count):
             shape.deviations[c, i] = table[c, numba.uintp(members[i])] - mean
     for i in range(0, count, LANES):
-        store(shares, j, i, where_less(lane_numbers(), count - i, 1.0, 0.0))
+        store(shares, j, i, where_less(lane_numbers(), count - i, load(shares, j, i), 0.0))
     return count
 
 # %% ../../nbs/api/3_families/04_gaussian/02_gaussian_likelihood.ipynb #5631160c
@@ -199,8 +200,22 @@ class Univariate(NamedTuple):
     p: int = 1
 
 
-implements(refresh, Univariate)(_refresh)
-implements(gradient, Univariate)(_gradient)
+def like_exact_rows(owner: type) -> None:
+    """Give a likelihood that has a field `p` the Gaussian's constants and gradient."""
+    implements(refresh, owner)(_refresh)
+    implements(gradient, owner)(_gradient)
+
+
+@inlined
+def add_sums(stats: Floats, j: int, count: float, sums: float, squares: float) -> None:
+    """For one column."""
+    stats[j, COUNT] += count
+    stats[j, ROW_WEIGHT] += count
+    stats[j, SUM] += sums
+    stats[j, SQUARES] += squares
+
+
+like_exact_rows(Univariate)
 
 
 @implements(log_densities, Univariate)
@@ -232,7 +247,4 @@ def _accumulate_1d(
             count += share
             first += share * deviation
             second += share * deviation * deviation
-        stats[j, COUNT] += total(count)
-        stats[j, ROW_WEIGHT] = stats[j, COUNT]
-        stats[j, SUM] += total(first)
-        stats[j, SQUARES] += total(second)
+        add_sums(stats, j, total(count), total(first), total(second))

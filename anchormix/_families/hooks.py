@@ -4,21 +4,22 @@
 
 # %% auto #0
 __all__ = ['LOG_CONSTANT', 'LOCATION', 'LOG_WEIGHT', 'COUNT', 'Likelihood', 'KernelPrior', 'Target', 'log_densities',
-           'accumulate', 'refresh', 'update', 'log_prior', 'gradient', 'exponentiate', 'clear', 'copy', 'row_sum']
+           'accumulate', 'refresh', 'update', 'log_prior', 'gradient', 'own_move', 'exponentiate', 'clear', 'copy',
+           'row_sum']
 
 # %% ../../nbs/api/3_families/02_hooks.ipynb #5843eb28
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from .._data.checks import Floats
-from .._kernels.compile import hook, inlined, kernel
+from .._kernels.compile import hook, implements, inlined, kernel
 from .._kernels.conditionals import Stream
 from .._kernels.elementary import exp, maximum
 from .._kernels.lanes import LANES, Lanes, load, splat, store, total
 
 LOG_CONSTANT = 0  # Of theta: the part of the log density that does not depend on the row.
-LOCATION = 1  # Of theta: the first of the family's own columns. Chosen components are ordered by it.
+LOCATION = 1  # Of theta: the first of the family's own columns.
 LOG_WEIGHT = -1  # Of theta.
 COUNT = 0  # Of stats: the number of rows. The other columns are the family's own.
 
@@ -54,7 +55,8 @@ def accumulate(
 ) -> None:
     """Add those rows to `stats`, row i to component j with the weight `shares[j, i]`, which may be overwritten.
 
-    In EM, `rng` is None and a weight may be negative. In the sampler each is 0 or 1.
+    In EM, `rng` is None and a weight may be negative. In the sampler it is how many copies of the row
+    the component has: 0 or 1, unless there are counts.
     """
     raise NotImplementedError
 
@@ -84,6 +86,21 @@ def log_prior(prior: KernelPrior, theta: Floats, exact: bool) -> float:
 def gradient(likelihood: Likelihood, stats: Floats, theta: Floats, slopes: Floats) -> None:
     """Set the family's own columns of `slopes` to the derivatives of the log likelihood, from EM's `stats`."""
     raise NotImplementedError
+
+# %% ../../nbs/api/3_families/02_hooks.ipynb #1659a6cb
+@hook
+def own_move(
+    prior: KernelPrior, likelihood: Likelihood, observed: Any, stats: Floats, theta: Floats, rng: Stream
+) -> None:
+    """Change `theta` by any step that keeps the posterior with the allocations summed out. `stats` are stale."""
+    raise NotImplementedError
+
+
+@implements(own_move, object)
+def _no_move(
+    prior: KernelPrior, likelihood: Likelihood, observed: Any, stats: Floats, theta: Floats, rng: Stream
+) -> None:
+    pass
 
 # %% ../../nbs/api/3_families/02_hooks.ipynb #2310b33e
 @inlined

@@ -15,9 +15,11 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 
-from .._data.checks import Floats, Frozen, Integers, Seed, Table, check_memory, finite_array, generator, whole
+from .._data.checks import Floats, Frozen, Integers, Seed, Table, finite_array, generator, whole
 from .._data.display import Description, Displayed
-from .._data.inputs import Columns, Data, as_data, as_predictors
+from .._data.inputs import Data, as_data, as_predictors
+from .._data.memory import check_memory
+from .._data.tables import Columns
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,6 +43,7 @@ class Components(Frozen):
 
     _dimensions: ClassVar[dict[str, tuple[str, ...]]]  # Each parameter's axes, after the component's.
     _marginalises: ClassVar[bool] = False  # Whether rows may have missing values.
+    _readings: ClassVar[tuple[str, ...]] = ("exact",)  # The ways of observing a row that it has a likelihood for.
     _discrete: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
@@ -101,10 +104,14 @@ class Components(Frozen):
         """The centres of those rows, in a shape that broadcasts against them."""
         return cls._locations(parameters)[:, None]
 
+    def _inexact_likelihoods(self, data: Data) -> Floats:
+        """As `_log_densities`, for its other `_readings`."""
+        raise NotImplementedError
+
     @staticmethod
-    def _given(row: Floats, parameters: Parameters, rng: np.random.Generator) -> Parameters:
-        """Where rows may have gaps: a stack of components as Gaussians, drawn given this row's values."""
-        return parameters
+    def _truths(data: Data, parameters: Parameters, rng: np.random.Generator) -> Floats:
+        """A draw of each row's true, complete values, given its own component in a stack."""
+        return data.values
 
 
 def named(names: Sequence[str] | None, count: int, stem: str) -> Columns:
@@ -142,23 +149,46 @@ def sample_size(n: int, p: int) -> int:
 class MixtureBase(Components, Displayed):
     """A finite mixture with known parameters."""
 
-    def _read(self, y: Table, x: Table | None, missing: str = "raise") -> Data:
+    @classmethod
+    def _check_reading(cls, data: Data) -> None:
+        if data.reading not in cls._readings:
+            needs = {
+                "intervals": "Intervals need family='gaussian' or 'student'",
+                "errors": "errors= needs family='gaussian'",
+            }
+            raise ValueError(f"{needs[data.reading]}. Change the family, or give exact values.")
+
+    def _read(self, y: Table, x: Table | None, missing: str = "raise", errors: Table | None = None) -> Data:
         if missing == "model" and not self._marginalises:
             raise ValueError('missing="model" needs Gaussian or t components. Drop the incomplete rows.')
-        return as_data(y, x, missing=missing, like=self._columns)
+        data = as_data(y, x, missing=missing, like=self._columns, errors=errors)
+        self._check_reading(data)
+        return data
 
-    def _joint(self, values: Floats) -> Floats:
-        check_memory("The table of densities", 32 * len(values) * self.k, "Pass the rows in parts.")
+    def _log_likelihoods(self, data: Data) -> Floats:
+        """The log of f(what was seen | component), (n, k)."""
+        check_memory("The table of densities", 32 * data.n * self.k, "Pass the rows in parts.")
+        return self._log_densities(data.values) if data.reading == "exact" else self._inexact_likelihoods(data)
+
+    def _joint(self, data: Data) -> Floats:
+        """The same times the weight; impossible where a row has another class."""
         with np.errstate(divide="ignore"):
-            return self._log_densities(values) + np.log(self.weights)
+            joint = self._log_likelihoods(data) + np.log(self.weights)
+        if data.classes is not None:
+            joint[(data.classes[:, None] >= 0) & (data.classes[:, None] != range(self.k))] = -np.inf
+        return joint
 
-    def logpdf(self, y: Table, *, x: Table | None = None, missing: str = "raise") -> Floats:
-        """The log density of each row of `y`, shape (n,)."""
-        return log_sum_exp(self._joint(self._read(y, x, missing).values))
+    def logpdf(
+        self, y: Table, *, x: Table | None = None, missing: str = "raise", errors: Table | None = None
+    ) -> Floats:
+        """The log density of each row of `y`, shape (n,); for an interval, its log probability."""
+        return log_sum_exp(self._joint(self._read(y, x, missing, errors)))
 
-    def responsibilities(self, y: Table, *, x: Table | None = None, missing: str = "raise") -> Floats:
+    def responsibilities(
+        self, y: Table, *, x: Table | None = None, missing: str = "raise", errors: Table | None = None
+    ) -> Floats:
         """The chance that each row of `y` came from each component, shape (n, k)."""
-        joint = self._joint(self._read(y, x, missing).values)
+        joint = self._joint(self._read(y, x, missing, errors))
         shares = np.exp(joint - joint.max(axis=1, keepdims=True))
         return shares / shares.sum(axis=1, keepdims=True)
 

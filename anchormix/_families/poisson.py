@@ -14,8 +14,11 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from .._data.checks import Floats, Table, finite_array, positive
-from .._data.inputs import Data, refuse_cells
+from .._data.inputs import Data
+from .._data.misreading import warn_of_misreading
 from .._data.profiles import Profile, warn_of_outliers
+from .._data.tables import refuse_cells
+from .._data.ties import warn_of_ties
 from .base import Family, per_column
 from anchormix._families.hooks import (
     COUNT,
@@ -32,7 +35,7 @@ from anchormix._families.hooks import (
     update,
 )
 from .mixture_base import MixtureBase, Parameters
-from .priors import Prior, number_or_columns
+from .priors import Prior, number_or_columns, written
 from .._kernels.compile import implements
 from .._kernels.conditionals import Stream, gamma, mode_power
 from .._kernels.lanes import LANES, load, splat, store, total
@@ -66,8 +69,8 @@ class PoissonMixture(MixtureBase):
             raise ValueError(f"With {self.k} weights, rates must be ({self.k},) or ({self.k}, p), not {rates.shape}.")
         self._set(rates=rates.reshape(self.k, -1))
 
-    def _read(self, y: Table, x: Table | None, missing: str = "raise") -> Data:
-        data = super()._read(y, x, missing)
+    def _read(self, y: Table, x: Table | None, missing: str = "raise", errors: Table | None = None) -> Data:
+        data = super()._read(y, x, missing, errors)
         _refuse_non_counts(data)
         return data
 
@@ -96,7 +99,7 @@ class PoissonMixture(MixtureBase):
         return rng.poisson(parameters["rates"][:, None].repeat(x.shape[1], axis=1)).astype(np.float64)
 
 # %% ../../nbs/api/3_families/07_poisson.ipynb #4262faba
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class PoissonGamma(Prior):
     """For `family="poisson"`: rates are Gamma(shape, rate). `rate` may have one value a column."""
 
@@ -107,6 +110,9 @@ class PoissonGamma(Prior):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._set(shape=positive("shape", self.shape), rate=number_or_columns("rate", self.rate))
+
+    def _laws(self) -> list[str]:
+        return [f"rate ~ Gamma({self.shape:g}, rate {written(self.rate)})"]
 
 # %% ../../nbs/api/3_families/07_poisson.ipynb #a83bbb74
 LOG_RATE = LOCATION  # Of theta: one for each column.
@@ -192,7 +198,7 @@ class Poisson(Family, name="poisson"):
         _refuse_non_counts(data)
 
     def default_prior(self, data: Data, columns: Profile) -> Prior:
-        return PoissonGamma(1, np.squeeze(1 / data.values.mean(axis=0)))
+        return PoissonGamma(1, np.squeeze(1 / np.average(data.values, axis=0, weights=data.counts)))
 
     def likelihood(self) -> Likelihood:
         return Counts(self.p)
@@ -227,4 +233,6 @@ class Poisson(Family, name="poisson"):
         return -_log_factorials(values)
 
     def warn_about(self, data: Data) -> None:
+        warn_of_misreading(data)
+        warn_of_ties(data, discrete=True)
         warn_of_outliers(data, self.profile)

@@ -14,8 +14,9 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from .._data.checks import Floats, finite_array
-from .._data.inputs import Columns, Data
+from .._data.inputs import Data
 from .._data.profiles import Profile
+from .._data.tables import Columns
 from .base import Family, per_column
 from anchormix._families.gaussian_likelihood import (
     HALF_LOG_2PI,
@@ -42,7 +43,14 @@ from anchormix._families.hooks import (
 )
 from .mixture_base import MixtureBase, Parameters, named
 from .normal_gamma import Precisions, current_rate, log_precision_prior
-from .priors import Gamma, IndependentNormalGamma, Prior, number_or_columns
+from anchormix._families.priors import (
+    Gamma,
+    IndependentNormalGamma,
+    Prior,
+    normal_gamma_laws,
+    number_or_columns,
+    written,
+)
 from .._kernels.compile import implements, inlined
 from .._kernels.conditionals import Stream, gamma, gaussian
 from .._kernels.lanes import LANES, Lanes, load, store
@@ -105,7 +113,7 @@ class RegressionMixture(MixtureBase):
         return rng.normal(RegressionMixture._expected(parameters, x), np.sqrt(parameters["variances"])[:, None, None])
 
 # %% ../../nbs/api/3_families/06_regression.ipynb #4005774c
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class RegressionNormalGamma(Prior):
     """For `family="regression"`: coefficients are independent Normal(mean, 1 / kappa); precisions are Gamma.
 
@@ -126,6 +134,9 @@ class RegressionNormalGamma(Prior):
     def __post_init__(self) -> None:
         normal = IndependentNormalGamma(self.mean, self.kappa, self.shape, self.rate, self.concentration)
         self._set(**vars(normal), origin=number_or_columns("origin", self.origin, above_zero=False))
+
+    def _laws(self) -> list[str]:
+        return normal_gamma_laws(f"height at x = {written(self.origin)}, and slopes", self)
 
 # %% ../../nbs/api/3_families/06_regression.ipynb #f73d80f8
 COEFFICIENT = LOCATION  # Of theta: the line's height, then its slopes.
@@ -275,7 +286,7 @@ class Regression(Family, name="regression"):
         mean = np.r_[columns.low[0] + span / 2, np.zeros(len(data.x))]
         kappa = np.r_[1, 4 * columns.spread[1:] ** 2] / span**2
         # Without ties, the gaps in y say nothing of how small the residuals can be.
-        floor = max(columns.tied[0] * columns.variance_floor[0] / 2, 1e-12 * data.n * columns.spread[0] ** 2)
+        floor = max(columns.tied[0] * columns.variance_floor[0] / 2, 1e-12 * data.size * columns.spread[0] ** 2)
         rate = Gamma(0.2, 10 / span**2, floor=floor)
         return RegressionNormalGamma(mean, kappa, 2, rate, origin=columns.center[1:])
 
@@ -334,6 +345,11 @@ class Regression(Family, name="regression"):
     def features(self, theta: Floats) -> Floats:
         own = theta[..., LOCATION:LOG_WEIGHT]
         return np.concatenate([np.exp(theta[..., LOG_WEIGHT:]), own[..., :-1], 1 / own[..., -1:]], axis=-1)
+
+    def positions(self, theta: Floats) -> tuple[Floats, Floats]:
+        """The height at the centre of x, then the slopes; x is standardised, so the noise blurs them all alike."""
+        own = theta[:, LOCATION:LOG_WEIGHT]
+        return own[:, :-1], np.broadcast_to(1 / own[:, -1:], own[:, :-1].shape)
 
     def axis_labels(self) -> dict[str, list[str]]:
         return {"coefficient": _coefficient_labels(self.columns[1].names)}

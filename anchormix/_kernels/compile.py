@@ -14,7 +14,7 @@ import sys
 from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
@@ -22,6 +22,7 @@ from numba.core.caching import FunctionCache
 from numba.extending import overload
 
 import anchormix
+from .._data.checks import in_notebook
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -64,7 +65,25 @@ def _is_ours(kind: object) -> bool:
     return (home is None or home.__module__.startswith("anchormix.")) and all(map(_is_ours, kind))
 
 
+class _KeyedFiles:
+    """numba's files, with each entry's key inside it as well as in the index."""
+
+    def __init__(self, files: Any) -> None:
+        self.files, self.flush = files, files.flush
+
+    def save(self, key: object, content: object) -> None:
+        self.files.save(key, (key, content))
+
+    def load(self, key: object) -> object:
+        found, content = self.files.load(key) or (None, None)
+        return content if found == key else None
+
+
 class _ForgivingCache(FunctionCache):
+    def __init__(self, function: Callable[..., object]) -> None:
+        super().__init__(function)
+        self._cache_file: Any = _KeyedFiles(self._cache_file)
+
     def load_overload(self, signature: object, context: object) -> object:
         try:
             return super().load_overload(signature, context)
@@ -79,8 +98,17 @@ class _ForgivingCache(FunctionCache):
                 super().save_overload(signature, compiled)
 
 
+def _refuse_to_interpret(*arguments: object) -> None:
+    raise RuntimeError(
+        "NUMBA_DISABLE_JIT is set, but anchormix's kernels use vector instructions that only exist once compiled. "
+        "Unset it, and start Python again."
+    )
+
+
 def entry(function: Function) -> Function:
     """Compile a function that Python calls."""
+    if numba.config.DISABLE_JIT:
+        return cast(Function, _refuse_to_interpret)
     function.__qualname__ += "_" + _fingerprint()
     compiled = numba.njit(function, nogil=True, **OPTIONS)
     with contextlib.suppress(RuntimeError):  # No folder is writable.
@@ -96,13 +124,17 @@ def hook(stub: Function) -> Function:
 
     @overload(stub, strict=False, jit_options=OPTIONS)
     def choose(owner: numba.types.Type, *arguments: numba.types.Type) -> Callable[..., object] | None:
-        return _implementations.get((stub, getattr(owner, "instance_class", object)))
+        return _implementations.get(
+            (stub, getattr(owner, "instance_class", object)), _implementations.get((stub, object))
+        )
 
     return stub
 
 
 def implements(stub: Callable[..., object], owner: type) -> Callable[[Function], Function]:
-    """Register a function as the implementation of the hook `stub` for the named tuple `owner`."""
+    """Register a function as the implementation of the hook `stub` for the named tuple `owner`; `object` is the
+    default.
+    """
 
     def register(function: Function) -> Function:
         _implementations[stub, owner] = function
@@ -125,7 +157,11 @@ class _Notice(event.Listener):
             gc.disable()
         if self.announce and not _Notice.shown:
             _Notice.shown = True
-            print("anchormix: compiling for this machine; later runs reuse the result.", file=sys.stderr, flush=True)
+            print(
+                "anchormix: compiling for this machine; later runs reuse the result.",
+                file=sys.stdout if in_notebook() else sys.stderr,
+                flush=True,
+            )
 
     def on_end(self, ended: event.Event) -> None:
         if ended.data["dispatcher"] is self.paused_for:

@@ -14,7 +14,9 @@ import pandas as pd
 from scipy import optimize, stats
 
 import anchormix as am
+from anchormix._data.inputs import as_data
 from anchormix._pictures.drawing import anchor_marks, colour
+from anchormix._pictures.planes import Plane
 
 FULL = bool(os.environ.get("ANCHORMIX_FULL"))
 PROTOCOL = {"chains": 50, "draws": 300, "thin": 100} if FULL else {"chains": 4, "draws": 100, "thin": 5}
@@ -115,7 +117,7 @@ def three_panels(y: Any, anchored: dict[str, Any], relabeled: dict[str, Any], tr
     for level, (method, posterior) in enumerate(anchored.items(), start=1):
         height = -0.12 * level * density.max()
         rows = am.Anchors([posterior.anchors.rows[j] for j in matched(posterior, truth)])
-        anchor_marks(left, np.column_stack([y, np.full(len(y), height)]), [0, 1], rows)
+        anchor_marks(left, Plane.of_columns(as_data(np.column_stack([y, np.full(len(y), height)])), [0, 1]), rows)
         left.text(0, height, method, transform=left.get_yaxis_transform(), ha="right", va="center", fontsize="small")
     for ax, title, posteriors in zip(others, ["Anchor models", "Relabeling"], [anchored, relabeled]):
         for (method, posterior), line in zip(posteriors.items(), ["-", "--", ":"]):
