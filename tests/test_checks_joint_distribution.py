@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 import pytest
@@ -114,7 +113,6 @@ def data_given(draws, anchors, options, rng, labels=None):
 def family_of(options, p, k):
     """Any table will do to fix the internal units, which must not matter."""
     family = build_model(5 + 3 * np.arange(N * p).reshape(N, p), k, options, quiet=True).family
-    family.target = cache(family.target)  # Thousands of short chains can share one working space.
     if isinstance(family.prior, am.AdaptiveWishart):  # Its chain must start from its own stretches, and keep them.
         own, encode, decode = slice(p + p * p, 2 * p + p * p + 1), family.encode, family.decode
 

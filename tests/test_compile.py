@@ -88,6 +88,8 @@ def doubled_area(shape):
 def test_only_our_own_named_tuples_are_cached():
     ours = numba.typeof(Matching.empty(2))
     assert _is_ours((ours, numba.float64)) and not _is_ours((ours, numba.typeof((1, Square(3.0)))))
+    pointers = [numba.void(numba.types.CPointer(kind)) for kind in (ours, numba.typeof(Square(3.0)))]
+    assert list(map(_is_ours, pointers)) == [True, False]
 
 
 def test_the_class_picks_the_implementation():

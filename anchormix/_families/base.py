@@ -20,9 +20,10 @@ from .._data.inputs import Data
 from .._data.misreading import warn_of_misreading
 from .._data.profiles import Profile, profile, warn_of_collinearity, warn_of_outliers
 from .._data.ties import warn_of_ties
-from .hooks import LOCATION, LOG_WEIGHT, KernelPrior, Likelihood, Target
+from .hooks import LIKELIHOOD, LOCATION, LOG_WEIGHT, PRIOR, KernelPrior, Likelihood, Target
 from .mixture_base import MixtureBase, Parameters
 from .priors import Comparable, Prior, number_or_columns
+from .._kernels.handles import Needs
 from .._kernels.lanes import lane_table
 
 # %% ../../nbs/api/3_families/03_family.ipynb #ec79fdfa
@@ -204,8 +205,9 @@ class Family(Kernels, _Flat):
         for draw, description in cls.draws.items():
             Draws._offer(draw, description)
 
-    def target(self) -> Target:
-        return Target(self.likelihood_for(self.reading), self.kernel_prior(), self.prior.concentration)
+    def target(self, needs: Needs) -> Target:
+        likelihood = LIKELIHOOD.handle(self.likelihood_for(self.reading), needs)
+        return Target(likelihood, PRIOR.handle(self.kernel_prior(), needs), self.prior.concentration)
 
     @property
     def dimensions(self) -> dict[str, tuple[str, ...]]:

@@ -7,7 +7,7 @@ __all__ = ['Relocating']
 
 # %% ../../nbs/api/3_families/09_units/04_relocation.ipynb #39435c79
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,14 +28,15 @@ _TOP, _REST = range(2)
 
 class Relocating(NamedTuple):
     hierarchy: Hierarchy
+    likelihood: Units
     tries: int  # For each component of a unit.
     terms: Floats  # One unit's weight × density, over each row's largest.
     scores: Floats
     lines: Floats  # The log of that largest, and the other components' part of the sum.
 
     @classmethod
-    def create(cls, hierarchy: Hierarchy, k: int, tries: int) -> "Relocating":
-        return cls(hierarchy, tries, lane_table(k), lane_table(k), lane_table(2))
+    def create(cls, hierarchy: Hierarchy, likelihood: Units, k: int, tries: int) -> "Relocating":
+        return cls(hierarchy, likelihood, tries, lane_table(k), lane_table(k), lane_table(2))
 
 
 @implements(update, Relocating)
@@ -44,8 +45,8 @@ def _update(prior: Relocating, stats: Floats, theta: Floats, rng: np.random.Gene
 
 # %% ../../nbs/api/3_families/09_units/04_relocation.ipynb #c529f4e7
 @kernel
-def _as_it_is(work: Relocating, likelihood: Units, table: Floats, start: int, size: int, theta: Floats) -> float:
-    log_densities(likelihood, table, start, size, theta, work.terms)
+def _as_it_is(work: Relocating, table: Floats, start: int, size: int, theta: Floats) -> float:
+    log_densities(work.likelihood, table, start, size, theta, work.terms)
     value = splat(0.0)
     for i in range(0, size, LANES):
         top, summed = exponentiate(work.terms, i, theta, work.terms)
@@ -122,22 +123,23 @@ def _relocated(
 # %% ../../nbs/api/3_families/09_units/04_relocation.ipynb #c042cb8b
 @implements(own_move, Relocating)
 def _visit_units(
-    prior: Relocating, likelihood: Units, observed: Any, stats: Floats, theta: Floats, rng: np.random.Generator
+    prior: Relocating, table: Floats, n: int, stats: Floats, theta: Floats, rng: np.random.Generator
 ) -> None:
-    table, p, start, visited = observed.table, likelihood.gaussian.p, int(rng.random() * observed.n), 0
+    likelihood = prior.likelihood
+    p, start, visited = likelihood.gaussian.p, int(rng.random() * n), 0
     for j in range(len(theta)):
         prior.hierarchy.terms[0, j] = math.exp(theta[j, likelihood.first])
     while start > 0 and table[p + UNIT, start - 1] == table[p + UNIT, start]:
         start -= 1
-    while visited < min(observed.n, _ROWS_A_SWEEP) * (prior.tries > 0):
+    while visited < min(n, _ROWS_A_SWEEP) * (prior.tries > 0):
         unit, size, rows, pinned = int(table[p + UNIT, start]), start * 0 + 1, 0.0, 0.0
-        while start + size < observed.n and table[p + UNIT, start + size] == unit:
+        while start + size < n and table[p + UNIT, start + size] == unit:
             size += 1
         for j in range(len(theta)):
             rows, pinned = rows + cell_of(stats, j, p, unit)[COUNT], pinned + cell_of(stats, j, p, unit)[PINNED]
         if rows == size <= BLOCK and pinned == 0:
-            now = _as_it_is(prior, likelihood, table, start, size, theta)
+            now = _as_it_is(prior, table, start, size, theta)
             for turn in range(prior.tries * len(theta)):
                 if _relocated(prior, likelihood.gaussian, table, start, size, theta, turn % len(theta), now, rng):
-                    now = _as_it_is(prior, likelihood, table, start, size, theta)
-        start, visited = (start + size) % observed.n, visited + size
+                    now = _as_it_is(prior, table, start, size, theta)
+        start, visited = (start + size) % n, visited + size

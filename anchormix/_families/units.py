@@ -15,12 +15,13 @@ from .._data.inputs import Data
 from .base import Family, Structure, per_column, with_weights
 from .gaussian import Gaussian
 from .hierarchy import Hierarchy
-from .hooks import LOCATION, LOG_WEIGHT, KernelPrior, Likelihood, Target
+from .hooks import LOCATION, LOG_WEIGHT, KernelPrior, Target
 from .mixture_base import Parameters
 from .priors import Jeffreys, Prior
 from .relocation import Relocating
 from .unit_kernels import CLASSED, FREE, ROLE, WEIGHTED, Units
 from .._kernels.conditionals import TINY
+from .._kernels.handles import Needs
 from .._kernels.lanes import LANES, lane_table
 
 # %% ../../nbs/api/3_families/09_units/01_units.ipynb #1b3cf94d
@@ -57,16 +58,16 @@ class Grouped(Gaussian, name=None):
             return np.full(self.p, (not self.structure.share_means) / (2 * self.k))
         return per_column("group_spread", np.array(self.structure.group_spread), self.p) / self.scale
 
-    def likelihood(self) -> Likelihood:
+    def likelihood(self) -> Units:
         return Units.create(self.k, self.p, self.diagonal, self.first)
 
     def kernel_prior(self) -> KernelPrior:
         gaussian, concentration = super().kernel_prior(), self.prior.concentration
         hierarchy = Hierarchy.create(gaussian, self.k, self.first, self.count, self.spread_scales, concentration)
-        return Relocating.create(hierarchy, self.k, self.tries)
+        return Relocating.create(hierarchy, self.likelihood(), self.k, self.tries)
 
-    def target(self) -> Target:
-        return Target(self.likelihood(), self.kernel_prior(), np.inf)
+    def target(self, needs: Needs) -> Target:
+        return super().target(needs)._replace(concentration=np.inf)
 
     @property
     def stats_width(self) -> int:
