@@ -20,7 +20,6 @@ from traitlets.config import Config
 ROOT = Path(__file__).resolve().parent.parent
 WIDGET = "application/vnd.jupyter.widget-view+json"
 FORKS = multiprocessing.get_context("forkserver")
-PRELOADED = ["anchormix.workflow", "hypothesis", "ipytest", "matplotlib.pyplot", "numba.np.arraymath", "scipy.stats"]
 
 
 def is_transient(output: Any) -> bool:
@@ -115,7 +114,9 @@ def main() -> None:
     options = parser.parse_args()
     found = [sorted(given.rglob("*.ipynb")) if given.is_dir() else [given] for given in options.notebooks]
     paths = [path for some in found for path in some if ".ipynb_checkpoints" not in path.parts]
-    FORKS.set_forkserver_preload(["__main__", *([] if options.save else PRELOADED)])
+    if not options.save:
+        os.environ["PYTHONPATH"] = os.pathsep.join([str(ROOT / "scripts"), *filter(None, [os.getenv("PYTHONPATH")])])
+        FORKS.set_forkserver_preload(["run_notebooks", "warm_start"])
     with ThreadPoolExecutor(options.jobs) as pool:
         passed = list(pool.map(partial(run, save=options.save), paths))
     if not all(passed):

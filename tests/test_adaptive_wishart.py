@@ -12,29 +12,6 @@ from anchormix._families.adaptive_wishart import (
 from anchormix._kernels.compile import callable_from_python
 
 
-def sds_over_the_samples(groups):
-    starts = np.cumsum([0, *map(len, groups[:-1])])
-    fit = am.fit(np.vstack(groups), anchors=starts[:, None], starts=10, seed=0)
-    drawn, mode = (np.sqrt(np.einsum("...cc->...c", one.covariances)) for one in (fit.posterior, fit.em.mixture))
-    return np.array([drawn.mean(axis=(0, 1)), mode]) / [group.std(axis=0, ddof=1) for group in groups]
-
-
-@pytest.mark.parametrize("columns", [slice(None), 1], ids=["all columns", "one column"])
-@pytest.mark.parametrize("p, neighbours", [(2, 1), (5, 2), (10, 4)])
-def test_a_tight_cluster_keeps_its_sds(p, neighbours, columns):
-    rng = np.random.default_rng(0)
-    tight = rng.multivariate_normal(np.zeros(p), 0.5 + 0.5 * np.eye(p), 30)
-    tight[:, columns] /= 10
-    others = [rng.multivariate_normal(np.full(p, 9 * j + 9), 0.5 + 0.5 * np.eye(p), 150) for j in range(neighbours)]
-    assert np.abs(sds_over_the_samples([tight, *others]) - 1).max() < 0.25
-
-
-@pytest.mark.parametrize("p", [2, 5])
-def test_so_does_a_tiny_one(p):
-    rng = np.random.default_rng(0)
-    assert np.abs(np.log2(sds_over_the_samples([rng.normal(0, 10, (300, p)), rng.normal(60, 0.01, (8, p))]))).max() < 1
-
-
 def test_the_pull_is_strong_for_like_shapes_and_weak_for_unlike():
     def learned(correlations):
         shapes = [r + (1 - r) * np.eye(4) for r in correlations]

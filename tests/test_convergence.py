@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import anchormix as am
-from anchormix._engine.convergence import sample_until_converged
+from anchormix._engine.convergence import _more, sample_until_converged
 from anchormix._engine.runner import Runner
 
 
@@ -18,6 +19,12 @@ def test_doubling_stops_at_the_cap_or_at_convergence():
     assert galaxies_run(3000).length == 2000 and galaxies_run(2999).length == 1000
     run = galaxies_run(None)
     assert run.length <= 4000 and am.Posterior(run).summary()["r_hat"].max() < 1.01
+
+
+@pytest.mark.parametrize("most", [1000, 4000])
+def test_a_costly_run_grows_in_small_steps(most):
+    run = am.sample(np.arange(9), [[4]], draws=most // 2, seed=0)._run
+    assert (_more(run, 0.01, most), _more(run, 1e-6, most)) == (most // 8, most // 2)
 
 
 def test_a_costly_run_is_checked_early_against_the_same_thresholds(monkeypatch):

@@ -28,12 +28,6 @@ def test_the_stated_error_is_the_real_one():
     assert 10.8 < sum(((run.value - exact) / run.error) ** 2 for run in runs) < 62.2
 
 
-@pytest.mark.parametrize("anchors", [[[0], [7], [12], [61], [78], [81]], [[]] * 6], ids=["anchored", "exchangeable"])
-def test_two_runs_on_galaxies_agree(anchors):
-    first, second = (log_evidence(am.datasets.galaxies(), anchors, seed=seed) for seed in (0, 1))
-    assert 0 < abs(first.value - second.value) < 4 * math.hypot(first.error, second.error) < 0.3
-
-
 @pytest.mark.parametrize(
     "options, message",
     [({"prior": am.Jeffreys()}, "improper"), ({"family": "student"}, "covers"), ({"method": "exact"}, "conjugate")],

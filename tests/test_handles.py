@@ -52,6 +52,11 @@ def test_one_driver_serves_every_class():
     assert found == [pytest.approx(18 * np.pi), 6.0] and len(driver.signatures) == 1
 
 
+def test_owners_of_one_class_may_differ_in_their_arrays():
+    for sizes in np.ones((2, 3)), np.ones(5), np.ones((4, 4), np.int8)[::2], np.ones((2, 2, 2)):
+        assert doubled(SHAPES.handle(Tiles(True, sizes), PLAIN)) == sizes.size
+
+
 def test_the_stream_picks_the_form_and_errors_come_back():
     drawing = SHAPES.handle(Disc(1.0), Needs((), (surface,)))
     assert doubled(drawing, np.random.default_rng(3)) == np.random.default_rng(3).random()

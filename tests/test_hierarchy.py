@@ -16,7 +16,7 @@ def first_mean_of_a_swapped_unit():
     start["group_means"] = np.where(np.arange(10)[:, None] == 3, start["means"][::-1, None], start["means"][:, None])
     theta, settings = model.family.pack(np.full(2, 0.5), start), Settings(20, 0, 1, True, False, 0)
     run = begin(model, am.Anchors([[0], [1]]), settings, [theta], disperse=False)
-    return [run.chains[0].theta, advance(run, 3, Runner())[0].draws["group_means"][:, :, 0, 3, 0], model.family]
+    return [run.chains[0].theta, advance(run, 50, Runner())[0].draws["group_means"][:, :, 0, 3, 0], model.family]
 
 
 def test_a_swapped_unit_is_put_right():

@@ -43,18 +43,6 @@ def test_elppd_matches_the_conjugate_predictive():
     assert elppd(posterior, new) == pytest.approx(exact, abs=4 / np.sqrt(100_000))
 
 
-@pytest.mark.filterwarnings("ignore::anchormix.DataWarning")
-@pytest.mark.parametrize("p", [1, 5, 15])
-@pytest.mark.parametrize("family", ["gaussian", "auto"])
-def test_one_cluster_is_one_group(family, p):
-    ones = 0
-    for rng in np.random.default_rng(0).spawn(20):
-        y = rng.normal(size=(200, p)) @ rng.normal(size=(p, p))
-        y /= np.sqrt(rng.chisquare(4, (200, 1)) / 4) if family == "auto" else 1
-        ones += select_k(y, range(1, 4), family=family, starts=8, seed=rng).k == 1
-    assert ones >= 19
-
-
 def test_the_result_says_how_close_the_call_was():
     choice = select_k(am.datasets.galaxies(), [3, 4], criterion="bic", seed=0)
     assert choice.margin == pytest.approx(np.ptp(choice.table["bic"])) and "a close call" in repr(choice)

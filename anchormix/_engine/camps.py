@@ -25,11 +25,12 @@ class Camps(NamedTuple):
 
 def camps_of(run: Run) -> Camps:
     """From 32 draws of each half of the first 32 chains, and at most 2,000 evenly spaced rows."""
-    model, picks = run.model, np.linspace(0, run.length - 1, 64).astype(int)
+    model, picks = run.model.pooled, np.linspace(0, run.length - 1, 64).astype(int)
     rows = np.setdiff1d(np.arange(0, model.data.n, 1 + model.data.n // 2000), model.anchor_rows(run.tied)[0])
     if len(rows) == 0 or run.sweeps - run.burn < 250 or run.length < 64:
         return Camps([list(range(len(run.chains)))], rows[:0])
-    thetas = packed_draws(model.family, {name: draws[:32, picks] for name, draws in run.draws.items()})
+    some = run.model.family.for_new_rows({name: draws[:32, picks] for name, draws in run.draws.items()})
+    thetas = packed_draws(model.family, some)
     halves = [
         predict(model.family, model.data[rows], part, Runner(workers=1), False)
         for part in np.split(thetas, len(thetas) // 32)

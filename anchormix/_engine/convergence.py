@@ -25,10 +25,10 @@ def _converged(run: Run, runner: Runner) -> bool:
     return True
 
 # %% ../../nbs/api/4_engine/30_convergence.ipynb #7ef358c7
-def _more(run: Run, seconds: float) -> int:
-    """How many draws to add. A costly run grows by a quarter or less, since doubling it could waste a minute."""
-    costly = run.length >= 2000 and run.sweeps * run.settings.chains * seconds > 10
-    return 50 if run.length < 500 else 500 if costly else run.length
+def _more(run: Run, seconds: float, most: int) -> int:
+    """How many draws to add. A costly run grows by an eighth of the `most` it keeps: doubling could waste a minute."""
+    costly = run.length >= most // 2 and run.sweeps * run.settings.chains * seconds > 10
+    return 50 if run.length < 500 else most // 8 if costly else run.length
 
 
 def sample_until_converged(run: Run, max_sweeps: int | None, runner: Runner) -> tuple[Run, bool]:
@@ -41,13 +41,13 @@ def sample_until_converged(run: Run, max_sweeps: int | None, runner: Runner) -> 
     try:
         while (
             not interrupted
-            and run.sweeps + _more(run, seconds) * run.settings.thin <= cap
+            and run.sweeps + _more(run, seconds, most) * run.settings.thin <= cap
             and not _converged(run, runner)
         ):
             if 32 * run.sweeps > cap and len(camps_of(run).chains) > 1:
                 break
             run = halved(run) if run.length >= most else run
-            run, interrupted = advance(run, _more(run, seconds), runner)
+            run, interrupted = advance(run, _more(run, seconds, most), runner)
     except KeyboardInterrupt:
         return run, True
     return run, interrupted

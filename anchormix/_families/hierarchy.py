@@ -13,14 +13,15 @@ import numpy as np
 
 from .._data.checks import Floats
 from .gaussian_likelihood import MEAN, ROW_WEIGHT, SUM, factor_at, scatter_at
-from .hooks import COUNT, LOG_CONSTANT, KernelPrior, log_prior, update
+from .hooks import COUNT, LOG_CONSTANT, log_prior, update
 from .unit_kernels import ANCHORS, PINNED, cell_at, cell_of
 from .._kernels.compile import implements, inlined, kernel
 from .._kernels.conditionals import cholesky, gamma, solve_lower, solve_transposed
+from .._kernels.handles import Handle
 
 # %% ../../nbs/api/3_families/09_units/03_hierarchy.ipynb #afe604bb
 class Hierarchy(NamedTuple):
-    gaussian: KernelPrior
+    gaussian: Handle
     first: int
     units: int
     scales: Floats  # Of each column's spread; zero if the means are shared.
@@ -34,7 +35,7 @@ class Hierarchy(NamedTuple):
 
     @classmethod
     def create(
-        cls, gaussian: KernelPrior, k: int, first: int, count: int, scales: Floats, concentration: float
+        cls, gaussian: Handle, k: int, first: int, count: int, scales: Floats, concentration: float
     ) -> "Hierarchy":
         p = len(scales)
         work = (np.zeros(shape) for shape in [(k, p, p), (p, p), p, p, (2, 4 + p + p * p), (2, k)])
@@ -102,6 +103,9 @@ def _log_mass(prior: Hierarchy, cell: Floats, theta: Floats, j: int) -> float:
     return value
 
 # %% ../../nbs/api/3_families/09_units/03_hierarchy.ipynb #87ca97d1
+_SWAP_RATE = 0.25  # Swaps are seldom needed, and cost as much as drawing the offsets.
+
+
 @kernel
 def _swap(prior: Hierarchy, stats: Floats, theta: Floats, unit: int, rng: np.random.Generator) -> None:
     p, k = len(prior.scales), len(theta)
@@ -254,7 +258,8 @@ def _update(prior: Hierarchy, stats: Floats, theta: Floats, rng: np.random.Gener
         _recentre(prior, stats, theta, j, 1.0)
     _set_precisions(prior, theta)
     for unit in range(prior.units * (k > 1)):
-        _swap(prior, stats, theta, unit, rng)
+        if rng.random() < _SWAP_RATE:
+            _swap(prior, stats, theta, unit, rng)
     for j in range(k):
         for unit in range(prior.units):
             stats[j, COUNT] += cell_of(stats, j, p, unit)[COUNT]

@@ -22,7 +22,7 @@ from .._kernels.elementary import exp, log
 from .._kernels.lanes import BLOCK, LANES, lane_numbers, lane_table, load, splat, store, total, where_less
 
 # %% ../../nbs/api/3_families/09_units/04_relocation.ipynb #560f5356
-_WIDER, _ROWS_A_SWEEP = 1.5, 2048
+_WIDER, _ROWS_A_SWEEP = 1.5, 1024
 _TOP, _REST = range(2)
 
 

@@ -15,7 +15,7 @@ from .._data.inputs import Data
 from .base import Family, Structure, per_column, with_weights
 from .gaussian import Gaussian
 from .hierarchy import Hierarchy
-from .hooks import LOCATION, LOG_WEIGHT, KernelPrior, Target
+from .hooks import LIKELIHOOD, LOCATION, LOG_WEIGHT, PRIOR, Target, log_prior, update
 from .mixture_base import Parameters
 from .priors import Jeffreys, Prior
 from .relocation import Relocating
@@ -61,13 +61,14 @@ class Grouped(Gaussian, name=None):
     def likelihood(self) -> Units:
         return Units.create(self.k, self.p, self.diagonal, self.first)
 
-    def kernel_prior(self) -> KernelPrior:
-        gaussian, concentration = super().kernel_prior(), self.prior.concentration
-        hierarchy = Hierarchy.create(gaussian, self.k, self.first, self.count, self.spread_scales, concentration)
-        return Relocating.create(hierarchy, self.likelihood(), self.k, self.tries)
-
     def target(self, needs: Needs) -> Target:
-        return super().target(needs)._replace(concentration=np.inf)
+        """The Gaussian prior is behind a handle too, so that the hierarchy is compiled once for all of them."""
+        gaussian, likelihood = PRIOR.handle(self.kernel_prior(), Needs((log_prior,), (update,))), self.likelihood()
+        hierarchy = Hierarchy.create(
+            gaussian, self.k, self.first, self.count, self.spread_scales, self.prior.concentration
+        )
+        prior = Relocating.create(hierarchy, likelihood, self.k, self.tries)
+        return Target(LIKELIHOOD.handle(likelihood, needs), PRIOR.handle(prior, needs), np.inf)
 
     @property
     def stats_width(self) -> int:

@@ -121,9 +121,16 @@ def _by_address(stub: Hook, place: int, owner_at: int) -> Hook:
     return implementation
 
 # %% ../../nbs/api/4_engine/03_handles.ipynb #91c7fea0
+def _layout(value: object) -> object:
+    if isinstance(value, tuple):
+        return type(value), *map(_layout, value)
+    return (value.dtype, value.ndim, value.flags.num) if isinstance(value, np.ndarray) else type(value)
+
+
 class Interface:
     def __init__(self, *hooks: Hook) -> None:
-        self.hooks, self.owner_at, self._blank = hooks, 2 * len(hooks), cache(self._linked)
+        self.hooks, self.owner_at = hooks, 2 * len(hooks)
+        self._blanks: dict[object, Integers] = {}
         for place, stub in enumerate(hooks):
             implements(stub, Handle)(_by_address(stub, 2 * place, self.owner_at))
 
@@ -139,8 +146,10 @@ class Interface:
 
     def handle(self, owner: tuple[object, ...], needs: Needs) -> Handle:
         """Compiles those of the hooks that are needed, the first time."""
-        require_compiler()
-        memory = self._blank(numba.typeof(owner), needs).copy()
+        if (key := (_layout(owner), needs)) not in self._blanks:
+            require_compiler()
+            self._blanks[key] = self._linked(numba.typeof(owner), needs)
+        memory = self._blanks[key].copy()
         _copy_into(owner, memory[self.owner_at :])
         weakref.finalize(memory, id, owner)  # The copy points into the owner's arrays, so they must live as long.
         return Handle(memory)

@@ -84,8 +84,9 @@ def small_multiples(
     draws, panels = some_draws(posterior, 200), np.ravel(ax)
     for panel, unit in zip(panels, units):
         _panel(panel, posterior, plane, draws, unit)
-    for panel in panels[len(units) :]:
-        panel.axis("off")
+    for place in range(len(units), len(panels)):
+        panels[place].axis("off")
+        panels[max(place - np.shape(ax)[-1], 0)].tick_params(labelbottom=True)
     figure, notes = (
         panels[0].figure,
         [f"the first {len(units)} of {count} units"] * (groups is None and len(units) < count),
