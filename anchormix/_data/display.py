@@ -30,7 +30,8 @@ def number(value: float) -> str:
 def _folded(table: "pd.DataFrame") -> tuple["pd.DataFrame", "pd.DataFrame"]:
     """As text: the table without its correlations, which outnumber all else, and those."""
     formats = {"ess_bulk": "{:,.0f}".format, "ess_tail": "{:,.0f}".format, "r_hat": "{:.3f}".format}
-    correlations = table.index.get_level_values(-1).astype(str).str.startswith("corr[")
+    labels = table.index.get_level_values("parameter" if "parameter" in table.index.names else -1)
+    correlations = labels.astype(str).str.startswith("corr[")
     shown = table.copy()
     for c, name in enumerate(table.columns):
         if table.dtypes.iloc[c].kind == "f":

@@ -197,7 +197,7 @@ _STYLE = """
   field-sizing: content
 }
 .anchormix-glyph {color: var(--colour)}
-.anchormix-zoom {position: absolute; right: 0; margin-top: 2px; display: flex; gap: 2px}
+.anchormix-zoom {position: absolute; right: 0; margin-top: -24px; display: flex; gap: 2px}
 .anchormix-zoom button {
   width: 24px; height: 24px; padding: 0; cursor: pointer; color: inherit; border: 1px solid #8886; border-radius: 4px;
   background: var(--jp-layout-color0, transparent)
@@ -319,7 +319,7 @@ function render({ model, el }) {
   const buttons = [zoom("+", "Zoom in", 0.5), zoom("−", "Zoom out", 2), zoom("⌂", "Show all", 1e12)];
   el.classList.add("anchormix-canvas");
   el.dataset.lmSuppressShortcuts = "true";
-  el.append(chips, element("div", "anchormix-zoom", {}, ...buttons), canvas, key);
+  el.append(chips, canvas, element("div", "anchormix-zoom", {}, ...buttons), key);
   stage.setFrame(model.get("frame"));
   repaint();
   listen(canvas, model, stage, state, redraw, choose);

@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 import ipywidgets
+import pandas as pd
 import traitlets
 from matplotlib.figure import Figure
 
@@ -40,6 +41,12 @@ def _picture(posteriors: dict[str, Posterior], parameter: str) -> bytes:
     return png(figure, dpi=96)
 
 
+def _by_parameter(posterior: Posterior) -> pd.DataFrame:
+    """So that every component is in view without scrolling."""
+    summary = posterior.summary()
+    return summary.swaplevel().loc[summary.index.unique("parameter")]
+
+
 def _tables(posteriors: dict[str, Posterior]) -> str:
     columns = (
         ["mean", "sd", "lower", "upper", "mcse", "ess_bulk", "ess_tail", "r_hat"]
@@ -47,7 +54,7 @@ def _tables(posteriors: dict[str, Posterior]) -> str:
         else ["mean", "sd", "r_hat"]
     )
     parts = (
-        f'<div class="jp-RenderedHTMLCommon"><b>{title}</b>{table_html(posterior.summary()[columns])}</div>'
+        f'<div class="jp-RenderedHTMLCommon"><b>{title}</b>{table_html(_by_parameter(posterior)[columns])}</div>'
         for title, posterior in posteriors.items()
     )
     return verbatim(
