@@ -26,11 +26,10 @@ def test_stuck_chains_are_described_and_others_are_not():
 def test_one_unit_is_no_mode_of_the_population():
     y = am.Mixture([0.5, 0.5], [0, 12], [1, 1]).sample(200, seed=0)[0]
     run = am.sample(y, [[y.argmin()], [y.argmax()]], groups=np.arange(200) // 20, draws=300, seed=0)._run
-    draws = {name: value.copy() for name, value in run.draws.items()}
-    draws["group_means"][0, :, :, 3] = draws["group_means"][0, :, ::-1, 3]
-    assert len(camps_of(replace(run, draws=draws)).chains) == 1
-    draws["means"][0] = draws["means"][0, :, ::-1]
-    assert camps_of(replace(run, draws=draws)).chains == [[0], [1, 2, 3]]
+    own, means = run.draws["group_means"].copy(), run.draws["means"].copy()
+    own[0, :, :, 3], means[0] = own[0, :, ::-1, 3], means[0, :, ::-1]
+    assert len(camps_of(replace(run, draws=run.draws | {"group_means": own})).chains) == 1
+    assert camps_of(replace(run, draws=run.draws | {"means": means})).chains == [[0], [1, 2, 3]]
 
 
 def test_no_masses_are_given_unless_each_camp_is_one_mode():

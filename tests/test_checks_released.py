@@ -91,3 +91,14 @@ def test_a_file_of_format_1_still_opens_whole():
         assert np.array_equal(fit.posterior.covariances, tree["posterior/covariances"])
     continued = fit.extend(500).posterior.means[:, 10:].mean(axis=(0, 1))
     np.testing.assert_allclose(continued, fit.em.mixture.means, rtol=0.03)
+
+
+SUMMARIES = json.loads((FIXTURES / "format-2-means.json").read_text())
+
+
+@pytest.mark.parametrize("name", SUMMARIES)
+def test_a_file_of_format_2_opens_and_goes_on(name):
+    fit = am.load(FIXTURES / f"{name}.nc")
+    np.testing.assert_allclose(fit.summary()["mean"], SUMMARIES[name], rtol=1e-9)
+    longer = fit.extend(400).summary()
+    assert (abs(longer["mean"] - SUMMARIES[name]) < 2 * longer["sd"]).all() and len(fit.classify()) == 60

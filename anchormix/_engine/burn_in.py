@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._data.checks import Floats
-from .chains import Chain, Run, round_length, seconds_a_gradient, seconds_a_sweep, segment
+from .chains import Chain, Run, seconds_a_gradient, seconds_a_sweep, swept_on
 from .charts import charted, reshaped
 from .moves import Plan, located
 from .runner import Runner
@@ -41,22 +41,11 @@ class _Pilot:
     def moved(
         self, chains: tuple[Chain, ...], sweeps: int, plan: Plan | None, thin: int
     ) -> tuple[tuple[Chain, ...], Floats, Floats]:
-        """The chains, their draws of `theta`, and each one's share of sweeps with an accepted glide and jump."""
-        run = replace(self.run, chains=chains, plan=plan)
-        settings, step = replace(run.settings, thin=thin, keep_allocations=False), round_length(run, self.runner)
-        thetas, accepted = [], np.zeros((len(chains), 2))
+        run = replace(
+            self.run, chains=chains, plan=plan, settings=replace(self.run.settings, thin=thin), until_kept=thin
+        )
         self.runner.stage("Burn-in", sweeps * len(chains))
-        for done in range(0, sweeps, step):
-            length = min(step, sweeps - done)
-            calls = [
-                (self.model.family, self.rows, settings, plan, chain, length, thin - done % thin, False)
-                for chain in chains
-            ]
-            chains, kept = zip(*self.runner.map(segment, calls, length * seconds_a_sweep(self.model, plan)))
-            thetas.append([part.theta for part in kept])
-            accepted += [part.accepted for part in kept]
-            self.runner.advance(length * len(chains))
-        return chains, np.concatenate(thetas, axis=1), accepted / sweeps
+        return swept_on(run, self.rows, sweeps, self.runner)
 
     def go(self, sweeps: int, plan: Plan | None = None, thin: int = 1) -> tuple[Floats, Floats]:
         self.chains, thetas, accepted = self.moved(self.chains, sweeps, plan, thin)

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['check_naming', 'Settings', 'Chain', 'Run', 'sweep_parts', 'segment', 'seconds_a_gradient', 'seconds_a_sweep',
-           'round_length', 'advance', 'warn_if_interrupted', 'halved', 'whole_thetas']
+           'round_length', 'advance', 'warn_if_interrupted', 'halved', 'swept_on', 'whole_thetas']
 
 # %% ../../nbs/api/4_engine/20_chains.ipynb #8a48ae71
 from collections.abc import Iterator
@@ -259,15 +259,22 @@ def halved(run: Run) -> Run:
     return replace(run, draws=draws, settings=settings, until_kept=run.until_kept + run.settings.thin)
 
 # %% ../../nbs/api/4_engine/20_chains.ipynb #a1aec1f1
+def swept_on(run: Run, rows: Rows, sweeps: int, runner: Runner) -> tuple[tuple[Chain, ...], Floats, Floats]:
+    """The chains, their draws of `theta`, and each one's share of sweeps with an accepted glide and jump."""
+    chains, until_kept, settings = run.chains, run.until_kept, replace(run.settings, keep_allocations=False)
+    thetas, accepted = [], np.zeros((len(chains), 2))
+    for length in np.diff([*range(0, sweeps, round_length(run, runner)), sweeps]).tolist():
+        calls = [(run.model.family, rows, settings, run.plan, chain, length, until_kept, False) for chain in chains]
+        chains, kept = zip(*runner.map(segment, calls, length * seconds_a_sweep(run.model, run.plan)))
+        thetas.append([part.theta for part in kept])
+        accepted += [part.accepted for part in kept]
+        until_kept += _kept_within(length, until_kept, settings.thin) * settings.thin - length
+        runner.advance(length * len(chains))
+    return chains, np.concatenate(thetas, axis=1), accepted / sweeps
+
+
 def whole_thetas(run: Run, draws: int, runner: Runner) -> Floats:
     """The next draws of `theta`, (chain, draw, k, width)."""
-    rows, step, thin = run.rows(), round_length(run, runner), run.settings.thin
-    chains, until_kept, left, parts = run.chains, run.until_kept, run.until_kept + (draws - 1) * thin, []
-    runner.stage("Sampling", left)
-    for sweeps in np.diff([*range(0, left, step), left]).tolist():
-        calls = [(run.model.family, rows, run.settings, run.plan, chain, sweeps, until_kept, False) for chain in chains]
-        chains, kept = zip(*runner.map(segment, calls, sweeps * seconds_a_sweep(run.model, run.plan)))
-        parts.append([part.theta for part in kept])
-        until_kept += _kept_within(sweeps, until_kept, thin) * thin - sweeps
-        runner.advance(sweeps)
-    return np.concatenate(parts, axis=1)
+    sweeps = run.until_kept + (draws - 1) * run.settings.thin
+    runner.stage("Sampling", sweeps * len(run.chains))
+    return swept_on(run, run.rows(), sweeps, runner)[1]
