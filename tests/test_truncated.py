@@ -23,7 +23,7 @@ def draws(a, width, dof, rng):
 
 PLACE = callable_from_python(place_nodes)
 
-INTERVALS = [(-0.2, 0.3), (-1, 2), (-3, np.inf), (0, np.inf), (1, 1.4), (2, 5), (30, 30.01), (30, np.inf)]
+INTERVALS = [(-0.2, 0.3), (-1, 2), (-3, np.inf), (0, np.inf), (1, 1.4), (1, 2.6), (2, 5), (30, 30.01), (30, np.inf)]
 
 
 @pytest.mark.parametrize("dof", [np.inf, 1, 4.5, 300])

@@ -45,19 +45,23 @@ _MOST_DRAWN = 48
 
 
 @inlined
-def _fill(work: Fillings, used: int, a: float, width: float, dof: float, share: float, rng: Stream) -> int:
-    """Append standardised values for one row, and return the new end."""
+def _fill(
+    work: Fillings, used: int, a: float, width: float, dof: float, mean: float, scale: float, share: float, rng: Stream
+) -> int:
+    """Append values for one row, each `mean + scale * z`, and return the new end."""
     values, weights = work.values, work.weights
     if width == 0:
-        values[0, used], weights[0, used] = a, share
+        values[0, used], weights[0, used] = mean + scale * a, share
         return used + 1
     if rng is not None:
         drawn = int(share) if share <= _MOST_DRAWN else 0
         for place in range(used, used + drawn):
-            values[0, place], weights[0, place] = draw_within(a, width, dof, rng), 1.0
+            values[0, place], weights[0, place] = mean + scale * draw_within(a, width, dof, rng), 1.0
         if drawn:
             return used + drawn
     end, summed = place_nodes(a, width, dof, work.rules, values, weights, used), 0.0
+    for place in range(used, end):
+        values[0, place] = mean + scale * values[0, place]
     if rng is not None:
         multinomial(rng, share, weights[0, used:end])
         return end
@@ -87,11 +91,9 @@ def add_filled(
         count += shares[j, i] != 0
     used = top
     for member in range(count):
-        i, first = work.members[member], used
+        i = work.members[member]
         a, width, side = standardised(table, start + i, mean, root)
-        used = _fill(work, used, a, width, dof, shares[j, i], rng)
-        for place in range(first, used):
-            work.values[0, place] = mean + side / root * work.values[0, place]
+        used = _fill(work, used, a, width, dof, mean, side / root, shares[j, i], rng)
         if member == count - 1 or used > BLOCK - MOST_NODES - LANES:
             store(work.weights, 0, used, splat(0.0))
             accumulate(work.exact, work.values, top, used, theta[j : j + 1], work.weights, stats[j : j + 1], rng)

@@ -48,7 +48,7 @@ def draw_within(a: float, width: float, dof: float, rng: np.random.Generator) ->
     """From a to a + width, where the middle is not negative."""
     peak = max(a, 0.0)
     back, ahead = _step(peak, peak - a, dof), _step(peak, width - (peak - a), dof)
-    flat = _after(peak, min(ahead, 50.0), dof)[1] < 1.5
+    flat = _after(peak, min(ahead, 50.0), dof)[1] < 3
     unit = 0.0 if flat else _reach(peak, 1.0, dof)
     for _ in range(10_000):  # Only NaN could use these up.
         if flat:
@@ -58,8 +58,7 @@ def draw_within(a: float, width: float, dof: float, rng: np.random.Generator) ->
             envelope = 1 + rng.standard_exponential() if step > 1 else 0.0
             step = unit * (envelope or step) * (-1 if a < 0 and rng.random() < 0.5 else 1)
         z, drop = _after(peak, step, dof)
-        chance = rng.random()  # The exponential is at least 1 + x, which spares most calls of it.
-        if -back <= step <= ahead and (chance < 1 + envelope - drop or chance < math.exp(envelope - drop)):
+        if -back <= step <= ahead and rng.standard_exponential() > drop - envelope:
             return z
     return math.nan
 
