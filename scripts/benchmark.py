@@ -41,10 +41,17 @@ def typical(ours: Callable[[], float], rounds: int = ROUNDS) -> float:
     return median(ours() for _ in range(rounds))
 
 
-def beside(name: str, ours: Callable[[], float], peer: str, theirs: Callable[[], float | None], target: float) -> Row:
+def beside(
+    name: str,
+    ours: Callable[[], float],
+    peer: str,
+    theirs: Callable[[], float | None],
+    target: float,
+    rounds: int = ROUNDS,
+) -> Row:
     """Alternates the two, after one untimed run of ours that compiles."""
     ours()
-    times, others = zip(*((ours(), theirs()) for _ in range(ROUNDS)))
+    times, others = zip(*((ours(), theirs()) for _ in range(rounds)))
     row = {"work": name, "ours": median(times), "peer": peer, "theirs": None, "ratio": None, "target": target}
     if None in others:
         print(f"{name:58} {row['ours']:9.3g} s   {peer} is absent", flush=True)
@@ -83,7 +90,8 @@ def ratios() -> Iterator[Row]:
         name(10, 10), partial(work.em_iteration, wide, 10), "scikit-learn", partial(work.sklearn_iteration, wide, 4), 8
     )
     one, two = (partial(work.sweep, line, 500, chains=4, workers=workers) for workers in (1, 2))
-    yield beside("Four chains on two cores, n = 100,000", two, "one core", one, 1.8)
+    # A shared machine takes the second core away for seconds at a time, which a few rounds cannot average out.
+    yield beside("Four chains on two cores, n = 100,000", two, "one core", one, 1.8, rounds=21)
 
 
 def limits() -> Iterator[Row]:
