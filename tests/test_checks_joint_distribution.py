@@ -26,18 +26,19 @@ def precisions_from(prior, count, k, p, rng):
 
 
 def wishart_precisions(prior, count, k, p, rng):
-    scales, floor, count_before = prior.scale, np.zeros((p, p)), 10 * count
+    scales, floor, tries = prior.scale, np.zeros((p, p)), count + 100
     if isinstance(scales, am.Wishart):
         floor = floor if scales.floor is None else scales.floor
-        scales = np.linalg.inv(stats.wishart(scales.dof, scales.scale).rvs(count_before, rng).reshape(-1, 1, p, p))
+        scales = np.linalg.inv(stats.wishart(scales.dof, scales.scale).rvs(tries, rng).reshape(-1, 1, p, p))
     roots = np.linalg.cholesky(scales)
-    precisions = roots @ stats.wishart(prior.dof, np.eye(p)).rvs(count_before * k, rng).reshape(-1, k, p, p) @ roots.mT
-    return precisions[rng.exponential(size=count_before) > (floor * precisions).sum(axis=(1, 2, 3)) / 2][:count]
+    precisions = roots @ stats.wishart(prior.dof, np.eye(p)).rvs(tries * k, rng).reshape(-1, k, p, p) @ roots.mT
+    kept = precisions[rng.exponential(size=tries) > (floor * precisions).sum(axis=(1, 2, 3)) / 2][:count]
+    return kept if len(kept) == count else np.r_[kept, wishart_precisions(prior, count - len(kept), k, p, rng)]
 
 
 def adaptive_draws(prior, count, k, p, rng):
     """The covariances, and the columns that a chain remembers beside them."""
-    many, unit = 3 * count, np.eye(p)
+    many, unit = count + 100, np.eye(p)
     dof, a = p + 1 + (prior.dof - p - 1) * rng.lognormal(size=(many, 1, 1)), rng.choice([0.5, 2, 8, 32], (many, 1, p))
     levels = rng.gamma(0.5, 2 / prior.scale**2, (many, 1, p))
     stretches = np.sqrt(rng.gamma(a, 1 / (a * levels), (many, k, p)))
@@ -50,7 +51,12 @@ def adaptive_draws(prior, count, k, p, rng):
     diagonals = np.square(roots).sum(axis=-1)
     kept = np.flatnonzero(rng.exponential(size=many) > (prior.floor * diagonals).sum(axis=(1, 2)) / 2)[:count]
     remembered = np.concatenate([np.log(stretches * np.sqrt(diagonals)), dof.repeat(k, axis=1)], axis=-1)
-    return {"covariances": np.linalg.inv(roots @ roots.mT)[kept], "remembered": remembered[kept]}
+    drawn = {"covariances": np.linalg.inv(roots @ roots.mT)[kept], "remembered": remembered[kept]}
+    if len(kept) == count:
+        return drawn
+    return {
+        name: np.r_[drawn[name], more] for name, more in adaptive_draws(prior, count - len(kept), k, p, rng).items()
+    }
 
 
 def from_the_prior(options, count, k, p, rng):

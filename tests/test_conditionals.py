@@ -21,7 +21,9 @@ def test_multinomial_draws_have_binomial_margins(count):
     multinomial_draws(rng, float(count), table := np.tile(3 * chances, (50_000, 1)))
     assert (table.sum(axis=1) == count).all()
     for draws, chance in zip(table.T, chances):
-        levels = rng.uniform(*stats.binom.cdf([draws - 1, draws], count, chance))  # Uniform if the draws are right.
+        values, which = np.unique(draws, return_inverse=True)
+        steps = stats.binom.cdf([values - 1, values], count, chance)
+        levels = rng.uniform(*steps[:, which])  # Uniform if the draws are right.
         assert stats.kstest(levels, "uniform").pvalue > 1e-4
 
 

@@ -7,6 +7,7 @@ __all__ = ['MOST_NODES', 'draw_within', 'quadrature_rules', 'place_nodes']
 
 # %% ../../nbs/api/3_families/08_inexact/02_truncated.ipynb #afcb0fa0
 import math
+from functools import cache
 
 import numpy as np
 
@@ -63,6 +64,7 @@ def draw_within(a: float, width: float, dof: float, rng: np.random.Generator) ->
     return math.nan
 
 # %% ../../nbs/api/3_families/08_inexact/02_truncated.ipynb #a2da8f73
+@cache
 def quadrature_rules() -> Floats:
     """Steps and weights on (0, 1): one group of lanes for a short stretch, then two for a long one."""
     rules = lane_table(2, 3 * LANES)
