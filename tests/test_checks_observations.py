@@ -13,11 +13,17 @@ from scipy import optimize, stats
 import anchormix as am
 
 
+def log_sd_variance(posterior):
+    draws = np.stack(list(posterior._run.quantities.values()), axis=-1)  # (chain, draw, component, parameter)
+    table, fourth = posterior.summary(), np.mean((draws - draws.mean(axis=(0, 1))) ** 4, axis=(0, 1)).ravel()
+    return (fourth / table["sd"] ** 4 - 1) / (4 * table[["ess_bulk", "ess_tail"]].min(axis=1))
+
+
 def largest_gap(first, second):
     a, b = first.summary(), second.summary()
     means = (a["mean"] - b["mean"]) / np.hypot(a["mcse"], b["mcse"])
-    sizes = [table[["ess_bulk", "ess_tail"]].min(axis=1) for table in (a, b)]
-    return max(means.abs().max(), (np.log(a["sd"] / b["sd"]) / np.sqrt(1 / sizes[0] + 1 / sizes[1])).abs().max())
+    sds = np.log(a["sd"] / b["sd"]) / np.sqrt(log_sd_variance(first) + log_sd_variance(second))
+    return max(means.abs().max(), sds.abs().max())
 
 
 RNG = np.random.default_rng(0)
