@@ -131,15 +131,17 @@ def histogram(ax: Axes, data: Data, c: int, discrete: bool = False) -> float:
     """Returns the height of the tallest bar."""
     heights, edges = bars(data, c, discrete)
     ax.stairs(heights, edges, fill=True, color="0.88", zorder=0)
-    for side, sign, end in (0, "open below", edges[1]), (1, "open above", edges[-2]):
+    for side, sign, middle in (0, "open below", edges[:2].mean()), (1, "open above", edges[-2:].mean()):
         if data.bounds is not None and (rows := np.isinf(data.bounds[:, side]) & (data.copies > 0)).any():
             label = f"{data.copies[rows].sum() / data.size:.1%} {sign}"
             ax.annotate(
                 label,
-                (end, heights[-side]),
-                (0, 3),
+                (middle, heights[-side]),
+                (0, 8),
                 textcoords="offset points",
-                ha=["right", "left"][side],
+                rotation="vertical",
+                ha="center",
+                va="bottom",
                 size="x-small",
                 color="0.4",
                 annotation_clip=False,
