@@ -9,7 +9,7 @@ export XDG_CACHE_HOME = $(CACHE)
 export OPENBLAS_NUM_THREADS := 1
 PIP = env -u XDG_CACHE_HOME $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint export notebooks lab docs paper bench wheels
+.PHONY: demo test lint style types export notebooks lab docs paper bench wheels
 
 demo: .venv/runtime
 	$(BIN)/python scripts/demo.py
@@ -17,13 +17,18 @@ demo: .venv/runtime
 # ArviZ writes a stamp on its first import of the day, and two processes that do so at once can fail.
 test: lint
 	$(BIN)/python -W ignore -c "import arviz"
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist worksteal
 	$(BIN)/python scripts/run_notebooks.py
 
 lint: .venv/dev
+	$(MAKE) --no-print-directory -j 2 style types
+
+style: .venv/dev
 	$(BIN)/python scripts/export.py --check
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+
+types: .venv/dev
 	$(BIN)/mypy
 
 export: .venv/dev

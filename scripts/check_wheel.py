@@ -44,7 +44,7 @@ def check(python: str, wheel: Path, folder: Path) -> None:
         shutil.copytree(ROOT / "tests", folder / "tests")
         shutil.copy(ROOT / "pyproject.toml", folder)
         run(inside, "-W", "error", "-c", FIT)
-        run(inside, "-m", "pytest", "-q", "-n", "2", "--dist", "loadfile")
+        run(inside, "-m", "pytest", "-q", "-n", "2", "--dist", "worksteal")
     finally:
         run("chmod", "-R", "u+w", str(package))
 
