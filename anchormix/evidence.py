@@ -143,10 +143,8 @@ def log_evidence(
     It covers Gaussian components with full or diagonal covariances, a proper prior and complete data. More anchors
     tend to raise the evidence, so compare models that have equally many.
     """
-    method, (model, anchors) = (
-        one_of("method", method, ("auto", "exact", "bridge")),
-        anchored_model(y, anchors, options),
-    )
+    method = one_of("method", method, ("auto", "exact", "bridge"))
+    model, anchors = anchored_model(y, anchors, options)
     structure = model.family.structure
     if any(getattr(model.data, name) is not None for name in ROW_FIELDS):
         raise ValueError(

@@ -228,6 +228,8 @@ class _Predictive(_Draws):
         """`n` new rows from the posterior predictive distribution, (n, p). With units, each is from a new one."""
         return self._simulate(n, x, seed)[0]
 
+# %% ../nbs/api/1_method/07_posterior.ipynb #03ffffe9
+class _Allocated(_Predictive):
     @cached_property
     def _free_probabilities(self) -> Floats:
         run = self._run
@@ -252,7 +254,7 @@ class _Predictive(_Draws):
         return self._labelled(self.allocation_probabilities, self._run.model.data)
 
 # %% ../nbs/api/1_method/07_posterior.ipynb #3bd7132d
-class _Units(_Predictive):
+class _Units(_Allocated):
     @property
     def groups(self) -> pd.Index:
         """The G labels of the units, sorted."""

@@ -11,6 +11,7 @@ import pandas as pd
 
 from .._data.checks import Floats
 from .._data.inputs import Data
+from .._engine.diagnostics import estimates
 from .._engine.prediction import evenly_spaced
 from ..posterior import Posterior
 
@@ -51,8 +52,7 @@ def boundaries(posterior: Posterior, level: float) -> pd.DataFrame:
     for at in np.flatnonzero(np.diff(winners)):
         odds = _joint_on(wider, posterior, winners[at]) - _joint_on(wider, posterior, winners[at + 1])
         if len(cuts := _crossings(wider, odds, grid[at])):
-            ends = np.quantile(cuts, [(1 - level) / 2, (1 + level) / 2])
-            found[at] = cuts.mean(), cuts.std(), *ends, len(cuts) / odds.shape[1]
+            found[at] = *estimates(cuts, level), len(cuts) / odds.shape[1]
     index = pd.MultiIndex.from_arrays(
         [[names[winners[at + side]] for at in found] for side in (0, 1)], names=["below", "above"]
     )

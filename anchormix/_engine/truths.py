@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from .._data.checks import Floats, Integers
 from .._data.inputs import Data
 from .chains import Run
+from .diagnostics import estimates
 from .prediction import drawn_allocations, evaluations
 from .._families.base import Family
 from .._families.mixture_base import Parameters
@@ -43,11 +44,7 @@ def summarise_truths(
     wanted, step = np.flatnonzero(cells.any(axis=1)), max(1, 10**6 // (count * len(data.y) ** 2))
     for some in (wanted[start : start + step] for start in range(0, len(wanted), step)):
         drawn = true_draws(model.family, data[some], draws, anchored[some], rng)[..., : len(data.y)][:, cells[some]]
-        parts.append(
-            np.column_stack(
-                [drawn.mean(axis=0), drawn.std(axis=0), *np.quantile(drawn, [(1 - level) / 2, (1 + level) / 2], axis=0)]
-            )
-        )
+        parts.append(np.column_stack(estimates(drawn, level)))
     rows, columns = np.nonzero(cells)
     keys = [rows if data.index is None else data.index.to_flat_index()[rows], np.array(data.y.names)[columns]]
     return pd.DataFrame(

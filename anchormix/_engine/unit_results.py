@@ -15,7 +15,7 @@ import pandas as pd
 from .._data.checks import Floats, Integers, listing
 from .._data.inputs import Data
 from .chains import Run
-from .diagnostics import SUMMARY_COLUMNS, diagnose, in_batches, summary_rows
+from .diagnostics import SUMMARY_COLUMNS, diagnose, estimates, in_batches, summary_rows
 from .prediction import drawn_allocations, evaluations, evenly_spaced
 from .._families.elliptical import mahalanobis
 from .._families.mixture_base import Parameters, log_gamma
@@ -60,12 +60,7 @@ def unit_difference(run: Run, first: Any, second: Any, level: float) -> pd.DataF
     for j, component in enumerate(run.anchors.names):
         for name, value in quantities.items():
             gaps = value[:, :, j, a].mean(axis=-1) - value[:, :, j, b].mean(axis=-1)
-            rows[component, name] = (
-                gaps.mean(),
-                gaps.std(),
-                *np.quantile(gaps, [(1 - level) / 2, (1 + level) / 2]),
-                np.mean(gaps > 0),
-            )
+            rows[component, name] = *estimates(gaps.ravel(), level), np.mean(gaps > 0)
     return pd.DataFrame(rows, ["mean", "sd", "lower", "upper", "above_zero"]).T.rename_axis(["component", "parameter"])
 
 # %% ../../nbs/api/4_engine/28_unit_results.ipynb #58a83658

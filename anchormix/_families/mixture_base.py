@@ -178,6 +178,11 @@ class MixtureBase(Components, Displayed):
             joint[(data.classes[:, None] >= 0) & (data.classes[:, None] != range(self.k))] = -np.inf
         return joint
 
+    def _shares(self, data: Data) -> Floats:
+        joint = self._joint(data)
+        shares = np.exp(joint - joint.max(axis=1, keepdims=True))
+        return shares / shares.sum(axis=1, keepdims=True)
+
     def logpdf(
         self, y: Table, *, x: Table | None = None, missing: str = "raise", errors: Table | None = None
     ) -> Floats:
@@ -188,9 +193,7 @@ class MixtureBase(Components, Displayed):
         self, y: Table, *, x: Table | None = None, missing: str = "raise", errors: Table | None = None
     ) -> Floats:
         """The chance that each row of `y` came from each component, shape (n, k)."""
-        joint = self._joint(self._read(y, x, missing, errors))
-        shares = np.exp(joint - joint.max(axis=1, keepdims=True))
-        return shares / shares.sum(axis=1, keepdims=True)
+        return self._shares(self._read(y, x, missing, errors))
 
     def sample(self, n: int, *, x: Table | None = None, seed: Seed = None) -> tuple[Floats, Integers]:
         """Simulate `n` rows. Returns them, shape (n, p), and their components, shape (n,)."""

@@ -112,7 +112,7 @@ def _edges(column: Floats, size: float, discrete: bool) -> Floats:
     width = step * np.ceil((high - low) / count / step)  # Whole steps, or rounded data would look like a comb.
     return low - step / 2 + width * np.arange((high - low + step / 2) // width + 2)
 
-
+# %% ../../nbs/api/6_pictures/01_drawing.ipynb #22bea254
 def bars(data: Data, c: int, discrete: bool = False) -> tuple[Floats, Floats]:
     """A histogram's heights and edges. An interval's rows are spread evenly over it, with an open end closed."""
     seen = ~np.isnan(data.values[:, c]) & (data.copies > 0)
@@ -149,7 +149,7 @@ def histogram(ax: Axes, data: Data, c: int, discrete: bool = False) -> float:
     ax.set(xlabel=literal(data.names[c]), ylabel="probability" if discrete else "density")
     return float(heights.max())
 
-
+# %% ../../nbs/api/6_pictures/01_drawing.ipynb #7c16f00d
 def coordinates(plane: Plane, rows: Sequence[int] | Integers) -> Floats:
     """Where rows are drawn: on the baseline for one column, and in the plane for two."""
     return np.pad(plane.points[np.asarray(rows, dtype=np.int64)], [(0, 0), (0, 2 - len(plane.labels))])

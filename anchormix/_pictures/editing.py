@@ -13,7 +13,6 @@ import numpy as np
 
 from .._data.inputs import Data
 from .._engine.optima import EMResult
-from .._families.mixture_base import log_sum_exp
 from ..anchors import Anchors
 
 
@@ -55,8 +54,7 @@ def named_like(current: Anchors, remembered: Mapping[str, tuple[int, ...]], data
 
     names, scores = list(remembered), np.zeros((len(remembered), found.anchors.k))
     for place, name in enumerate(names):
-        joint = found.mixture._joint(data[np.array(remembered[name])])
-        claims = np.exp(joint - log_sum_exp(joint)[:, None]).mean(axis=0)
+        claims = found.mixture._shares(data[np.array(remembered[name])]).mean(axis=0)
         rank = 4 * (name in data.class_names) + 2 * (not name.isdigit()) + (name in current.names)
         scores[place] = np.where(claims >= min(0.5, claims.max()), claims + rank, 0)
     matched = {names[a]: j for a, j in zip(*linear_sum_assignment(-scores)) if scores[a, j] > 0}

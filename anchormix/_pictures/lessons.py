@@ -107,16 +107,14 @@ class SeparationLesson(Lesson):
     def _still(self, figure: Figure) -> str:
         gap, scale, count = self.separation.value, self.scale.value, self.count.value
         truth, labels = Mixture([0.5, 0.5], [0, gap], [1, scale**2]), np.repeat([0, 1], count)  # type: ignore[arg-type]
-        y = truth.perfect_sample(60)
-        best, central = (
-            grouped(surest_rows(as_data(y), truth, labels), labels, 2),
-            oracle_anchors(y, truth, quantiles=[0.5] * count),
-        )
+        data = as_data(y := truth.perfect_sample(60))
+        best = grouped(surest_rows(data, truth, labels), labels, 2)
+        central = oracle_anchors(y, truth, quantiles=[0.5] * count)
         self.alphas = [identifiability(y, anchors, truth).alpha for anchors in (best, central)]
         for ax, anchors, title, alpha in zip(
             figure.subplots(1, 2), (best, central), ("Best anchors", "At the medians"), self.alphas
         ):
-            show_state(ax, as_data(y), Plane.of_columns(as_data(y), [0]), anchors, truth)
+            show_state(ax, data, Plane.of_columns(data, [0]), anchors, truth)
             ax.set_title(f"{title}: alpha {alpha:.3f}")
         lesson = {
             (False, False): "The components are identical, so no anchors can tell them apart.",

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._data.checks import Floats
 from .._data.inputs import Data
-from .._families.mixture_base import MixtureBase, log_sum_exp
+from .._families.mixture_base import MixtureBase
 
 # %% ../../nbs/api/6_pictures/02_planes.ipynb #bbe19efb
 class Plane(NamedTuple):
@@ -46,10 +46,7 @@ def separating_plane(data: Data, mixture: MixtureBase) -> Plane:
     loadings *= np.sign(np.take_along_axis(loadings, leading, 1))
     labels = tuple(f"separating axis {i + 1} (mostly {data.names[top[0]]})" for i, top in enumerate(leading))
     values, gappy = data.values.copy(), np.flatnonzero(np.isnan(data.values).sum(axis=1) % len(sds))
-    joint = mixture._joint(data[gappy])
-    values[gappy] = np.where(
-        np.isnan(values[gappy]), np.exp(joint - log_sum_exp(joint)[:, None]) @ means, values[gappy]
-    )
+    values[gappy] = np.where(np.isnan(values[gappy]), mixture._shares(data[gappy]) @ means, values[gappy])
     points = (values - centre) @ (loadings / sds).T
     return Plane(loadings / sds, centre, labels, np.where(data.copies[:, None] > 0, points, np.nan))
 

@@ -25,13 +25,8 @@ def variable_names(arguments: Mapping[str, Any], variables: Mapping[str, Any]) -
                 for name, held in list(variables.items())
                 if held is value and name.isidentifier() and name[0] != "_"
             ]
-            found[argument] = (
-                repr(value)
-                if type(value) in (int, float)
-                else argument
-                if argument in holders
-                else [*holders, argument][0]
-            )
+            variable = holders[0] if holders and argument not in holders else argument
+            found[argument] = repr(value) if type(value) in (int, float) else variable
     return found
 
 
