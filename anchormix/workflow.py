@@ -209,7 +209,7 @@ def _headlines(fit: Fit) -> list[str]:
         run.settings.thin > 1
     )
     if run.plan:
-        sampling += ", with " + " and ".join(["glides"] * (run.plan.steps > 0) + ["jumps"] * (run.plan.jump_rate > 0))
+        sampling += ", with " + " and ".join(run.plan.names)
     size = table[["ess_bulk", "ess_tail"]].min(axis=None)
     alpha = f"{'' if fit.identifiability.exact else '≥ '}{fit.identifiability.alpha:.4f}"
     own, classed = (

@@ -9,7 +9,7 @@ from scipy import special, stats
 
 import anchormix as am
 from anchormix._engine.chains import advance
-from anchormix._engine.joint_test import trial_plan
+from anchormix._engine.joint_test import trial_memories, trial_plan
 from anchormix._engine.runner import Runner
 
 LOG_GRID = np.linspace(-12, 8, 161)
@@ -127,21 +127,34 @@ MOVES = {
 }
 
 
-@pytest.mark.parametrize("moves", MOVES)
-@pytest.mark.parametrize("case", CASES)
-def test_the_other_moves_match_enumeration(case, moves):
-    (y, prior), anchors, (charts, rates) = CASES[case], ANCHORS["unequal"], MOVES[moves]
+def moves_agree(case, plan_from):
+    (y, prior), anchors = CASES[case], ANCHORS["unequal"]
     run = am.sample(y, anchors, prior=prior, chains=30, draws=20, thin=2, moves="gibbs", seed=0)._run
     pooled = {name: np.concatenate(draws) for name, draws in run.draws.items()}
-    plan = trial_plan(run.model.family, pooled, np.random.default_rng(0))
-    plan = plan._replace(centres=plan.centres[:charts], factors=plan.factors[:charts], **rates)
+    plan = plan_from(run.model.family, pooled, np.random.default_rng(0), run.rows())
     run, chains = advance(replace(run, draws={}, plan=plan), 500, Runner())[0], []
     for c in range(30):
         one = am.Posterior(
             replace(run, draws={name: draws[[c]] for name, draws in run.draws.items()}, probability_sums=None)
         )
         chains.append(np.r_[one.allocation_probabilities.ravel(), one.weights.mean(axis=(0, 1))])
-    assert agree(np.mean(chains, axis=0), stats.sem(chains, axis=0), exact(y, anchors, prior)[1])
+    return agree(np.mean(chains, axis=0), stats.sem(chains, axis=0), exact(y, anchors, prior)[1])
+
+
+@pytest.mark.parametrize("moves", MOVES)
+@pytest.mark.parametrize("case", CASES)
+def test_the_other_moves_match_enumeration(case, moves):
+    def plan_from(*given):
+        plan, (charts, rates) = trial_plan(*given[:3]), MOVES[moves]
+        return plan._replace(centres=plan.centres[:charts], factors=plan.factors[:charts], **rates)
+
+    assert moves_agree(case, plan_from)
+
+
+@pytest.mark.parametrize("rate", [0, 0.3])
+@pytest.mark.parametrize("case", ["normal-gamma", "normal-gamma, learned"])
+def test_recalls_match_enumeration(case, rate):
+    assert moves_agree(case, lambda *given: trial_memories(*given)._replace(gibbs_rate=rate))
 
 
 def exact_naming(y, anchors, prior):

@@ -10,7 +10,7 @@ from scipy import special, stats
 import anchormix as am
 from anchormix._data.inputs import Data, closed
 from anchormix._engine.chains import Chain, Settings, segment
-from anchormix._engine.joint_test import passes, swept, trial_plan, z_scores
+from anchormix._engine.joint_test import passes, swept, trial_memories, trial_plan, z_scores
 from anchormix._engine.model import build_model
 from anchormix._engine.moves import Atlas
 from anchormix._engine.summed_out import Surface, rows_of
@@ -134,6 +134,12 @@ def family_of(options, p, k):
     return family
 
 
+def plan_for(moves, family, draws, rng, rows):
+    """Moves that are neither glides nor jumps are recalls."""
+    charted = moves.keys() & {"steps", "jump_rate"}
+    return (trial_plan(family, draws, rng) if charted else trial_memories(family, draws, rng, rows))._replace(**moves)
+
+
 def scores_of(options, p, anchors, permute=True, count=6000, sabotage=lambda family, rows: rows, moves=None):
     rng, k = np.random.default_rng(0), len(anchors)
     before = from_the_prior(options, count, k, p, rng)
@@ -147,8 +153,8 @@ def scores_of(options, p, anchors, permute=True, count=6000, sabotage=lambda fam
         return z_scores(family, before, swept(family, before, tables, rng, permute), y)
     after, others = before, from_the_prior(options, 200, k, p, rng)
     # A second jump between the same two charts could only go back, so jumps alone get new charts each time.
-    for sweeps in [5] if "steps" in moves else [1] * 4:
-        after = swept(family, after, tables, rng, permute, trial_plan(family, others, rng)._replace(**moves), sweeps)
+    for sweeps in [1] * 4 if "jump_rate" in moves and "steps" not in moves else [5]:
+        after = swept(family, after, tables, rng, permute, plan_for(moves, family, others, rng, tables[0]), sweeps)
     before, after = ({name: draws[name] for name in draws if name != "remembered"} for draws in (before, after))
     return z_scores(family, before, after, y, least=0.005)
 
@@ -252,6 +258,18 @@ def test_a_jump_that_forgets_the_change_of_volume_is_caught(monkeypatch):
     assert not passes(scores_of(*CASES["normal-gamma"], UNEQUAL, False, 4000, moves=ALONE["jumps"]))
 
 
+@pytest.mark.parametrize("rate", [0, 0.3])
+@pytest.mark.parametrize("anchors", [UNEQUAL, [[], []]], ids=["unequal", "none"])
+@pytest.mark.parametrize("case", ["normal-gamma", "normal-gamma, learned"])
+def test_recalls(case, anchors, rate):
+    assert passes(scores_of(*CASES[case], anchors, count=2000, moves={"gibbs_rate": rate}))
+
+
+def test_a_recall_that_forgets_a_part_of_its_density_is_caught(monkeypatch):
+    monkeypatch.setattr("anchormix._engine.recalls.log_constants", lambda *given: 0)
+    assert not passes(scores_of(*CASES["normal-gamma"], UNEQUAL, count=2000, moves={"gibbs_rate": 0}))
+
+
 def check_gradient(surface):
     steps = 1e-6 * np.eye(len(surface.start))
     differences = [(surface(surface.start + step)[0] - surface(surface.start - step)[0]) / 2e-6 for step in steps]
@@ -305,6 +323,7 @@ OBSERVED = {
     "errors": ("normal-gamma, learned", blurred, N),
     "errors and gaps": ("missing", blurred, N),
     "binned and classified": ("normal-gamma, learned", binned, 400),
+    "a few, binned and classified": ("normal-gamma, learned", binned, 12),
     "binned and classified, t": ("student, one column", binned, 400),
     "counts of counts": ("poisson", tabulated, 100),
 }
@@ -326,7 +345,7 @@ def observed(case, count, rng):
 def observed_scores(case, moves=None, count=2500, sabotage=lambda rows: rows):
     rng = np.random.default_rng(0)
     family, before, tables, seen = observed(case, count, rng)
-    plan = moves and trial_plan(family, {name: value[:200] for name, value in before.items()}, rng)._replace(**moves)
+    plan = moves and plan_for(moves, family, {name: value[:200] for name, value in before.items()}, rng, tables[0])
     after = swept(family, before, list(map(sabotage, tables)), rng, not moves, plan, 5 if moves else 16)
     return z_scores(family, before, after, np.nan_to_num(seen), least=0.005)
 
@@ -339,6 +358,11 @@ def test_every_way_of_observing(case):
 @pytest.mark.parametrize("case", ["classes", "intervals", "intervals, t", "errors", "errors and gaps"])
 def test_glides_under_each(case):
     assert passes(observed_scores(case, ALONE["glides"], count=1000))
+
+
+@pytest.mark.parametrize("case", ["classes", "intervals", "errors", "a few, binned and classified"])
+def test_recalls_under_each(case):
+    assert passes(observed_scores(case, {"gibbs_rate": 0}, count=1000))
 
 
 @pytest.mark.parametrize("case", OBSERVED)

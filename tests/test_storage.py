@@ -34,6 +34,7 @@ CASES = {
         am.Mixture([0.3, 0.4, 0.3], [-2, 0, 2], [1, 1, 1]).perfect_sample(10_000), 3, starts=5, seed=0
     ),
     "jumps": lambda: am.fit(am.Mixture([1 / 3] * 3, [-12, 0, 12], [1, 1, 1]).perfect_sample(180), 2, seed=0),
+    "recalls": lambda: am.fit(am.datasets.galaxies(), 4, seed=0),
 }
 CASES = {name: cache(fit) for name, fit in CASES.items()}
 
@@ -42,7 +43,7 @@ CASES = {name: cache(fit) for name, fit in CASES.items()}
 def test_a_fit_survives_saving_and_pickling_and_can_go_on(case, tmp_path):
     fit = CASES[case]()
     fit.save(tmp_path / "fit.nc")
-    assert case not in ("glides", "jumps") or case in repr(fit)
+    assert case not in ("glides", "jumps", "recalls") or case in repr(fit)
     for copy in am.load(tmp_path / "fit.nc"), pickle.loads(pickle.dumps(fit)):
         assert (copy.anchors, copy.prior, copy.seed, repr(copy.em)) == (fit.anchors, fit.prior, fit.seed, repr(fit.em))
         assert repr(copy) == repr(fit) and repr(copy.selection) == repr(fit.selection)
@@ -91,10 +92,11 @@ def test_damaged_foreign_and_newer_files_are_explained(tmp_path):
         ("sampler", "variable"),
         ("moves", "coordinate"),
         ("moves", "count_and_column"),
+        ("moves", "size_centre_rate"),
     ],
 )
 def test_a_file_with_a_part_cut_short_is_refused(tmp_path, group, axis):
-    CASES["glides" if group == "moves" else "named"]().save(tmp_path / "fit.nc")
+    CASES["recalls" if "rate" in axis else "glides" if group == "moves" else "named"]().save(tmp_path / "fit.nc")
     with xr.open_datatree(tmp_path / "fit.nc", engine="h5netcdf") as tree:
         tree[group] = tree[group].isel({axis: [0]})
         tree.to_netcdf(tmp_path / "cut.nc", engine="h5netcdf")

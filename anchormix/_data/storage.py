@@ -25,6 +25,7 @@ from .._engine.chains import Chain, Run, Settings
 from .._engine.model import Model, model_of
 from .._engine.moves import Plan
 from .._engine.optima import EMResult, Optimum
+from .._engine.recalls import can_recall
 from .._engine.summed_out import Coordinates
 from .._families.base import PRIORS, Structure
 from ..anchors import Anchors
@@ -34,6 +35,8 @@ _PLAN_AXES = {
     "centres": ("chart", "coordinate"),
     "factors": ("chart", "coordinate", "coordinate_bis"),
     "sketch": ("point", "count_and_column"),
+    "memories": ("memory", "component", "size_centre_rate"),
+    "tickets": ("memory",),
 }
 
 # %% ../../nbs/api/5_data/17_storage.ipynb #dfc87fb9
@@ -137,16 +140,26 @@ def _model(tree: xr.DataTree, notes: dict[str, Any]) -> Model:
     return model
 
 
+def _charts_fit(plan: Plan, model: Model) -> bool:
+    charts, size = len(plan.centres), Coordinates.of(model.family).size
+    sketch_fits = not len(plan.sketch) or plan.sketch.shape[1:] == (1 + len(model.data.names),)
+    return (
+        charts > 0
+        and (plan.centres.shape, plan.factors.shape) == ((charts, size), (charts, size, size))
+        and sketch_fits
+    )
+
+
+def _memories_fit(plan: Plan, model: Model) -> bool:
+    tickets_fit = plan.tickets.ndim == 1 and np.isin(plan.tickets, range(1, 1000)).all()
+    return can_recall(model.family) and plan.memories.shape == (len(plan.tickets), model.k, 3) and bool(tickets_fit)
+
+
 def _plan(tree: xr.DataTree, notes: dict[str, Any], model: Model) -> Plan | None:
     if notes["moves"] is None:
         return None
     plan = Plan(**{name: array.values for name, array in tree["moves"].data_vars.items()}, **notes["moves"])
-    size, width = Coordinates.of(model.family).size, 1 + len(model.data.names)
-    charts_fit = len(plan.centres) and (plan.centres.shape[1:], plan.factors.shape) == (
-        (size,),
-        (*plan.centres.shape, size),
-    )
-    if not charts_fit or (len(plan.sketch) and plan.sketch.shape[1:] != (width,)):
+    if not (_memories_fit if len(plan.memories) else _charts_fit)(plan, model):
         raise ValueError("its moves do not fit its model")
     return plan
 

@@ -62,15 +62,16 @@ class Scratch(NamedTuple):
 
 class Kept(NamedTuple):
     theta: Floats  # (draws, k, width)
+    stats: Floats  # The same for the statistics; no draws if they are not wanted.
     probabilities: Floats  # (k, rows): responsibilities, summed over the kept draws; no rows if not wanted.
     allocations: NDArray[np.int16]  # (draws, n), or (draws, 0) if they are not wanted.
     accepted: Integers  # How many glides and how many jumps.
 
     @classmethod
-    def room(cls, theta: Floats, draws: int, summed_rows: int, allocated_rows: int) -> "Kept":
+    def room(cls, theta: Floats, draws: int, summed_rows: int, allocated_rows: int, stats_width: int = 0) -> "Kept":
+        thetas, stats = np.empty((draws, *theta.shape)), np.empty((draws * (stats_width > 0), len(theta), stats_width))
         sums = lane_table(len(theta) * (draws * summed_rows > 0), summed_rows)
-        allocations = np.empty((draws, allocated_rows), dtype=np.int16)
-        return cls(np.empty((draws, *theta.shape)), sums, allocations, np.zeros(2, dtype=np.int64))
+        return cls(thetas, stats, sums, np.empty((draws, allocated_rows), dtype=np.int16), np.zeros(2, dtype=np.int64))
 
 # %% ../../nbs/api/4_engine/17_gibbs_driver.ipynb #74804b9f
 @spliced
@@ -212,21 +213,23 @@ def run_sweeps(
         if allocated:
             update(target.prior, stats, theta, rng)
             _draw_weights(target.concentration, stats, rows, theta, rng)
-        if not refresh(target.likelihood, theta):
+        if (allocated or sweep == 0) and not refresh(target.likelihood, theta):
             return False
-        own_move(target.prior, rows.observed.table, rows.observed.n, stats, theta, rng)
-        allocated = True
-        if moves is not None:
-            for jump in range(0 if moves.steps else 1, 1 + (rng.random() < moves.jump_rate)):
-                kept.accepted[jump] += try_move(target, rows, theta, moves, jump == 1, rng)
-            allocated = rng.random() < moves.gibbs_rate
-        if schedule.permute:
-            _permute(target.likelihood, rows, theta, scratch, rng)
+        allocated = own_move(target.prior, rows.observed.table, rows.observed.n, stats, theta, rng)
+        if allocated:
+            if moves is not None:
+                for jump in range(0 if moves.steps else 1, 1 + (rng.random() < moves.jump_rate)):
+                    kept.accepted[jump] += try_move(target, rows, theta, moves, jump == 1, rng)
+                allocated = rng.random() < moves.gibbs_rate
+            if schedule.permute:
+                _permute(target.likelihood, rows, theta, scratch, rng)
         keep = sweep + 1 == schedule.until_kept + draw * schedule.thin
         clear(stats)
         if allocated:
             _draw_allocations(target.likelihood, rows, theta, stats, scratch, kept, draw if keep else -1, rng)
         if keep:
             copy(theta, kept.theta[draw])
+            if len(kept.stats):
+                copy(stats, kept.stats[draw])
             draw += 1
     return True

@@ -44,6 +44,19 @@ class Observations(NamedTuple):
         table[: rows.shape[1], : len(rows)] = rows.T
         return cls(table[1:], len(rows), float(table[0].sum()), table[:1], _line(None))
 
+    def without(self, rows: Integers) -> "Observations":
+        """Less one copy of each of these rows."""
+        copies = self.counts[0, : self.n].copy() if len(self.counts) else np.ones(self.n)
+        copies[rows] -= 1
+        kept = np.flatnonzero(copies)
+        table = lane_table(len(self.table), len(kept))
+        table[:, : len(kept)] = self.table[:, kept]
+        counts, classes = (
+            copies[kept] if len(self.counts) else None,
+            self.classes[0, kept] if len(self.classes) else None,
+        )
+        return Observations(table, len(kept), self.size - len(rows), _line(counts), _line(classes))
+
 # %% ../../nbs/api/4_engine/11_observations.ipynb #ea020fc2
 @kernel
 def strike_out(classes: Floats, start: int, size: int, scores: Floats) -> None:

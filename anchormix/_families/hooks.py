@@ -82,14 +82,17 @@ def gradient(likelihood: Likelihood, stats: Floats, theta: Floats, slopes: Float
 
 # %% ../../nbs/api/3_families/02_hooks.ipynb #a35edffd
 @hook
-def own_move(prior: KernelPrior, table: Floats, n: int, stats: Floats, theta: Floats, rng: Stream) -> None:
-    """Change `theta` by any step that keeps the posterior with the allocations summed out. `stats` are stale."""
+def own_move(prior: KernelPrior, table: Floats, n: int, stats: Floats, theta: Floats, rng: Stream) -> bool:
+    """Change `theta` by any step that keeps the posterior with the allocations summed out. `stats` are stale.
+
+    Returns whether the sweep goes on, which must not depend on `theta`.
+    """
     raise NotImplementedError
 
 
 @implements(own_move, object)
-def _no_move(prior: KernelPrior, table: Floats, n: int, stats: Floats, theta: Floats, rng: Stream) -> None:
-    pass
+def _no_move(prior: KernelPrior, table: Floats, n: int, stats: Floats, theta: Floats, rng: Stream) -> bool:
+    return True
 
 # %% ../../nbs/api/3_families/02_hooks.ipynb #a532681c
 LIKELIHOOD = Interface(log_densities, accumulate, refresh, gradient)

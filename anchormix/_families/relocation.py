@@ -124,7 +124,7 @@ def _relocated(
 @implements(own_move, Relocating)
 def _visit_units(
     prior: Relocating, table: Floats, n: int, stats: Floats, theta: Floats, rng: np.random.Generator
-) -> None:
+) -> bool:
     likelihood = prior.likelihood
     p, start, visited = likelihood.gaussian.p, int(rng.random() * n), 0
     for j in range(len(theta)):
@@ -143,3 +143,4 @@ def _visit_units(
                 if _relocated(prior, likelihood.gaussian, table, start, size, theta, turn % len(theta), now, rng):
                     now = _as_it_is(prior, table, start, size, theta)
         start, visited = (start + size) % n, visited + size
+    return True

@@ -16,8 +16,8 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from .._data.checks import Floats, Integers
 from .assignment import Matching, assign
 from .compile import entry, kernel, spliced
-from .elementary import exp
-from .lanes import LANES, any_less, lane_numbers, lane_table, load, store, where_less
+from .elementary import exp, maximum
+from .lanes import LANES, any_less, lane_numbers, lane_table, load, splat, store, where_less
 
 # %% ../../nbs/api/4_engine/07_permutations.ipynb #3243afd0
 class Labelling(NamedTuple):
@@ -103,7 +103,7 @@ def _identity_at_least(work: Labelling) -> float:
             logs = where_less(lane_numbers(), k - start, cost[h, h] - load(cost, h, start), 0.0)
             if any_less(50.0, logs):
                 return 0.0
-            store(matrix, h, start, exp(logs))
+            store(matrix, h, start, exp(maximum(logs, splat(-60.0))))  # Smaller ones would multiply to slow subnormals.
         matrix[h, h] = 0.0
     for h in range(k):
         pivot = 1 - matrix[h, h]
