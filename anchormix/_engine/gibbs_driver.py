@@ -30,8 +30,9 @@ from anchormix._families.hooks import (
     refresh,
     update,
 )
-from .._kernels.compile import entry, kernel, spliced
+from .._kernels.compile import entry, hook, implements, spliced
 from .._kernels.conditionals import gamma, multinomial
+from .._kernels.handles import Handle, Interface, Needs
 from .._kernels.lanes import BLOCK, LANES, lane_numbers, lane_table, load, splat, store, where_less
 from .._kernels.permutations import Labelling, draw_by_swaps, draw_exactly
 
@@ -45,19 +46,18 @@ class Scratch(NamedTuple):
     terms: Floats  # Weight × density, for sharing out further copies.
     previous: Floats
     labelling: Labelling
+    sharing: Handle = Handle(np.zeros(0, dtype=np.int64))  # Of the code that does so.
 
     @classmethod
     def create(cls, theta: Floats, rows: Rows) -> "Scratch":
         k, most = len(theta), NAMING_UP_TO
         if len(rows.anchor_rows) or len(rows.observed.classes):
             most = EXACT_LABELLING_UP_TO
-        return cls(
-            lane_table(k),
-            lane_table(1),
-            lane_table(k),
-            theta.copy(),
-            Labelling.empty(k, len(rows.anchor_labels) > 0 and k <= most),
-        )
+        labelling = Labelling.empty(k, len(rows.anchor_labels) > 0 and k <= most)
+        scratch = cls(lane_table(k), lane_table(1), lane_table(k), theta.copy(), labelling)
+        if len(rows.observed.counts):
+            return scratch._replace(sharing=_SHARING.handle(_Sharing(), Needs((), (_add_copies,))))
+        return scratch
 
 
 class Kept(NamedTuple):
@@ -144,12 +144,28 @@ def _allocate(
             passed = now
 
 # %% ../../nbs/api/4_engine/17_gibbs_driver.ipynb #462c38fd
-@kernel
-def _add_copies(counts: Floats, start: int, size: int, terms: Floats, shares: Floats, rng: np.random.Generator) -> None:
-    for i in range(size * len(counts)):
+@hook
+def _add_copies(
+    sharing: Handle, counts: Floats, start: int, size: int, terms: Floats, shares: Floats, rng: np.random.Generator
+) -> None:
+    raise NotImplementedError
+
+
+class _Sharing(NamedTuple):
+    first: int = 1  # This many copies have been allocated already.
+
+
+_SHARING = Interface(_add_copies)
+
+
+@implements(_add_copies, _Sharing)
+def _share(
+    sharing: _Sharing, counts: Floats, start: int, size: int, terms: Floats, shares: Floats, rng: np.random.Generator
+) -> None:
+    for i in range(size):
         count = counts[0, start + i]
-        if count != 1:
-            multinomial(rng, max(count - 1, 0.0), terms[:, i])
+        if count != sharing.first:
+            multinomial(rng, max(count - sharing.first, 0.0), terms[:, i])
             for j in range(len(shares)):
                 shares[j, i] = shares[j, i] + terms[j, i] if count else 0.0
 
@@ -183,7 +199,8 @@ def _draw_allocations(
             for j in range(len(theta)):
                 if scores[j, i]:
                     kept.allocations[draw, start + i] = j
-        _add_copies(counts, start, size, terms, scores, rng)
+        if len(counts):
+            _add_copies(scratch.sharing, counts, start, size, terms, scores, rng)
         accumulate(likelihood, table, start, size, theta, scores, stats, rng)
 
 # %% ../../nbs/api/4_engine/17_gibbs_driver.ipynb #2d6a2bec

@@ -25,7 +25,7 @@ from numba.core.typing import Signature
 from numba.extending import intrinsic
 
 from .._data.checks import Floats, Integers
-from .compile import entry, implements, kernel, require_compiler
+from .compile import addressed, entry, implements, require_compiler
 from .lanes import Intrinsic
 
 Hook: TypeAlias = Callable[..., object]
@@ -82,7 +82,7 @@ def _reacher(stub: Hook) -> Any:
         return stub(_read(pointer), *arguments)
 
     reach.__qualname__ = f"reach_{stub.__name__}"
-    return kernel(reach)
+    return addressed(reach)
 
 
 def _address(stub: Hook, owner: types.Type, random: bool) -> int:
