@@ -34,7 +34,7 @@ from anchormix._families.hooks import (
     update,
 )
 from .._kernels.anchor_choice import Shortlist, choose_exactly, choose_greedily, consider
-from .._kernels.compile import entry, kernel, spliced
+from .._kernels.compile import entry, inlined, kernel, spliced
 from .._kernels.conditionals import TINY
 from .._kernels.elementary import log
 from .._kernels.lanes import BLOCK, LANES, lane_numbers, lane_table, load, splat, store, total, where_less
@@ -133,7 +133,7 @@ def normalise_weights(theta: Floats) -> None:
         theta[j, LOG_WEIGHT] -= math.log(summed)
 
 
-@spliced
+@inlined
 def _prior_rows(concentration: float) -> float:
     return 0.0 if math.isinf(concentration) else max(concentration - 1, 0.0)
 
@@ -147,7 +147,7 @@ def _m_step(target: Target, stats: Floats, theta: Floats) -> None:
     normalise_weights(theta)
 
 
-@spliced
+@inlined
 def _bound(target: Target, theta: Floats, log_likelihood: float) -> float:
     value = log_likelihood + log_prior(target.prior, theta, False)
     for j in range(len(theta)):

@@ -30,7 +30,7 @@ from anchormix._families.hooks import (
     refresh,
     update,
 )
-from .._kernels.compile import entry, hook, implements, spliced
+from .._kernels.compile import entry, hook, implements, inlined, spliced
 from .._kernels.conditionals import gamma, multinomial
 from .._kernels.handles import Handle, Interface, Needs
 from .._kernels.lanes import BLOCK, LANES, lane_numbers, lane_table, load, splat, store, where_less
@@ -170,7 +170,7 @@ def _share(
                 shares[j, i] = shares[j, i] + terms[j, i] if count else 0.0
 
 # %% ../../nbs/api/4_engine/17_gibbs_driver.ipynb #be0d1807
-@spliced
+@inlined
 def _draw_allocations(
     likelihood: Likelihood,
     rows: Rows,

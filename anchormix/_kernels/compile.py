@@ -174,7 +174,7 @@ def inlined(function: Function) -> Function:
 
 
 def spliced(function: Function) -> Function:
-    """For a step with few callers. A `kernel` is compiled alone and again within each caller; this only there."""
+    """For a step with one caller, in whose source it is put. Splices within splices are slow to compile."""
     return numba.njit(function, no_cpython_wrapper=True, inline="always", **OPTIONS)
 
 # %% ../../nbs/api/4_engine/01_compile.ipynb #d5419073

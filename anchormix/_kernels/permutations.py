@@ -15,7 +15,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from .._data.checks import Floats, Integers
 from .assignment import Matching, assign
-from .compile import entry, kernel, spliced
+from .compile import entry, inlined, kernel, spliced
 from .elementary import exp, maximum
 from .lanes import LANES, any_less, lane_numbers, lane_table, load, splat, store, where_less
 
@@ -117,7 +117,7 @@ def _identity_at_least(work: Labelling) -> float:
     return determinant
 
 
-@spliced
+@inlined
 def draw_exactly(work: Labelling, rng: np.random.Generator) -> None:
     uniform = rng.random()
     for h in range(len(work.chosen)):
