@@ -83,7 +83,7 @@ def ratios() -> Iterator[Row]:
     name = "Gibbs sweep, n = 100,000, p = {0}, k = {1}".format
     yield beside(name(1, 5), partial(work.sweep, line, 500), "bayesm", in_r("bayesm", line, 50), 8)
     yield beside(name(10, 10), partial(work.sweep, wide, 100), "bayesm", in_r("bayesm", wide, 10), 6)
-    yield beside("One effective draw, galaxies", work.effective_draw, "JAGS", work.jags_effective_draw, 300)
+    yield beside("One effective draw, galaxies", work.effective_draw, "JAGS", work.jags_effective_draw, 300, rounds=21)
     name = "Anchored EM iteration, n = 100,000, p = {0}, k = {1}".format
     yield beside(name(1, 5), partial(work.em_iteration, line, 30), "mclust", in_r("mclust", line, 30), 6)
     yield beside(

@@ -19,3 +19,11 @@ def possible_copies():
 
 def test_a_class_leaves_one_component_and_a_count_multiplies():
     assert possible_copies().tolist() == [[5, 2, 0], [0, 2, 1]]
+
+
+def test_a_row_loses_one_copy_and_goes_with_its_last():
+    model = build_model([1, 2, 3], 2, {"classes": ["a", None, "b"], "counts": [5, 1, 2]})
+    rows = Observations.of(model.family, model.data)
+    rest = rows.without(np.array([0, 1]))
+    assert (rest.n, rest.size, rest.counts[0, :2].tolist(), rest.classes[0, :2].tolist()) == (2, 6, [4, 2], [0, 1])
+    assert np.array_equal(rest.table[:, :2], rows.table[:, [0, 2]])

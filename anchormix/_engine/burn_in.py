@@ -209,18 +209,13 @@ def burn_in(run: Run, runner: Runner) -> Run:
     settings, plan, chains, done = run.settings, None, run.chains, 0
     burn = _PLAIN_BURN if settings.burn is None else settings.burn
     if settings.moves == "auto" and burn >= 128 and run.model.family.glides:
-        pilot, first = _Pilot(run, runner), 64 if run.model.seconds_a_gibbs_sweep() < 2e-4 else 16
+        pilot, each = _Pilot(run, runner), run.model.seconds_a_gibbs_sweep()
+        first = 64 if each < 2e-4 else 16
         pilot.go(first, thin=first)
-        room = (
-            np.inf if settings.burn is None else burn / 2 * run.model.seconds_a_gibbs_sweep()
-        )  # Leaves some for the moves.
+        room = np.inf if settings.burn is None else burn / 2 * each  # Leaves some for the moves.
         settled = _settles(pilot, max(min(0.1 / min(len(pilot.chains), 4), room), 2.5 * pilot.seconds))
         plan = None if settled else _plan(pilot)
-        settled = (
-            settled
-            or plan is not None
-            or _settles(pilot, pilot.seconds + _PLAIN_BURN / 2 * run.model.seconds_a_gibbs_sweep())
-        )
+        settled = settled or plan is not None or _settles(pilot, pilot.seconds + _PLAIN_BURN / 2 * each)
         plan = plan or _with_recalls(pilot, settled)
         done, others = pilot.sweeps, chains[MOST_MODES : settings.chains]
         chains = pilot.chains
