@@ -176,7 +176,7 @@ def _plan(pilot: _Pilot) -> Plan | None:
     return plan if plan.steps or plan.jump_rate else None
 
 # %% ../../nbs/api/4_engine/26_burn_in.ipynb #7b82e7a9
-_POOL, _LEAST_COVERED, _LEAST_SAVED = 2048, 0.25, 8
+_POOL, _LEAST_COVERED, _LEAST_SAVED = 2048, 0.25, 6
 
 
 def _prospects(pilot: _Pilot) -> tuple[float, float]:
@@ -188,7 +188,8 @@ def _prospects(pilot: _Pilot) -> tuple[float, float]:
     if length * len(thetas) < 512:  # They mixed at once.
         return 0.0, 0.0
     series = np.moveaxis(thetas[..., LOCATION:].reshape(*thetas.shape[:2], -1), 2, 0)
-    return covered(family, pilot.rows, thetas, stats), length * len(thetas) / diagnose(series).ess_bulk.min()
+    size = np.sort(diagnose(series).ess_bulk)[:3].mean()  # The smallest alone is too noisy.
+    return covered(family, pilot.rows, thetas, stats), length * len(thetas) / size
 
 
 def _with_recalls(pilot: _Pilot, settled: bool) -> Plan | None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._data.checks import Floats, Integers
 from .moves import Plan
-from .recalls import log_constants
+from .recalls import added_by_prior, log_constants
 from .summed_out import Rows
 from .._families.base import Family
 from .._families.gaussian_likelihood import MEAN, ROOT, SQUARES, SUM
@@ -29,6 +29,12 @@ def remembered(family: Family, thetas: Floats, stats: Floats) -> Floats:
     size, sums = stats[..., COUNT] + worth, stats[..., SUM] + worth * gap
     squares = np.maximum(stats[..., SQUARES] + worth * gap**2 - sums**2 / size, 0)
     return np.stack([size, thetas[..., MEAN] + sums / size, floor + learned * (hyper_shape > 0) + squares / 2], axis=-1)
+
+# %% ../../nbs/api/4_engine/25_memories.ipynb #ea61621d
+def _widened(family: Family, rows: Rows, memories: Floats) -> Floats:
+    (sizes, centres, rates), shape = memories.transpose(2, 0, 1), added_by_prior(family, rows)[1]
+    fewer = sizes - (sizes - rows.anchor_counts) / 4
+    return np.stack([fewer, centres, rates * (shape + fewer / 2) / (shape + sizes / 2)], axis=-1)
 
 # %% ../../nbs/api/4_engine/25_memories.ipynb #e2536c52
 def _linear_form(family: Family, rows: Rows, thetas: Floats, memories: Floats) -> tuple[Floats, Floats]:
@@ -59,7 +65,7 @@ def _covering(features: Floats, slopes: Floats) -> tuple[Integers, Floats]:
 # %% ../../nbs/api/4_engine/25_memories.ipynb #18e8b75f
 def memorised(family: Family, rows: Rows, thetas: Floats, stats: Floats) -> Plan:
     """A plan from a pilot's draws and their statistics, (draws, k, ...). There must be more draws than memories."""
-    memories = remembered(family, thetas, stats)
+    memories = _widened(family, rows, remembered(family, thetas, stats))
     (chosen, ratios), shares = _covering(*_linear_form(family, rows, thetas, memories)), np.ones(_MEMORIES)
     for _ in range(3):
         shares *= ratios @ (1 / (shares @ ratios)) * _MEMORIES / len(thetas)
@@ -69,7 +75,7 @@ def memorised(family: Family, rows: Rows, thetas: Floats, stats: Floats) -> Plan
 def covered(family: Family, rows: Rows, thetas: Floats, stats: Floats) -> float:
     """From a short pilot, (chain, draw, k, ...): about what share of the posterior the memories would cover."""
     thetas, stats = np.concatenate(thetas), np.concatenate(stats)
-    features, slopes = _linear_form(family, rows, thetas, remembered(family, thetas, stats))
+    features, slopes = _linear_form(family, rows, thetas, _widened(family, rows, remembered(family, thetas, stats)))
     logs, places = features @ slopes.T, np.arange(len(thetas))
     ratios = np.exp(np.clip(logs - np.diag(logs)[:, None], -200, 200))
     others = _MEMORIES * np.mean(ratios, axis=1, where=abs(places[:, None] - places) > 4)
