@@ -158,7 +158,7 @@ def recalling(family: Family, rows: Rows, plan: Plan) -> Target:
 # %% ../../nbs/api/4_engine/20_recalls.ipynb #3b4cfe9d
 @spliced
 def _log_likelihood(scores: Floats, counts: Floats, start: int, size: int, theta: Floats) -> float:
-    """Of a block. It is EM's `share_out` without the shares, which are half of the work."""
+    """Of a block. It is EM's `share_out` without the shares, and with the shorter exponential."""
     tops, product = splat(0.0), splat(1.0)
     for i in range(0, size, LANES):
         top, summed = splat(-np.inf), splat(0.0)
