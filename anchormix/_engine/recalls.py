@@ -36,8 +36,8 @@ from anchormix._families.hooks import (
 )
 from .._families.mixture_base import log_gamma
 from .._families.normal_gamma import NormalGamma
-from .._kernels.compile import implements, spliced
-from .._kernels.conditionals import gamma
+from .._kernels.compile import implements, kernel, spliced
+from .._kernels.conditionals import gamma, normal
 from .._kernels.elementary import log, maximum, rough_exp
 from .._kernels.handles import Needs
 from .._kernels.lanes import BLOCK, LANES, lane_numbers, lane_table, load, splat, store, total, where_less
@@ -92,7 +92,7 @@ def _propose(memory: Memory, theta: Floats, rng: np.random.Generator) -> None:
     for j in range(len(theta)):
         size = memory.sizes[j, m]
         theta[j, ROOT] = math.sqrt(gamma(rng, memory.shape, size / 2) / memory.rates[j, m])
-        theta[j, MEAN] = memory.centres[j, m] + rng.standard_normal() / (theta[j, ROOT] * math.sqrt(size))
+        theta[j, MEAN] = memory.centres[j, m] + normal(rng) / (theta[j, ROOT] * math.sqrt(size))
         theta[j, LOG_WEIGHT] = gamma(rng, memory.weight_shapes[j], size)
         summed += theta[j, LOG_WEIGHT]
     for j in range(len(theta)):
@@ -156,7 +156,7 @@ def recalling(family: Family, rows: Rows, plan: Plan) -> Target:
     return target._replace(prior=PRIOR.handle(Recalling(*parts, float(plan.gibbs_rate), *room), FOR_GIBBS))
 
 # %% ../../nbs/api/4_engine/20_recalls.ipynb #3b4cfe9d
-@spliced
+@kernel
 def _log_likelihood(scores: Floats, counts: Floats, start: int, size: int, theta: Floats) -> float:
     """Of a block. It is EM's `share_out` without the shares, and with the shorter exponential."""
     tops, product = splat(0.0), splat(1.0)
@@ -207,7 +207,7 @@ def _recall(prior: Recalling, table: Floats, n: int, stats: Floats, theta: Float
         else:
             copy(theta, there)
         surplus = _log_posterior(prior, there) - _log_proposal(prior.memory, there, prior.logs)
-        if not proposing or -rng.standard_exponential() < surplus - prior.surplus[0] < np.inf:
+        if not proposing or math.log(rng.random()) < surplus - prior.surplus[0] < np.inf:
             prior.surplus[0] = surplus
             copy(there, prior.here)
     copy(prior.here, theta)

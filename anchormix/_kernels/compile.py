@@ -21,6 +21,7 @@ from numba.core import event
 from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.compiler_machinery import PassManager
 from numba.core.typing import Signature
 from numba.extending import overload
 
@@ -115,6 +116,9 @@ class _LinkedOnly(_Library):
                 copy.linkage = "linkonce_odr" if original.linkage.name == "external" else original.linkage
                 original.linkage = "available_externally"
 
+# %% ../../nbs/api/4_engine/01_compile.ipynb #235ac4f9
+_IDLE_PASSES = {"inline_closure_likes", "nopython_rewrites"}
+
 
 def _compiled_into(library: type[_Library]) -> dict[str, Any]:
     """Options for numba."""
@@ -124,6 +128,11 @@ def _compiled_into(library: type[_Library]) -> dict[str, Any]:
             self.state.library = library(self.state.targetctx.codegen(), function.__qualname__)
             self.state.library.enable_object_caching()
             return super().compile_extra(function)
+
+        def define_pipelines(self) -> list[PassManager]:
+            (pipeline,) = super().define_pipelines()
+            pipeline.passes = [(step, text) for step, text in pipeline.passes if step.name() not in _IDLE_PASSES]
+            return [pipeline]
 
     return {"pipeline_class": Pipeline}
 
