@@ -33,7 +33,18 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # "contract" allows fused multiply-adds and nothing else: infinities and NaN keep their meaning.
 OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False, "no_cfunc_wrapper": True}
 
-# %% ../../nbs/api/4_engine/01_compile.ipynb #13f7c36e
+# %% ../../nbs/api/4_engine/01_compile.ipynb #6d5dc610
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+# %% ../../nbs/api/4_engine/01_compile.ipynb #621e1797
 @cache
 def _fingerprint() -> str:
     sources = (path.read_bytes() for path in sorted(Path(anchormix.__file__).parent.rglob("*.py")))
@@ -53,7 +64,7 @@ def _is_ours(kind: object) -> bool:
     home = getattr(kind, "instance_class", None)
     return (home is None or home.__module__.startswith("anchormix.")) and all(map(_is_ours, kind))
 
-
+# %% ../../nbs/api/4_engine/01_compile.ipynb #d54dea12
 class _KeyedFiles:
     """numba's files, with each entry's key inside it as well as in the index."""
 
@@ -75,7 +86,8 @@ class _ForgivingCache(FunctionCache):
 
     def load_overload(self, signature: object, context: object) -> object:
         try:
-            return super().load_overload(signature, context)
+            with _collector_paused():  # The first load imports most of numba.
+                return super().load_overload(signature, context)
         except Exception:  # Unpickling a damaged file can raise anything.
             with contextlib.suppress(OSError):
                 self.flush()
@@ -127,7 +139,8 @@ def _compiled_into(library: type[_Library]) -> dict[str, Any]:
         def compile_extra(self, function: Callable[..., object]) -> object:
             self.state.library = library(self.state.targetctx.codegen(), function.__qualname__)
             self.state.library.enable_object_caching()
-            return super().compile_extra(function)
+            with _collector_paused():
+                return super().compile_extra(function)
 
         def define_pipelines(self) -> list[PassManager]:
             (pipeline,) = super().define_pipelines()
@@ -221,16 +234,8 @@ def implements(stub: Callable[..., object], owner: type) -> Callable[[Function],
 class _Notice(event.Listener):
     shown = False
 
-    def __init__(self, announce: bool) -> None:
-        self.announce, self.paused_for = announce, None
-
     def on_start(self, started: event.Event) -> None:
-        if not started.data["dispatcher"].py_func.__module__.startswith("anchormix"):
-            return
-        if gc.isenabled():
-            self.paused_for = started.data["dispatcher"]
-            gc.disable()
-        if self.announce and not _Notice.shown:
+        if started.data["dispatcher"].py_func.__module__.startswith("anchormix") and not _Notice.shown:
             _Notice.shown = True
             print(
                 "anchormix: compiling for this machine; later runs reuse the result.",
@@ -239,21 +244,9 @@ class _Notice(event.Listener):
             )
 
     def on_end(self, ended: event.Event) -> None:
-        if ended.data["dispatcher"] is self.paused_for:
-            self.resume()
-
-    def resume(self) -> None:
-        if self.paused_for is not None:
-            self.paused_for = None
-            gc.enable()
+        pass
 
 
-@contextlib.contextmanager
-def compile_notice(announce: bool = True) -> Iterator[None]:
+def compile_notice(announce: bool = True) -> contextlib.AbstractContextManager[None]:
     """Within this block, the first compilation in the process prints one line."""
-    notice = _Notice(announce)
-    try:
-        with event.install_listener("numba:compile", notice):
-            yield
-    finally:
-        notice.resume()
+    return event.install_listener("numba:compile", _Notice()) if announce else contextlib.nullcontext()
