@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import ir
 from numba.core import event
 from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
@@ -98,7 +99,7 @@ class _ForgivingCache(FunctionCache):
             with contextlib.suppress(Exception):
                 super().save_overload(signature, compiled)
 
-# %% ../../nbs/api/4_engine/01_compile.ipynb #962abcb2
+# %% ../../nbs/api/4_engine/01_compile.ipynb #a43bcc70
 @contextlib.contextmanager
 def _effort(level: int) -> Iterator[None]:
     """numba holds its compiler lock meanwhile, so no other code is compiled under these settings."""
@@ -110,7 +111,21 @@ def _effort(level: int) -> Iterator[None]:
         numba.config.OPT, numba.config.LOOP_VECTORIZE = before
 
 
+def _keep_loops_rolled(module: ir.Module) -> None:
+    hint = module.add_metadata([ir.MetaDataString(module, "llvm.loop.unroll.runtime.disable")])
+    for function in module.functions:
+        for place, block in enumerate(function.blocks):
+            if isinstance(block.terminator, ir.Branch) and block.terminator.operands[0] in function.blocks[: place + 1]:
+                loop = ir.MDValue(module, [], str(len(module.metadata)))
+                loop.operands = loop, hint  # A loop's notes begin with a reference to themselves.
+                block.terminator.set_metadata("llvm.loop", loop)
+
+# %% ../../nbs/api/4_engine/01_compile.ipynb #ceea9980
 class _Library(JITCodeLibrary):
+    def add_ir_module(self, module: ir.Module) -> None:
+        _keep_loops_rolled(module)
+        super().add_ir_module(module)
+
     def _optimize_functions(self, module: object) -> None:
         with _effort(1):
             super()._optimize_functions(module)
