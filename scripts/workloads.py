@@ -121,9 +121,8 @@ def protocol() -> float:
 
 @cache
 def _exchangeable() -> am.Posterior:
-    return am.sample(
-        galaxies().y, am.Anchors.none(6), prior=PRINTED, chains=50, draws=300, thin=100, seed=0, progress=False
-    )
+    run: dict[str, Any] = {"prior": PRINTED, "chains": 50, "draws": 300, "thin": 100, "seed": 0, "progress": False}
+    return am.sample(galaxies().y, am.Anchors.none(6), moves="gibbs", **run)
 
 
 def kl_relabeling() -> float:
@@ -132,7 +131,7 @@ def kl_relabeling() -> float:
 
 
 def click(case: Case) -> float:
-    """The median over anchoring and releasing five rows, from the canvas's message to the new paint."""
+    """The median over anchoring five rows, from the canvas's message to the new paint. A release needs no search."""
     explorer, times = am.explore(case.y, anchors=case.anchors), []
     free = np.setdiff1d(np.arange(len(case.y)), sum(explorer.anchors.rows, ()))
     for row in free[np.argsort(case.y[free, 0])][(np.array([0.03, 0.3, 0.5, 0.7, 0.9]) * len(free)).astype(int)]:
@@ -141,7 +140,7 @@ def click(case: Case) -> float:
             explorer._controls.canvas._handle_custom_msg({"kind": kind, "row": int(row), "component": 0}, [])
             times.append(time.perf_counter() - started)
             assert explorer._controls.canvas.paint != before
-    return float(np.median(times))
+    return float(np.median(times[::2]))
 
 
 def new_process(code: str, environment: dict[str, str] | None = None) -> float:

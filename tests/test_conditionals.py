@@ -6,7 +6,16 @@ import pytest
 from scipy import stats
 
 from anchormix._kernels.compile import callable_from_python
-from anchormix._kernels.conditionals import gaussian, multinomial, wishart_factor
+from anchormix._kernels.conditionals import fill_uniforms, gaussian, multinomial, open_state, wishart_factor
+
+
+@pytest.mark.parametrize("bits, words", [(np.random.SFC64, 4), (np.random.PCG64, 0)])
+def test_the_uniforms_and_what_follows_them_are_numpys(bits, words):
+    ours, theirs, out = np.random.Generator(bits(1)), np.random.Generator(bits(1)), np.zeros((1, 1000))
+    assert len(open_state(ours)) == words
+    callable_from_python(fill_uniforms)(ours, open_state(ours), out, 999)
+    assert out[0].tolist() == [*theirs.random(999), 0]
+    assert ours.standard_gamma(2.0) == theirs.standard_gamma(2.0)
 
 
 @numba.njit

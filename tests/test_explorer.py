@@ -34,6 +34,15 @@ def test_anchor_drag_release_and_undo():
     assert controls.report.value == before and controls.undo.disabled
 
 
+def test_going_back_to_earlier_anchors_reuses_their_assessment():
+    explorer = am.explore(GALAXIES, anchors=[[0], [40], []])
+    first = explorer._assessment
+    tell(explorer, "anchor", row=81, component=2)
+    second = explorer._assessment
+    tell(explorer, "release", row=81)
+    assert explorer._assessment is first and second.identifiability.alpha != first.identifiability.alpha
+
+
 def test_everything_works_without_a_mouse():
     explorer = am.explore(GALAXIES, 3)
     controls, busy = explorer._controls, []

@@ -6,6 +6,7 @@ from scipy import stats as distributions
 
 from anchormix._engine.gibbs_driver import Scratch, _allocate
 from anchormix._families.hooks import clear
+from anchormix._kernels.conditionals import open_state
 from anchormix._kernels.lanes import lane_table
 from anchormix._kernels.permutations import Labelling
 
@@ -19,13 +20,9 @@ def count_allocations(scratch, theta, rng, counts):
 
 
 def allocation_counts(weights):
-    theta, counts = np.log(weights)[:, None], np.zeros(len(weights))
-    count_allocations(
-        Scratch(lane_table(3), lane_table(1), lane_table(3), theta, Labelling.empty(3, False)),
-        theta,
-        np.random.default_rng(0),
-        counts,
-    )
+    theta, counts, rng = np.log(weights)[:, None], np.zeros(len(weights)), np.random.default_rng(0)
+    scratch = Scratch(lane_table(3), lane_table(1), lane_table(3), theta, Labelling.empty(3, False), open_state(rng))
+    count_allocations(scratch, theta, rng, counts)
     return counts
 
 

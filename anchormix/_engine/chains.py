@@ -182,7 +182,7 @@ def segment(
     theta, stats, count = chain.theta.copy(), chain.stats.copy(), _kept_within(sweeps, until_kept, settings.thin)
     n, width = rows.observed.n, family.stats_width * (pilot and can_recall(family))
     kept = Kept.room(theta, count, n * (not pilot), n * settings.keep_allocations, width)
-    rng, scratch = np.random.Generator(bits), Scratch.create(theta, rows)
+    scratch = Scratch.create(theta, rows, rng := np.random.Generator(bits))
     schedule = Schedule(sweeps, until_kept, settings.thin, bool(stats.any()), settings.permute)
     if not run_sweeps(*sweep_parts(family, rows, plan), rows, theta, stats, rng, scratch, kept, schedule):
         raise collapse_error()

@@ -31,7 +31,7 @@ from anchormix._families.hooks import (
     update,
 )
 from .._kernels.compile import entry, hook, implements, inlined, spliced
-from .._kernels.conditionals import gamma, multinomial
+from .._kernels.conditionals import fill_uniforms, gamma, multinomial, open_state
 from .._kernels.handles import Handle, Interface, Needs
 from .._kernels.lanes import BLOCK, LANES, lane_numbers, lane_table, load, splat, store, where_less
 from .._kernels.permutations import Labelling, draw_by_swaps, draw_exactly
@@ -46,15 +46,16 @@ class Scratch(NamedTuple):
     terms: Floats  # Weight × density, for sharing out further copies.
     previous: Floats
     labelling: Labelling
+    words: NDArray[np.uint64]  # Of the random stream.
     sharing: Handle = Handle(np.zeros(0, dtype=np.int64))  # Of the code that does so.
 
     @classmethod
-    def create(cls, theta: Floats, rows: Rows) -> "Scratch":
+    def create(cls, theta: Floats, rows: Rows, rng: np.random.Generator) -> "Scratch":
         k, most = len(theta), NAMING_UP_TO
         if len(rows.anchor_rows) or len(rows.observed.classes):
             most = EXACT_LABELLING_UP_TO
         labelling = Labelling.empty(k, len(rows.anchor_labels) > 0 and k <= most)
-        scratch = cls(lane_table(k), lane_table(1), lane_table(k), theta.copy(), labelling)
+        scratch = cls(lane_table(k), lane_table(1), lane_table(k), theta.copy(), labelling, open_state(rng))
         if len(rows.observed.counts):
             return scratch._replace(sharing=_SHARING.handle(_Sharing(), Needs((), (_add_copies,))))
         return scratch
@@ -127,8 +128,7 @@ def _allocate(
     rng: np.random.Generator,
 ) -> None:
     scores, uniforms = scratch.scores, scratch.uniforms
-    for i in range(size):
-        uniforms[0, i] = rng.random()
+    fill_uniforms(rng, scratch.words, uniforms, size)
     for i in range(0, size, LANES):
         summed = exponentiate(scores, i, theta, terms)[1]
         if keep:

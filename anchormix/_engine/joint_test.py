@@ -34,7 +34,7 @@ def swept(
     """Each of the parameter values `before`, (pairs, k, ...), after some sweeps on its own table."""
     thetas, (target, moves) = family.pack(before["weights"], before), sweep_parts(family, tables[0], plan)
     stats, schedule = np.zeros((family.k, family.stats_width)), Schedule(sweeps, sweeps + 1, 1, False, permute)
-    scratch, nothing = Scratch.create(thetas[0], tables[0]), Kept.room(thetas[0], 0, 0, 0)
+    scratch, nothing = Scratch.create(thetas[0], tables[0], rng), Kept.room(thetas[0], 0, 0, 0)
     for theta, rows in zip(thetas, tables, strict=True):
         if moves:
             moves.here.theta[:] = np.nan  # What it remembers is of the last table.

@@ -22,7 +22,7 @@ def mahalanobis(values: Floats, means: Floats, matrices: Floats) -> tuple[Floats
     squares = [
         np.square((values - mean) @ inverse.T).sum(axis=1) for mean, inverse in zip(means, np.linalg.inv(factors))
     ]
-    return np.stack(squares, axis=1), np.log(np.diagonal(factors, axis1=1, axis2=2)).sum(axis=1)
+    return np.stack(squares).T, np.log(np.diagonal(factors, axis1=1, axis2=2)).sum(axis=1)
 
 # %% ../../nbs/api/3_families/04_gaussian/01_elliptical.ipynb #cc803468
 def _patterns(values: Floats) -> Iterator[tuple[slice | NDArray[np.bool_], NDArray[np.bool_]]]:
@@ -37,7 +37,7 @@ def _patterns(values: Floats) -> Iterator[tuple[slice | NDArray[np.bool_], NDArr
 
 def observed_distances(values: Floats, means: Floats, matrices: Floats) -> tuple[Floats, Floats, Floats]:
     """As `mahalanobis`, but both (n, k); and each row's number of values, (n, 1)."""
-    squares, log_scales = np.zeros((2, len(values), len(means)))
+    squares, log_scales = np.zeros((2, len(means), len(values))).mT  # Sums over k are far faster this way round.
     for rows, seen in _patterns(values):
         if seen.any():
             corners = matrices[:, seen][:, :, seen]

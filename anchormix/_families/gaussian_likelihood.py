@@ -75,11 +75,16 @@ def whitened_squares(
     p, deviations = shape.p, shape.deviations
     for i in range(0, size, LANES):
         squares = splat(0.0)
-        for r in range(p):
-            whitened = splat(0.0)
+        for r in range(0, p, 2):  # Two rows of U at a time share their loads, and their sums run side by side.
+            upper, lower, below = splat(0.0), splat(0.0), min(r + 1, p - 1)
             for c in range(r if shape.diagonal else 0, r + 1):
-                whitened += theta[j, numba.uintp(factor_at(p, r, c))] * load(deviations, c, i)
-            squares += whitened * whitened
+                deviation = load(deviations, c, i)
+                upper += theta[j, numba.uintp(factor_at(p, r, c))] * deviation
+                lower += theta[j, numba.uintp(factor_at(p, below, c))] * deviation
+            squares += upper * upper
+            if below > r:
+                lower += theta[j, numba.uintp(factor_at(p, below, below))] * load(deviations, below, i)
+                squares += lower * lower
         store(out, j, i, base + by * squares)
 
 # %% ../../nbs/api/3_families/04_gaussian/02_gaussian_likelihood.ipynb #83826101

@@ -61,6 +61,7 @@ class _Display(Illustrated):
     _given: Given
     _digest: str
     _plane: Plane
+    _assessed: dict[Anchors, Assessment]
     _assessment: Assessment | None = None
 
     @property
@@ -71,7 +72,9 @@ class _Display(Illustrated):
     def _reassess(self) -> None:
         controls, self._assessment = self._controls, None
         try:
-            self._assessment = assess(self._model, self.anchors, self._given.suggestion)
+            if self.anchors not in self._assessed:
+                self._assessed[self.anchors] = assess(self._model, self.anchors, self._given.suggestion)
+            self._assessment = self._assessed[self.anchors]
             controls.report.value, controls.error.value = report(self.anchors, self._assessment.identifiability), ""
         except ValueError as error:
             controls.report.value, controls.error.value = "", sentences([str(error)], "error")
@@ -147,6 +150,7 @@ class Explorer(_Display):
         self._digest = checksum(given.y, **given.beside())
         self._sampling = SamplingPanel(self._given.y, self._given.options, lambda: self.anchors)
         self._history: list[Anchors] = []
+        self._assessed = {}
         self._remembered: dict[str, tuple[int, ...]] = {}
         self._dragged_from: int | None = None  # The length of the history when the present drag began.
         super().__init__(self._controls.arrange(self._sampling))
@@ -226,7 +230,7 @@ def _suggest(explorer: Explorer, rule: str) -> None:
             found = anchors_by_rule(
                 model, rule, controls.per_component.value, Effort(by_mass=True), explorer._given.options["seed"], runner
             )
-        explorer._given = explorer._given._replace(suggestion=found)
+        explorer._given, explorer._assessed = explorer._given._replace(suggestion=found), {}
         explorer.anchors = editing.named_like(explorer.anchors, explorer._remembered, model.data, found)
         explorer._reframe()
     finally:
