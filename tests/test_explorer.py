@@ -40,7 +40,7 @@ def test_going_back_to_earlier_anchors_reuses_their_assessment():
     tell(explorer, "anchor", row=81, component=2)
     second = explorer._assessment
     tell(explorer, "release", row=81)
-    assert explorer._assessment is first and second.identifiability.alpha != first.identifiability.alpha
+    assert explorer._assessment is first and second.identifiability.entropy < first.identifiability.entropy
 
 
 def test_everything_works_without_a_mouse():
