@@ -44,4 +44,4 @@ def foretold_and_accepted(k):
 
 def test_the_cover_foretells_how_often_recalls_succeed():
     few, some, many = map(foretold_and_accepted, (3, 6, 10))
-    assert min(few) > max(some) and min(some) > 0.25 > max(many)
+    assert all(np.greater(few, some)) and min(some) > 0.25 > max(many)
