@@ -75,7 +75,8 @@ else:
         if name in _MODULES:
             return _import_module(f".{name}", __name__)
         if name in _HOMES or (name[:1].isupper() and name in _of_families()):
-            return getattr(_import_module(f".{_HOMES.get(name, '_families.catalogue')}", __name__), name)
+            with _import_module("._data.memory", __name__).collector_paused():
+                return getattr(_import_module(f".{_HOMES.get(name, '_families.catalogue')}", __name__), name)
         raise AttributeError(f"module 'anchormix' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

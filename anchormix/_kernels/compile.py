@@ -8,7 +8,6 @@ __all__ = ['Function', 'OPTIONS', 'require_compiler', 'entry', 'addressed', 'ker
 
 # %% ../../nbs/api/4_engine/01_compile.ipynb #a2d690ea
 import contextlib
-import gc
 import hashlib
 import sys
 from collections.abc import Callable, Iterator
@@ -28,22 +27,12 @@ from numba.extending import overload
 
 import anchormix
 from .._data.checks import in_notebook
+from .._data.memory import collector_paused
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # "contract" allows fused multiply-adds and nothing else: infinities and NaN keep their meaning.
 OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False, "no_cfunc_wrapper": True}
-
-# %% ../../nbs/api/4_engine/01_compile.ipynb #6d5dc610
-@contextlib.contextmanager
-def _collector_paused() -> Iterator[None]:
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 # %% ../../nbs/api/4_engine/01_compile.ipynb #621e1797
 @cache
@@ -87,7 +76,7 @@ class _ForgivingCache(FunctionCache):
 
     def load_overload(self, signature: object, context: object) -> object:
         try:
-            with _collector_paused():  # The first load imports most of numba.
+            with collector_paused():  # The first load imports most of numba.
                 return super().load_overload(signature, context)
         except Exception:  # Unpickling a damaged file can raise anything.
             with contextlib.suppress(OSError):
@@ -115,7 +104,7 @@ def _keep_loops_rolled(module: ir.Module) -> None:
     hint = module.add_metadata([ir.MetaDataString(module, "llvm.loop.unroll.runtime.disable")])
     for function in module.functions:
         for place, block in enumerate(function.blocks):
-            if isinstance(block.terminator, ir.Branch) and block.terminator.operands[0] in function.blocks[: place + 1]:
+            if set(block.terminator.operands) & set(function.blocks[: place + 1]):
                 loop = ir.MDValue(module, [], str(len(module.metadata)))
                 loop.operands = loop, hint  # A loop's notes begin with a reference to themselves.
                 block.terminator.set_metadata("llvm.loop", loop)
@@ -154,7 +143,7 @@ def _compiled_into(library: type[_Library]) -> dict[str, Any]:
         def compile_extra(self, function: Callable[..., object]) -> object:
             self.state.library = library(self.state.targetctx.codegen(), function.__qualname__)
             self.state.library.enable_object_caching()
-            with _collector_paused():
+            with collector_paused():
                 return super().compile_extra(function)
 
         def define_pipelines(self) -> list[PassManager]:

@@ -26,7 +26,7 @@ def mode_power(shape: float) -> float:
     return shape - 1.0 if shape > 1.0 else shape
 
 
-@kernel
+@inlined
 def gamma(rng: Stream, prior_shape: float, added: float) -> float:
     """A draw from, or the mode of, Gamma(prior_shape + added, 1)."""
     if rng is None:
@@ -34,7 +34,7 @@ def gamma(rng: Stream, prior_shape: float, added: float) -> float:
     return rng.standard_gamma(prior_shape + added) + TINY  # A small shape can underflow to 0.
 
 
-@kernel
+@inlined
 def normal(rng: Stream) -> float:
     if rng is None:
         return 0.0
