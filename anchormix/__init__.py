@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 # Names are imported on first use, so that `import anchormix` does not wait for numba, pandas or matplotlib.
 _NAMES = {
     "_data.checks": "AnchormixWarning ConvergenceWarning DataWarning IdentifiabilityWarning",
-    "_engine.model": "checksum default_prior",
+    "_models.model": "checksum default_prior",
     "anchor_rules": "min_entropy_anchors oracle_anchors",
     "anchor_sensitivity": "sensitivity",
     "anchors": "Anchors",
@@ -37,9 +37,9 @@ if _TYPE_CHECKING:
     from ._data.checks import ConvergenceWarning as ConvergenceWarning
     from ._data.checks import DataWarning as DataWarning
     from ._data.checks import IdentifiabilityWarning as IdentifiabilityWarning
-    from ._engine.model import checksum as checksum
-    from ._engine.model import default_prior as default_prior
-    from ._families.catalogue import *  # noqa: F403
+    from ._models.model import checksum as checksum
+    from ._models.model import default_prior as default_prior
+    from ._models.catalogue import *  # noqa: F403
     from .anchor_rules import min_entropy_anchors as min_entropy_anchors
     from .anchor_rules import oracle_anchors as oracle_anchors
     from .anchor_sensitivity import sensitivity as sensitivity
@@ -67,7 +67,7 @@ else:
 
     def _of_families() -> list[str]:
         """The families bring their own priors and mixtures."""
-        return _import_module("._families.catalogue", __name__).__all__
+        return _import_module("._models.catalogue", __name__).__all__
 
     def __getattr__(name: str) -> object:
         if name == "__all__":
@@ -76,7 +76,7 @@ else:
             return _import_module(f".{name}", __name__)
         if name in _HOMES or (name[:1].isupper() and name in _of_families()):
             with _import_module("._data.memory", __name__).collector_paused():
-                return getattr(_import_module(f".{_HOMES.get(name, '_families.catalogue')}", __name__), name)
+                return getattr(_import_module(f".{_HOMES.get(name, '_models.catalogue')}", __name__), name)
         raise AttributeError(f"module 'anchormix' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -14,7 +14,7 @@ import numpy as np
 from ._assessment.anchor_search import min_entropy, snap
 from ._data.anchor_sets import grouped, labels_to_fill
 from ._data.checks import Table, probability
-from ._families.mixture_base import MixtureBase, as_mixture
+from ._models.families.mixture_base import MixtureBase, as_mixture
 from .anchors import Anchors
 from .mixture import Mixture
 

@@ -16,16 +16,16 @@ import pandas as pd
 
 from ._assessment.anchor_search import cheapest_rows
 from ._assessment.results import Fitted
+from ._compiling.assignment import cheapest_columns
 from ._data.anchor_sets import grouped, with_classes
 from ._data.checks import Floats, Frozen, Integers, Seed, generator, listing, positive, recorded_seed
 from ._data.display import Description, Displayed
-from ._engine.chains import advance
+from ._engine.em.optima import choose_anchors
+from ._engine.em.search import Effort
 from ._engine.labelling import GOOD_ALPHA
-from ._engine.optima import choose_anchors
 from ._engine.runner import Progress, Runner
-from ._engine.search import Effort
-from ._engine.starts import begin_dispersed
-from ._kernels.assignment import cheapest_columns
+from ._engine.sampling.chains import advance
+from ._engine.sampling.starts import begin_dispersed
 from .anchors import Anchors
 from .posterior import Posterior
 

@@ -11,13 +11,13 @@ from concurrent.futures import Executor
 from typing import Any, Unpack
 
 from ._data.checks import ConvergenceWarning, Seed, Table, generator, one_of, warn
-from ._engine.em_driver import EXACT, GREEDY
-from ._engine.model import ModelOptions, build_model
-from ._engine.optima import EMResult as EMResult
-from ._engine.optima import Optimum as Optimum
-from ._engine.optima import choose_anchors
+from ._engine.em.driver import EXACT, GREEDY
+from ._engine.em.optima import EMResult as EMResult
+from ._engine.em.optima import Optimum as Optimum
+from ._engine.em.optima import choose_anchors
+from ._engine.em.search import checked_effort
 from ._engine.runner import Progress, Runner
-from ._engine.search import checked_effort
+from ._models.model import ModelOptions, build_model
 
 _all_ = ["Optimum", "EMResult"]
 

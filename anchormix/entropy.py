@@ -10,7 +10,7 @@ from ._data.anchor_sets import AnchorsLike, anchors_for
 from ._data.checks import Table
 from ._engine.labelling import Identifiability as Identifiability
 from ._engine.labelling import anchor_logs, identifiability_from
-from ._families.mixture_base import MixtureBase, as_mixture
+from ._models.families.mixture_base import MixtureBase, as_mixture
 
 _all_ = ["Identifiability"]
 

@@ -13,8 +13,8 @@ import numpy as np
 
 from ._assessment.exact_sums import allocation_terms, log_allocation_prior, obstacle_to_enumeration
 from ._data.checks import Floats, Table
-from ._engine.model import build_model
-from ._families.priors import KnownVariance, NormalWishart
+from ._models.model import build_model
+from ._models.priors import KnownVariance, NormalWishart
 from .anchors import Anchors
 
 # %% ../nbs/api/2_assessment/12_enumeration.ipynb #2d3ac4a1

@@ -13,8 +13,9 @@ from typing import Unpack
 import numpy as np
 
 from ._assessment.bridge_densities import Points, Proposal
-from ._assessment.bridge_stretches import block_prior
+from ._assessment.bridge_scales import block_prior
 from ._assessment.exact_sums import exact_evidence, obstacle_to_enumeration
+from ._compiling.permutations import log_permanents
 from ._data.anchor_sets import AnchorsLike
 from anchormix._data.checks import (
     ConvergenceWarning,
@@ -29,15 +30,14 @@ from anchormix._data.checks import (
 )
 from ._data.display import Description, Displayed
 from ._data.inputs import ROW_FIELDS
-from ._engine.chains import Settings, whole_thetas
-from ._engine.diagnostics import diagnose
-from ._engine.model import Model, ModelOptions, anchored_model
 from ._engine.prediction import drawn_allocations, evaluations
 from ._engine.runner import Progress, Runner
-from ._engine.starts import begin_dispersed
-from ._families.mixture_base import log_sum_exp
-from ._families.priors import Jeffreys
-from ._kernels.permutations import log_permanents
+from ._engine.sampling.chains import Settings, whole_thetas
+from ._engine.sampling.diagnostics import diagnose
+from ._engine.sampling.starts import begin_dispersed
+from ._models.families.mixture_base import log_sum_exp
+from ._models.model import Model, ModelOptions, anchored_model
+from ._models.priors import Jeffreys
 from .anchors import Anchors
 
 # %% ../nbs/api/2_assessment/08_evidence.ipynb #e5710880

@@ -15,14 +15,18 @@ import numpy as np
 
 from ._data.checks import Floats
 from ._data.inputs import Data
-from anchormix._families.elliptical import (
+from anchormix._models.families.elliptical import (
     correlated_noise,
     elliptical_quantities,
     location_and_spread,
     observed_distances,
 )
-from ._families.inexact import drawn_truths, log_densities_with_errors, log_interval_likelihoods
-from ._families.mixture_base import MixtureBase, Parameters, sample_size
+from ._models.families.mixture_base import MixtureBase, Parameters, sample_size
+from anchormix._models.observations.inexact import (
+    drawn_latent_values,
+    log_densities_with_errors,
+    log_interval_likelihoods,
+)
 
 # %% ../nbs/api/1_method/01_mixture.ipynb #698081b5
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,7 +77,7 @@ class Mixture(MixtureBase):
             return log_densities_with_errors(data.values, data.errors, self.means, self.covariances)
         return log_interval_likelihoods(cast(Floats, data.bounds), self._parameters)
 
-    _truths = staticmethod(drawn_truths)
+    _latent_values = staticmethod(drawn_latent_values)
 
     @staticmethod
     def _marginal(parameters: Parameters, column: int, grid: Floats) -> Floats:

@@ -18,9 +18,8 @@ from numpy.typing import NDArray
 
 from ._assessment.results import Fitted, Result, posterior_of
 from ._data.checks import Floats, position, probability
+from ._engine.em.optima import EMResult
 from ._engine.labelling import Identifiability
-from ._engine.optima import EMResult
-from ._engine.unit_results import unit_quantities
 from ._pictures import drawing as draw
 from ._pictures.data_plots import anchors as anchors
 from ._pictures.data_plots import densities as densities
@@ -31,6 +30,7 @@ from ._pictures.data_plots import projection as projection
 from ._pictures.data_plots import regressions as regressions
 from ._pictures.data_plots import uncertainty as uncertainty
 from ._pictures.unit_plots import small_multiples as small_multiples
+from ._results.units import unit_quantities
 
 _all_ = [
     "anchors",

@@ -30,20 +30,20 @@ from anchormix._data.checks import (
 )
 from ._data.display import Description, Displayed
 from ._data.inputs import Data
-from ._engine.chains import Run, advance, warn_if_interrupted
-from anchormix._engine.diagnostics import (
+from ._engine.prediction import evenly_spaced, packed_draws, predict
+from ._engine.runner import Progress, Runner
+from ._engine.sampling.chains import Run, advance, warn_if_interrupted
+from anchormix._engine.sampling.diagnostics import (
     SUMMARY_COLUMNS,
     batch_means_error,
     in_batches,
     summary_rows,
 )
-from ._engine.prediction import evenly_spaced, packed_draws, predict
-from ._engine.runner import Progress, Runner
-from ._engine.truths import summarise_truths
-from ._engine.unit_results import unit_agreement, unit_difference, unit_summary
-from ._families.base import Draws
-from ._families.mixture_base import Parameters, sample_size, simulate
-from ._families.priors import Prior
+from ._models.families.base import Draws
+from ._models.families.mixture_base import Parameters, sample_size, simulate
+from ._models.priors import Prior
+from ._results.latent_values import summarise_latent_values
+from ._results.units import unit_agreement, unit_difference, unit_summary
 from .anchors import Anchors
 
 if TYPE_CHECKING:
@@ -325,12 +325,12 @@ class Posterior(_Units, Displayed):
     def imputations(self, *, level: float = 0.95, seed: Seed = 0) -> pd.DataFrame:
         """A DataFrame with the posterior mean, sd and central interval of each missing cell, by row and column."""
         gaps = np.isnan(self._run.model.data.values[:, : self._run.model.family.p])
-        return summarise_truths(self._run, gaps, probability("level", level), 2000, generator(seed))
+        return summarise_latent_values(self._run, gaps, probability("level", level), 2000, generator(seed))
 
     def true_values(self, *, level: float = 0.95, draws: int = 1000, seed: Seed = 0) -> pd.DataFrame:
         """The same for every cell of y: what lies behind a measurement with an error, or within an interval."""
         cells = np.ones((self._run.model.data.n, self._run.model.family.p), dtype=bool)
-        return summarise_truths(
+        return summarise_latent_values(
             self._run, cells, probability("level", level), whole("draws", draws, 2, 10**5), generator(seed)
         )
 
@@ -352,7 +352,7 @@ class Posterior(_Units, Displayed):
         `log_likelihood=True` adds what `az.loo` and `az.compare` need, for the same rows whatever the anchors.
         `posterior_predictive=True` adds a simulated table for each draw. With either, rows with counts are repeated.
         """
-        from anchormix._data.interchange import to_arviz
+        from anchormix._results.arviz import to_arviz
 
         return to_arviz(
             self._run,

@@ -16,14 +16,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._assessment.relabeling_losses import by_allocations, by_data, by_parameters, kl_iterations
 from ._assessment.results import Result, posterior_of
+from ._compiling.permutations import drawn_labellings
 from ._data.anchor_sets import AnchorsLike, anchors_for
 from ._data.checks import MAX_COMPONENTS, Floats, Integers, Seed, Table, generator, one_of, position, whole
 from ._data.inputs import as_data
-from ._engine.chains import check_naming
 from ._engine.prediction import drawn_allocations, evaluations, pointwise_log_likelihood
 from ._engine.runner import Progress, Runner
-from ._families.hooks import LOG_WEIGHT
-from ._kernels.permutations import drawn_labellings
+from ._engine.sampling.chains import check_naming
+from ._models.hooks import LOG_WEIGHT
 from .anchors import Anchors
 from .posterior import Posterior
 

@@ -12,11 +12,11 @@ from typing import Unpack
 
 from ._data.anchor_sets import AnchorsLike
 from ._data.checks import Seed, Table, recorded_seed
-from ._engine.chains import Settings, advance, warn_if_interrupted
-from ._engine.model import ModelOptions, anchored_model
 from ._engine.runner import Progress, Runner
-from ._engine.starts import begin_at, begin_dispersed
-from ._families.mixture_base import MixtureBase
+from ._engine.sampling.chains import Settings, advance, warn_if_interrupted
+from ._engine.sampling.starts import begin_at, begin_dispersed
+from ._models.families.mixture_base import MixtureBase
+from ._models.model import ModelOptions, anchored_model
 from .posterior import Posterior
 
 # %% ../nbs/api/1_method/06_sampler.ipynb #55736197

@@ -17,9 +17,9 @@ from ._assessment.results import Result, posterior_of
 from ._assessment.scores import CRITERIA
 from ._assessment.scores import Selection as Selection
 from ._data.checks import Seed, Table, one_of, whole
-from ._engine.model import CommonOptions, data_of
+from ._engine.em.search import checked_effort
 from ._engine.runner import Progress, Runner
-from ._engine.search import checked_effort
+from ._models.model import CommonOptions, data_of
 
 _all_ = ["Selection"]
 

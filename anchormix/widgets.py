@@ -16,11 +16,11 @@ from ._data.checks import Integers, Seed, Table, generator, one_of, recorded_see
 from ._data.inputs import Data
 from ._data.row_options import read_labels
 from ._data.tables import check_aligned, check_length
-from ._engine.model import ModelOptions, build_model, data_of
-from ._engine.optima import choose_anchors
+from ._engine.em.optima import choose_anchors
+from ._engine.em.search import Effort
 from ._engine.runner import Runner
-from ._engine.search import Effort
-from ._families.priors import Jeffreys
+from ._models.model import ModelOptions, build_model, data_of
+from ._models.priors import Jeffreys
 from ._pictures.explorer import Explorer, Given
 from ._pictures.lessons import EMLesson, SeparationLesson
 from ._pictures.snippet import variable_names

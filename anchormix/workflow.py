@@ -37,16 +37,16 @@ from anchormix._data.checks import (
     whole,
 )
 from ._data.display import Description, Displayed
-from ._engine.chains import Settings, advance, warn_if_interrupted
-from ._engine.convergence import sample_until_converged, warn_if_unconverged
+from ._engine.em.optima import EMResult
+from ._engine.em.search import checked_effort
 from ._engine.labelling import Identifiability, anchor_logs, identifiability_from
-from ._engine.model import ModelOptions, data_of
-from ._engine.optima import EMResult
 from ._engine.runner import Progress, Runner
-from ._engine.search import checked_effort
-from ._engine.starts import begin_at, begin_at_modes
-from ._families.mixture_base import MixtureBase
-from ._families.priors import Prior
+from ._engine.sampling.chains import Settings, advance, warn_if_interrupted
+from ._engine.sampling.convergence import sample_until_converged, warn_if_unconverged
+from ._engine.sampling.starts import begin_at, begin_at_modes
+from ._models.families.mixture_base import MixtureBase
+from ._models.model import ModelOptions, data_of
+from ._models.priors import Prior
 from .anchors import Anchors
 from .posterior import Posterior
 
@@ -190,7 +190,7 @@ class Fit(Frozen, Displayed):
 
         Later releases will open it too, which is not promised of a pickle.
         """
-        from anchormix._data.storage import write
+        from anchormix._results.storage import write
 
         write(path, self.posterior._run, self.em, self.selection)
 
@@ -232,7 +232,7 @@ def _headlines(fit: Fit) -> list[str]:
 # %% ../nbs/api/1_method/08_workflow.ipynb #62323228
 def load(path: str | os.PathLike[str]) -> Fit:
     """Open a file written by `Fit.save`."""
-    from anchormix._data.storage import read
+    from anchormix._results.storage import read
 
     run, em, selection = read(path)
     return Fit(Posterior(run), em, selection)

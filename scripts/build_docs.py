@@ -27,7 +27,7 @@ SECTIONS = {
     "paper": "The paper, recomputed",
     "api/1_method": "The source, part 1: the method",
     "api/2_assessment": "Part 2: assessment",
-    "api/3_families": "Part 3: families",
+    "api/3_models": "Part 3: models",
     "api/4_engine": "Part 4: the engine",
     "api/5_data": "Part 5: data in and out",
     "api/6_pictures": "Part 6: pictures",

@@ -81,7 +81,7 @@ def plain_module(notebooks: list[Notebook]) -> Iterator[tuple[str, str]]:
 
 def family_modules(notebooks: list[Notebook]) -> Iterator[tuple[str, str]]:
     """A family is a class with a `name=`. The priors and mixtures that are defined beside the families are public."""
-    found = [(book.module, kind) for book in notebooks if "._families." in book.module for kind in book.classes]
+    found = [(book.module, kind) for book in notebooks if "._models." in book.module for kind in book.classes]
 
     def publish(bases: set[str]) -> tuple[list[str], str]:
         chosen = [(home, kind.name) for home, kind in found if bases & set(map(ast.unparse, kind.bases))]
@@ -92,9 +92,9 @@ def family_modules(notebooks: list[Notebook]) -> Iterator[tuple[str, str]]:
     imports, names = publish({"Prior", "Comparable"})
     yield "anchormix/priors.py", text(f'"""The priors of every family."""\n\n{header}', imports, [names])
     imports, names = publish({"Prior", "Comparable", "MixtureBase"})
-    imports += ["from anchormix._families.base import FAMILIES as FAMILIES"]
+    imports += ["from anchormix._models.families.base import FAMILIES as FAMILIES"]
     imports += [f"import {home}  # noqa: F401" for home, kind in found if any(k.arg == "name" for k in kind.keywords)]
-    yield "anchormix/_families/catalogue.py", text(f'"""Loads every family."""\n\n{header}', imports, [names])
+    yield "anchormix/_models/catalogue.py", text(f'"""Loads every family."""\n\n{header}', imports, [names])
 
 
 def generated(root: Path) -> dict[Path, str]:
@@ -111,7 +111,7 @@ def export(root: Path) -> None:
     for name, source in files:
         if (root / name).exists():
             sys.exit(f"Two notebooks export to {name}. Rename one.")
-        (root / name).parent.mkdir(exist_ok=True)
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
         (root / name).write_text(source, encoding="utf-8")
     names = [name for name, _ in files]
     for arguments in (["check", "--select", "F401,F811,I", "--fix-only"], ["format"]):
@@ -141,7 +141,7 @@ def main() -> None:
     # Unchanged files keep their dates, which numba's cache depends on.
     for path in stale:
         if path in new:
-            (ROOT / path).parent.mkdir(exist_ok=True)
+            (ROOT / path).parent.mkdir(parents=True, exist_ok=True)
             (ROOT / path).write_text(new[path], encoding="utf-8")
         else:
             (ROOT / path).unlink()

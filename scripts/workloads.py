@@ -16,10 +16,10 @@ import numba
 import numpy as np
 
 import anchormix as am
-from anchormix._engine.diagnostics import diagnose
-from anchormix._engine.em_driver import EXACT, Climb, Problem, climb
-from anchormix._engine.model import build_model
-from anchormix._kernels.lanes import splat, total
+from anchormix._compiling.lanes import splat, total
+from anchormix._engine.em.driver import EXACT, Climb, Problem, climb
+from anchormix._engine.sampling.diagnostics import diagnose
+from anchormix._models.model import build_model
 
 PRINTED = am.IndependentNormalGamma(21.7255, 1 / 52**2, 2, am.Gamma(0.2, 0.016))
 

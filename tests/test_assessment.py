@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import logit
 
 import anchormix as am
-from anchormix._engine.model import build_model
+from anchormix._models.model import build_model
 from anchormix._pictures.assessment import assess, gains_if_anchored
 from anchormix.anchors import Anchors
 

@@ -7,10 +7,10 @@ import numpy as np
 from scipy import optimize
 
 import anchormix as am
-from anchormix._engine.chains import segment
-from anchormix._engine.moves import located
-from anchormix._engine.summed_out import Surface, rows_of
-from anchormix._method.plain import Theta, anchored_log_likelihood, chart_at, glide, jump
+from anchormix._engine.sampling.chains import segment
+from anchormix._engine.sampling.marginal import Surface, rows_of
+from anchormix._engine.sampling.moves import located
+from anchormix._method.plain import Theta, anchored_log_likelihood, glide, jump, laplace_at
 
 RIDGE = am.Mixture([0.3, 0.4, 0.3], [-2, 0, 2], [1, 1, 1]).perfect_sample(10_000)[:, 0], [[0], [5000], [9999]]
 HEAPS = am.Mixture([1 / 3] * 3, [-12, 0, 12], [1, 1, 1]).perfect_sample(180)[:, 0], [[30], [149]]
@@ -26,7 +26,7 @@ def heaps_density(means):
 def plain_draws(count):
     rng, charts = (
         np.random.default_rng(0),
-        [chart_at(heaps_density, np.array(start)) for start in ([-12.0, 6], [-6.0, 12])],
+        [laplace_at(heaps_density, np.array(start)) for start in ([-12.0, 6], [-6.0, 12])],
     )
     draws = [charts[0][0]]
     for _ in range(count):
@@ -62,7 +62,7 @@ def test_the_compiled_glide_equals_the_plain_one():
         np.testing.assert_allclose(glide(density, before, charts[places[0]], 1, rng), after, atol=1e-6)
         rng.random()
     assert len(np.unique(points[:, 0])) > 20
-    for ours, theirs in zip(chart_at(density, points[0]), charts[places[0]]):
+    for ours, theirs in zip(laplace_at(density, points[0]), charts[places[0]]):
         np.testing.assert_allclose(ours, theirs, atol=0.02)
 
 

@@ -5,7 +5,7 @@ from scipy import stats
 
 import anchormix as am
 from anchormix._assessment.bridge_densities import BlockPrior, Points, Proposal
-from anchormix._engine.model import build_model
+from anchormix._models.model import build_model
 
 Y = np.array([[0.3, 1.0], [1.9, 1.2], [2.4, 3.1], [4.0, 2.5], [0.5, -1.0]])
 

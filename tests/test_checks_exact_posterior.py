@@ -8,9 +8,9 @@ import pytest
 from scipy import special, stats
 
 import anchormix as am
-from anchormix._engine.chains import advance
-from anchormix._engine.joint_test import trial_memories, trial_plan
 from anchormix._engine.runner import Runner
+from anchormix._engine.sampling.chains import advance
+from anchormix._engine.sampling.joint_test import trial_memories, trial_plan
 
 LOG_GRID = np.linspace(-12, 8, 161)
 

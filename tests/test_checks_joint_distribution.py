@@ -9,11 +9,11 @@ from scipy import special, stats
 
 import anchormix as am
 from anchormix._data.inputs import Data, closed
-from anchormix._engine.chains import Chain, Settings, segment
-from anchormix._engine.joint_test import passes, swept, trial_memories, trial_plan, z_scores
-from anchormix._engine.model import build_model
-from anchormix._engine.moves import Atlas
-from anchormix._engine.summed_out import Surface, rows_of
+from anchormix._engine.sampling.chains import Chain, Settings, segment
+from anchormix._engine.sampling.joint_test import passes, swept, trial_memories, trial_plan, z_scores
+from anchormix._engine.sampling.marginal import Surface, rows_of
+from anchormix._engine.sampling.moves import Approximations
+from anchormix._models.model import build_model
 
 
 def precisions_from(prior, count, k, p, rng):
@@ -240,10 +240,12 @@ def test_each_move_alone(case, move):
     assert passes(scores_of(*CASES[case], UNEQUAL, permute=False, count=2000, moves=ALONE[move]))
 
 
-@pytest.mark.parametrize("sketch", [np.zeros((0, 0)), np.array([[4, -1.5], [5, -2.0]])], ids=["exact", "sketched"])
+@pytest.mark.parametrize("coreset", [np.zeros((0, 0)), np.array([[4, -1.5], [5, -2.0]])], ids=["exact", "sketched"])
 @pytest.mark.parametrize("anchors", [UNEQUAL, [[], []]], ids=["unequal", "none"])
-def test_all_moves_together(anchors, sketch):
-    assert passes(scores_of(*CASES["normal-gamma, learned"], anchors, count=3000, moves=TOGETHER | {"sketch": sketch}))
+def test_all_moves_together(anchors, coreset):
+    assert passes(
+        scores_of(*CASES["normal-gamma, learned"], anchors, count=3000, moves=TOGETHER | {"coreset": coreset})
+    )
 
 
 @pytest.mark.parametrize("move", ALONE)
@@ -253,8 +255,8 @@ def test_a_wrong_density_is_caught(move):
 
 
 def test_a_jump_that_forgets_the_change_of_volume_is_caught(monkeypatch):
-    right = Atlas.of
-    monkeypatch.setattr(Atlas, "of", lambda *given: right(*given)._replace(log_sizes=np.zeros(2)))
+    right = Approximations.of
+    monkeypatch.setattr(Approximations, "of", lambda *given: right(*given)._replace(log_sizes=np.zeros(2)))
     assert not passes(scores_of(*CASES["normal-gamma"], UNEQUAL, False, 4000, moves=ALONE["jumps"]))
 
 

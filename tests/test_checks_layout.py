@@ -10,13 +10,13 @@ import anchormix as am
 
 LAYERS = {
     "explorers and estimator": "widgets estimator _pictures",
-    "fit and storage": "workflow _data.storage",
+    "fit and storage": "workflow _results.storage",
     "plots": "plots _pictures.data_plots _pictures.unit_plots",
     "assessment": "selection anchor_rules anchor_sensitivity evidence enumeration relabeling replication _assessment",
-    "EM and sampler": "em sampler posterior entropy _method _data.interchange",
+    "EM, sampler and their results": "em sampler posterior entropy _method _results",
     "engine": "_engine _pictures.drawing _pictures.planes",
-    "families": "mixture priors _families",
-    "kernels": "_kernels",
+    "models": "mixture priors _models",
+    "compiling": "_compiling",
     "data": "anchors intervals datasets _data",
 }
 DEPTHS = {entry: depth for depth, entries in enumerate(LAYERS.values()) for entry in entries.split()}
@@ -65,11 +65,11 @@ def test_every_module_has_a_layer_and_keeps_to_it():
         "import anchormix.plots",
         "from .. import fit",
         "from .chains import _joined",
-        "def f(): from anchormix._data import storage",
+        "def f(): from anchormix._results import storage",
     ],
 )
 def test_each_kind_of_fault_is_found(line):
-    assert len(faults("_engine.search", line)) == 1
+    assert len(faults("_engine.em.search", line)) == 1
 
 
 def test_only_public_modules_lie_at_the_top():
@@ -83,4 +83,4 @@ def test_a_family_is_named_in_no_other_code(word):
         return [str(getattr(node, field, "")) for node in nodes for field in ("id", "attr", "name", "module")]
 
     naming = {module for module, source in SOURCES.items() if word in " ".join(names(source)).lower()}
-    assert naming - {"priors", "_families.catalogue"} == {f"_families.{word}"}  # The export writes those two.
+    assert naming - {"priors", "_models.catalogue"} == {f"_models.families.{word}"}  # The export writes those two.

@@ -10,7 +10,7 @@ import pytest
 import xarray as xr
 
 import anchormix as am
-from anchormix._engine.model import ModelOptions
+from anchormix._models.model import ModelOptions
 
 FIXTURES = next(found for folder in (Path.cwd(), *Path.cwd().parents) if (found := folder / "tests" / "data").is_dir())
 RELEASED = (FIXTURES / "released-api.txt").read_text().splitlines()

@@ -9,15 +9,17 @@ import pytest
 from scipy import stats
 
 import anchormix as am
+from anchormix._compiling.compile import implements
+from anchormix._compiling.conditionals import gamma, mode_power
 from anchormix._data.checks import finite_array, positive
 from anchormix._data.inputs import Data
 from anchormix._data.tables import refuse_cells
 from anchormix._data.ties import warn_of_ties
-from anchormix._engine.joint_test import passes, swept, z_scores
-from anchormix._engine.model import build_model
-from anchormix._engine.summed_out import rows_of
-from anchormix._families.base import Family, per_column
-from anchormix._families.hooks import (
+from anchormix._engine.sampling.joint_test import passes, swept, z_scores
+from anchormix._engine.sampling.marginal import rows_of
+from anchormix._models.families.base import Family, per_column
+from anchormix._models.families.mixture_base import MixtureBase
+from anchormix._models.hooks import (
     COUNT,
     LOCATION,
     LOG_CONSTANT,
@@ -28,10 +30,8 @@ from anchormix._families.hooks import (
     refresh,
     update,
 )
-from anchormix._families.mixture_base import MixtureBase
-from anchormix._families.priors import Prior, number_or_columns
-from anchormix._kernels.compile import implements
-from anchormix._kernels.conditionals import gamma, mode_power
+from anchormix._models.model import build_model
+from anchormix._models.priors import Prior, number_or_columns
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import anchormix as am
-from anchormix._engine.chains import advance, swept_on
 from anchormix._engine.memories import covered, memorised, remembered
-from anchormix._engine.model import build_model
 from anchormix._engine.runner import Runner
+from anchormix._engine.sampling.chains import advance, swept_on
+from anchormix._models.model import build_model
 
 
 def test_a_memory_is_the_size_centre_and_rate_of_its_rows():

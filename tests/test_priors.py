@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from anchormix._families.priors import (
+from anchormix._method.plain import Hyper, Theta, log_prior
+from anchormix._models.priors import (
     Gamma,
     IndependentNormalGamma,
     Jeffreys,
@@ -14,7 +15,6 @@ from anchormix._families.priors import (
     NormalWishart,
     Wishart,
 )
-from anchormix._method.plain import Hyper, Theta, log_prior
 
 
 def test_the_plain_log_prior_matches_scipy_up_to_a_constant():

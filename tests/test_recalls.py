@@ -6,12 +6,12 @@ import pytest
 from scipy import special, stats
 
 import anchormix as am
-from anchormix._engine.model import build_model
-from anchormix._engine.moves import Plan
+from anchormix._compiling.lanes import lane_table
 from anchormix._engine.recalls import Memory, _log_proposal
-from anchormix._engine.summed_out import rows_of
-from anchormix._families.gaussian_likelihood import HALF_LOG_2PI
-from anchormix._kernels.lanes import lane_table
+from anchormix._engine.sampling.marginal import rows_of
+from anchormix._engine.sampling.moves import Plan
+from anchormix._models.families.gaussian_likelihood import HALF_LOG_2PI
+from anchormix._models.model import build_model
 
 PRIOR_OF_TWO = am.IndependentNormalGamma(0, 0.1, 3, 1, concentration=2)
 TWO_MEMORIES = Plan(memories=np.array([[[4, -1, 2], [9, 1, 3]], [[7, 0, 5], [2.5, 2, 1]]]), tickets=np.array([1.0, 3]))

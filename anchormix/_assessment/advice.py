@@ -12,11 +12,11 @@ import numpy as np
 
 from .results import Fitted
 from .._data.checks import DataWarning, Floats, IdentifiabilityWarning, Integers, listing, warn
-from .._engine.chains import Run
-from .._engine.gibbs_driver import NAMING_UP_TO
 from .._engine.labelling import GOOD_ALPHA
-from .._engine.unit_results import unit_steadiness
-from .._families.priors import Jeffreys
+from .._engine.sampling.chains import Run
+from .._engine.sampling.driver import NAMING_UP_TO
+from .._models.priors import Jeffreys
+from .._results.units import unit_steadiness
 from ..posterior import Posterior
 
 # %% ../../nbs/api/2_assessment/16_advice.ipynb #32c6911c

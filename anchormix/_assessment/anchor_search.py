@@ -10,18 +10,18 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from .._compiling.assignment import cheapest_columns
+from .._compiling.permutations import permanent
 from .._data.anchor_sets import grouped, labels_to_fill
 from .._data.checks import Floats, Integers, generator
 from .._data.inputs import Data
+from .._engine.em.optima import EMResult, choose_anchors, mode_given, mode_named
+from .._engine.em.search import Effort
 from .._engine.labelling import anchor_logs, identifiability_from
-from .._engine.model import Model
-from .._engine.optima import EMResult, choose_anchors, mode_given, mode_named
 from .._engine.runner import Runner
-from .._engine.search import Effort
-from .._families.mixture_base import MixtureBase, log_sum_exp
-from .._families.priors import Jeffreys
-from .._kernels.assignment import cheapest_columns
-from .._kernels.permutations import permanent
+from .._models.families.mixture_base import MixtureBase, log_sum_exp
+from .._models.model import Model
+from .._models.priors import Jeffreys
 from ..anchors import Anchors
 
 # %% ../../nbs/api/2_assessment/06_anchor_search.ipynb #dbdac6b3

@@ -13,10 +13,10 @@ import numpy as np
 from scipy.special import gammaln, multigammaln
 
 from .._data.checks import Floats, Integers
-from .._families.base import Family, with_weights
-from .._families.gaussian_likelihood import MEAN
-from .._families.hooks import LOG_WEIGHT
-from .._families.normal_gamma import NormalGamma
+from .._models.families.base import Family, with_weights
+from .._models.families.gaussian_likelihood import MEAN
+from .._models.families.normal_gamma import NormalGamma
+from .._models.hooks import LOG_WEIGHT
 
 # %% ../../nbs/api/2_assessment/10_bridge_densities.ipynb #a2360b78
 class Points(NamedTuple):

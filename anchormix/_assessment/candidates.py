@@ -14,13 +14,13 @@ from typing import Any, NamedTuple
 from .scores import Score, Selection, score_of
 from .._data.checks import Seed, Table, generator, one_of
 from .._data.inputs import Data
-from .._engine.model import Model, data_of, distinct_rows, model_of
-from .._engine.optima import choose_anchors
+from .._engine.em.optima import choose_anchors
+from .._engine.em.search import Effort
 from .._engine.runner import Runner
-from .._engine.search import Effort
-from .._families.base import COVARIANCES, FAMILIES, Structure
-from .._families.mixture_base import MixtureBase
-from .._families.priors import Jeffreys, KnownVariance, Prior
+from .._models.families.base import COVARIANCES, FAMILIES, Structure
+from .._models.families.mixture_base import MixtureBase
+from .._models.model import Model, data_of, distinct_rows, model_of
+from .._models.priors import Jeffreys, KnownVariance, Prior
 
 # %% ../../nbs/api/2_assessment/03_candidates.ipynb #857f03cb
 def _listed(value: str | Iterable[str], automatic: Callable[[], list[str]]) -> list[Any]:

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._data.checks import Floats
-from .._engine.model import Model
-from .._families.mixture_base import log_sum_exp
-from .._families.priors import KnownVariance, NormalWishart, Wishart
+from .._models.families.mixture_base import log_sum_exp
+from .._models.model import Model
+from .._models.priors import KnownVariance, NormalWishart, Wishart
 from ..anchors import Anchors
 
 # %% ../../nbs/api/2_assessment/09_exact_sums.ipynb #900b03c6

@@ -16,11 +16,11 @@ from numpy.typing import NDArray
 from .._data.checks import Floats, Frozen, Integers
 from .._data.display import Description, Displayed
 from .._data.inputs import Data
-from .._engine.chains import Run
 from .._engine.prediction import drawn_allocations, evaluations
-from .._engine.truths import true_draws
-from .._families.base import Family
-from .._families.mixture_base import Parameters
+from .._engine.sampling.chains import Run
+from .._models.families.base import Family
+from .._models.families.mixture_base import Parameters
+from .._results.latent_values import latent_draws
 from ..posterior import Posterior
 
 if TYPE_CHECKING:
@@ -118,7 +118,7 @@ def _observations(run: Run, rng: np.random.Generator) -> tuple[Data, Integers]:
             data, values=data.values - one["group_means"][0, own, data.groups] + one["means"][0, own], groups=None
         )
     if data.reading != "exact":
-        values = np.where(np.isnan(data.values), np.nan, true_draws(model.family, data, one, known, rng)[0])
+        values = np.where(np.isnan(data.values), np.nan, latent_draws(model.family, data, one, known, rng)[0])
         data = replace(data, values=values, bounds=None, errors=None)
     return data, known
 

@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
+from .._compiling.assignment import Matching, assign, cheapest_columns
+from .._compiling.compile import entry
 from .._data.checks import Floats, Integers
-from .._kernels.assignment import Matching, assign, cheapest_columns
-from .._kernels.compile import entry
 
 # %% ../../nbs/api/2_assessment/14_relabeling_losses.ipynb #d3f6f61f
 def kl_iterations(pieces: Callable[[], Iterable[Floats]], target: Floats) -> Iterator[tuple[Integers, float]]:

@@ -11,8 +11,8 @@ import pandas as pd
 
 from .._data.checks import Floats
 from .._data.inputs import Data
-from .._engine.diagnostics import estimates
 from .._engine.prediction import evenly_spaced
+from .._engine.sampling.diagnostics import estimates
 from ..posterior import Posterior
 
 # %% ../../nbs/api/2_assessment/17_reports.ipynb #ac93c46b

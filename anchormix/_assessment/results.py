@@ -8,8 +8,8 @@ __all__ = ['Result', 'Fitted', 'posterior_of']
 # %% ../../nbs/api/2_assessment/18_results.ipynb #e128e56f
 from typing import Protocol, TypeAlias, runtime_checkable
 
+from .._engine.em.optima import EMResult
 from .._engine.labelling import Identifiability
-from .._engine.optima import EMResult
 from ..posterior import Posterior
 
 # %% ../../nbs/api/2_assessment/18_results.ipynb #4d05969b

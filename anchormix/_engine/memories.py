@@ -11,13 +11,13 @@ from typing import cast
 import numpy as np
 
 from .._data.checks import Floats, Integers
-from .moves import Plan
 from .recalls import added_by_prior, log_constants
-from .summed_out import Rows
-from .._families.base import Family
-from .._families.gaussian_likelihood import MEAN, ROOT, SQUARES, SUM
-from .._families.hooks import COUNT, LOG_WEIGHT
-from .._families.normal_gamma import NormalGamma
+from .sampling.marginal import Rows
+from .sampling.moves import Plan
+from .._models.families.base import Family
+from .._models.families.gaussian_likelihood import MEAN, ROOT, SQUARES, SUM
+from .._models.families.normal_gamma import NormalGamma
+from .._models.hooks import COUNT, LOG_WEIGHT
 
 # %% ../../nbs/api/4_engine/25_memories.ipynb #0fe85c3f
 def remembered(family: Family, thetas: Floats, stats: Floats) -> Floats:

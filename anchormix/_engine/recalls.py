@@ -11,14 +11,20 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from .._compiling.compile import implements, kernel, spliced
+from .._compiling.conditionals import gamma, normal
+from .._compiling.elementary import log, maximum, rough_exp
+from .._compiling.handles import Needs
+from .._compiling.lanes import BLOCK, LANES, lane_numbers, lane_table, load, splat, store, total, where_less
 from .._data.checks import Floats, Integers
-from .moves import Plan, differ
-from .observations import Observations, strike_out
-from .summed_out import Coordinates, Rows
-from .._families.base import Family
-from .._families.gaussian import Gaussian
-from .._families.gaussian_likelihood import HALF_LOG_2PI, MEAN, ROOT
-from anchormix._families.hooks import (
+from .sampling.marginal import Coordinates, Rows
+from .sampling.moves import Plan, differ
+from .._models.families.base import Family
+from .._models.families.gaussian import Gaussian
+from .._models.families.gaussian_likelihood import HALF_LOG_2PI, MEAN, ROOT
+from .._models.families.mixture_base import log_gamma
+from .._models.families.normal_gamma import NormalGamma
+from anchormix._models.hooks import (
     COUNT,
     FOR_DENSITIES,
     FOR_GIBBS,
@@ -34,13 +40,7 @@ from anchormix._families.hooks import (
     refresh,
     update,
 )
-from .._families.mixture_base import log_gamma
-from .._families.normal_gamma import NormalGamma
-from .._kernels.compile import implements, kernel, spliced
-from .._kernels.conditionals import gamma, normal
-from .._kernels.elementary import log, maximum, rough_exp
-from .._kernels.handles import Needs
-from .._kernels.lanes import BLOCK, LANES, lane_numbers, lane_table, load, splat, store, total, where_less
+from .._models.scoring import Observed, strike_out
 
 # %% ../../nbs/api/4_engine/20_recalls.ipynb #91b8b0f0
 SIZE, CENTRE, RATE = range(3)  # Of one component in one memory.
@@ -127,7 +127,7 @@ def _log_proposal(memory: Memory, theta: Floats, logs: Floats) -> float:
 # %% ../../nbs/api/4_engine/20_recalls.ipynb #c3bf056b
 class Recalling(NamedTuple):
     target: Target
-    free: Observations  # The rows without the anchors.
+    free: Observed  # The rows without the anchors.
     anchored: Floats
     labels: Integers
     memory: Memory

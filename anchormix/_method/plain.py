@@ -195,7 +195,7 @@ Density = Callable[[np.ndarray], tuple[float, np.ndarray]]  # A point's log dens
 Chart = tuple[np.ndarray, np.ndarray]  # A centre, and the lower triangle C.
 
 
-def chart_at(density: Density, start: np.ndarray) -> Chart:
+def laplace_at(density: Density, start: np.ndarray) -> Chart:
     centre = optimize.minimize(lambda v: -density(v)[0], start, jac=lambda v: -density(v)[1]).x
     curvature = -optimize.approx_fprime(centre, lambda v: density(v)[1], 1e-4)
     return centre, np.linalg.cholesky(np.linalg.inv(curvature))

@@ -15,12 +15,12 @@ import numpy as np
 from .._data.checks import Floats
 from .._data.display import verbatim
 from .._data.inputs import Data
+from .._engine.em.optima import EMResult, mode_given
+from .._engine.em.search import Effort
 from .._engine.labelling import GOOD_ALPHA, Identifiability, anchor_logs, identifiability_from
-from .._engine.model import Model
-from .._engine.optima import EMResult, mode_given
 from .._engine.runner import Runner
-from .._engine.search import Effort
-from .._families.mixture_base import MixtureBase, log_sum_exp
+from .._models.families.mixture_base import MixtureBase, log_sum_exp
+from .._models.model import Model
 from .drawing import colour
 from ..anchors import Anchors
 
@@ -55,7 +55,7 @@ def assess(model: Model, anchors: Anchors, suggestion: EMResult | None = None) -
     """The rows of the library's own `suggestion` are not doubted, and its mode is one of the starts."""
     hints = (suggestion.mixture,) if suggestion and suggestion.anchors.k == model.k else ()
     with Runner() as runner:
-        effort = Effort(10, 120, 1e-6, by_mass=True, mending=False, hints=hints)
+        effort = Effort(10, 120, 1e-6, by_mass=True, split_merge=False, hints=hints)
         mixture = mode_given(model, anchors, effort, np.random.default_rng(0), runner).mixture
     measured = identifiability_from(anchor_logs(model.data, anchors, mixture), anchors.names, exact_up_to=14)
     suggested = set(suggestion.anchors.rows if suggestion else ())

@@ -18,7 +18,7 @@ from .._assessment.results import Result, posterior_of
 from .._data.anchor_sets import AnchorsLike, anchors_for
 from .._data.checks import Floats, Table, position, probability
 from .._data.inputs import as_data
-from .._families.mixture_base import Parameters
+from .._models.families.mixture_base import Parameters
 from . import drawing as draw
 from .drawing import AxesGrid
 from .planes import Plane, separating_plane

@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 
 from .._data.checks import Floats, Integers
 from .._data.inputs import Data, closed
-from .._families.mixture_base import MixtureBase, Parameters
+from .._models.families.mixture_base import MixtureBase, Parameters
 from .planes import Plane, outlines_in
 from ..anchors import Anchors
 

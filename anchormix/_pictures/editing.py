@@ -12,7 +12,7 @@ from collections.abc import Collection, Iterator, Mapping
 import numpy as np
 
 from .._data.inputs import Data
-from .._engine.optima import EMResult
+from .._engine.em.optima import EMResult
 from ..anchors import Anchors
 
 

@@ -20,10 +20,10 @@ from .._data.anchor_sets import anchors_for
 from .._data.checks import Integers, Table, collected_warnings, listing
 from .._data.display import verbatim
 from .._data.inputs import Data
-from .._engine.model import ROW_OPTIONS, Model, checksum, model_of
-from .._engine.optima import EMResult
+from .._engine.em.optima import EMResult
+from .._engine.em.search import Effort
 from .._engine.runner import Runner
-from .._engine.search import Effort
+from .._models.model import ROW_OPTIONS, Model, checksum, model_of
 from . import drawing as draw
 from . import editing, scene
 from .assessment import Assessment, assess, gains_if_anchored, report, sentences

@@ -15,9 +15,9 @@ from matplotlib.figure import Figure
 from .._assessment.anchor_search import surest_rows
 from .._data.anchor_sets import grouped, labels_to_fill
 from .._data.inputs import as_data
-from .._engine.em_driver import COLLAPSED, EXACT, Climb, Problem, climb
-from .._engine.guesses import Sample, guesses
-from .._engine.model import Model, collapse_error
+from .._engine.em.driver import COLLAPSED, EXACT, Climb, Problem, climb
+from .._engine.em.starts import Sample, guesses
+from .._models.model import Model, collapse_error
 from . import drawing as draw
 from .assessment import sentences
 from .controls import button, field

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._data.checks import Floats
 from .._data.inputs import Data
-from .._families.mixture_base import MixtureBase
+from .._models.families.mixture_base import MixtureBase
 
 # %% ../../nbs/api/6_pictures/02_planes.ipynb #bbe19efb
 class Plane(NamedTuple):

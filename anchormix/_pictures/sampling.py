@@ -19,8 +19,8 @@ from matplotlib.figure import Figure
 from .. import plots
 from .._data.checks import Table, collected_warnings
 from .._data.display import table_html, verbatim
-from .._engine.chains import Run
-from .._engine.optima import EMResult, Optimum
+from .._engine.em.optima import EMResult, Optimum
+from .._engine.sampling.chains import Run
 from .assessment import sentences
 from .drawing import legend
 from .view import png, row

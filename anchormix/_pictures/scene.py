@@ -15,7 +15,7 @@ from matplotlib.colors import to_hex
 
 from .._data.checks import Floats, Integers
 from .._data.inputs import Data
-from .._families.mixture_base import MixtureBase, log_sum_exp
+from .._models.families.mixture_base import MixtureBase, log_sum_exp
 from . import drawing as draw
 from .assessment import GLYPHS
 from .planes import Plane

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._data.inputs import Data
-from .._engine.model import ROW_OPTIONS
+from .._models.model import ROW_OPTIONS
 from ..anchors import Anchors
 
 # %% ../../nbs/api/6_pictures/07_explorer/06_snippet.ipynb #422ca553

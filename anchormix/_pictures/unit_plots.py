@@ -14,12 +14,12 @@ import numpy as np
 
 from .._assessment.results import Result, posterior_of
 from .._data.checks import position
-from .._engine.unit_results import unit_places, unit_quantities
-from .._families.mixture_base import Parameters
+from .._models.families.mixture_base import Parameters
 from . import drawing as draw
 from .data_plots import some_draws
 from .drawing import AxesGrid
 from .planes import Plane, outlines_in
+from .._results.units import unit_places, unit_quantities
 from ..posterior import Posterior
 
 # %% ../../nbs/api/6_pictures/04_unit_plots.ipynb #a8e64253
