@@ -8,7 +8,7 @@ __all__ = ['Sensitivity', 'sensitivity']
 # %% ../nbs/api/2_assessment/07_sensitivity.ipynb #5c8a6d49
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,8 +24,6 @@ from ._engine.em.optima import choose_anchors
 from ._engine.em.search import Effort
 from ._engine.labelling import GOOD_ALPHA
 from ._engine.runner import Progress, Runner
-from ._engine.sampling.chains import advance
-from ._engine.sampling.starts import begin_dispersed
 from .anchors import Anchors
 from .posterior import Posterior
 
@@ -105,7 +103,7 @@ class Sensitivity(Frozen, Displayed):
 
 # %% ../nbs/api/2_assessment/07_sensitivity.ipynb #833621dd
 def _alternatives(fit: Fitted, rng: np.random.Generator, runner: Runner) -> Iterator[tuple[str, Anchors]]:
-    model, em = fit.posterior._run.model, fit.em
+    model, em = fit.posterior._model, fit.em
     rivals = [rival for rival in em.optima if rival.anchors != fit.posterior.anchors and rival.bound > em.bound - 10]
     for number, rival in enumerate(rivals[:3], start=1):
         yield f"rival optimum {number}", rival.anchors
@@ -133,7 +131,7 @@ def _alternatives(fit: Fitted, rng: np.random.Generator, runner: Runner) -> Iter
 
 def _allows(fit: Fitted, anchors: int | Anchors) -> bool:
     """An improper prior rules some anchors out."""
-    model = fit.posterior._run.model
+    model = fit.posterior._model
     try:
         model.anchor_rows(anchors) if isinstance(anchors, Anchors) else model.check_anchor_counts([anchors] * model.k)
     except ValueError:
@@ -142,7 +140,7 @@ def _allows(fit: Fitted, anchors: int | Anchors) -> bool:
 
 # %% ../nbs/api/2_assessment/07_sensitivity.ipynb #135e5639
 def _shifts(base: Posterior, other: Posterior) -> tuple[Floats, Integers]:
-    shared = base.allocation_probabilities.T * base._run.model.data.copies @ other.allocation_probabilities
+    shared = base.allocation_probabilities.T * base._data.copies @ other.allocation_probabilities
     order, estimates = cheapest_columns(-shared), other._estimates().to_numpy().T
     owners = np.argsort(order)
     strangers = shared[owners, range(len(order))] < 0.05 * shared.sum(axis=0)
@@ -151,9 +149,9 @@ def _shifts(base: Posterior, other: Posterior) -> tuple[Floats, Integers]:
     for j, rows in enumerate(shared):
         parts = estimates[owners == j] if j in owners else estimates[[rows.argmax()]]
         changes[j] += np.r_[parts[:, 0].sum(), np.average(parts[:, 1:], axis=0, weights=parts[:, 0])]
-    sds = np.array([values.std(axis=(0, 1)) for values in base._run.quantities.values()]).T
+    sds = np.array([values.std(axis=(0, 1)) for values in base._quantities.values()]).T
     varies = np.array(
-        [np.ptp(values, axis=(0, 1)) > 1e-15 * np.abs(values).max() for values in base._run.quantities.values()]
+        [np.ptp(values, axis=(0, 1)) > 1e-15 * np.abs(values).max() for values in base._quantities.values()]
     ).T
     return np.divide(changes, sds, out=np.zeros_like(sds), where=varies), order
 
@@ -182,24 +180,20 @@ def sensitivity(
     """
     if not isinstance(fit, Fitted):
         raise TypeError(f"sensitivity takes the result of fit, not a {type(fit).__name__}.")
-    run, rng, threshold = fit.posterior._run, generator(seed), positive("threshold", threshold)
-    if run.model.data.class_names and not len(run.model.anchor_rows(run.anchors)[0]):
+    model, rng, threshold = fit.posterior._model, generator(seed), positive("threshold", threshold)
+    if model.data.class_names and not len(model.anchor_rows(fit.posterior.anchors)[0]):
         raise ValueError("The labels of this fit come from classes=, which are data. It has no anchors to vary.")
     alternatives, shifts = [], []
     with Runner(progress, workers, executor) as runner:
         for name, anchors in _alternatives(fit, rng, runner):
             if not _allows(fit, anchors):
                 continue
-            settings = replace(run.settings, seed=recorded_seed(rng), keep_allocations=False)
-            other, interrupted = advance(begin_dispersed(run.model, anchors, settings, runner), run.length, runner)
-            if interrupted:
-                raise KeyboardInterrupt
-            shift, order = _shifts(fit.posterior, Posterior(other))
+            shift, order = _shifts(fit.posterior, fit.posterior._resampled(anchors, recorded_seed(rng), runner))
             alternatives.append(
                 (name, Anchors({label: anchors.rows[j] for label, j in zip(fit.posterior.anchors.names, order)}))
             )
             shifts.append(shift)
     if not shifts:
         raise ValueError("These data allow no other anchors under this prior, so there is nothing to compare.")
-    labels = fit.posterior.anchors.names, tuple(fit.posterior._run.quantities)
+    labels = fit.posterior.anchors.names, tuple(fit.posterior._quantities)
     return Sensitivity(tuple(alternatives), np.array(shifts), *labels, threshold, _doubt(fit))

@@ -7,14 +7,15 @@ __all__ = ['AnchorSet', 'best_anchor_sets']
 
 # %% ../nbs/api/2_assessment/12_enumeration.ipynb #13840476
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from ._assessment.exact_sums import allocation_terms, log_allocation_prior, obstacle_to_enumeration
+from ._assessment.exact_sums import allocation_terms, obstacle_to_enumeration
 from ._data.checks import Floats, Table
 from ._models.model import build_model
 from ._models.priors import KnownVariance, NormalWishart
+from ._models.weights.dirichlet import Dirichlet
 from .anchors import Anchors
 
 # %% ../nbs/api/2_assessment/12_enumeration.ipynb #2d3ac4a1
@@ -43,12 +44,13 @@ def best_anchor_sets(y: Table, k: int, *, prior: KnownVariance | NormalWishart) 
     logs, counts = allocation_terms(model, Anchors.none(k))
     choices = np.indices((k + 1,) * n, dtype=np.int8).reshape(n, -1)
     sizes = np.array([(choices == j).sum(axis=0, dtype=np.int8) for j in range(k)])
-    if math.isinf(model.concentration):
+    weights = cast(Dirichlet, model.parts.weights)
+    if not weights.free_parameters:
         evidence = _with_free_entries(logs.reshape((k,) * n)) - (n - sizes.sum(axis=0)) * math.log(k)
     else:
         evidence = np.full(choices.shape[1], -np.inf)
         for size in np.unique(np.sort(sizes, axis=0), axis=1).T:  # Other orders are relabelings of these.
-            allowed = log_allocation_prior([np.maximum(c - m, 0) for c, m in zip(counts, size)], model.concentration)
+            allowed = weights.log_allocation_prior([np.maximum(c - m, 0) for c, m in zip(counts, size)])
             where = (size == sizes.T).all(axis=1)
             evidence[where] = _with_free_entries((logs + allowed).reshape((k,) * n))[where]
     best, total, spanned = {}, sizes.sum(axis=0), (sizes > 0).sum(axis=0)

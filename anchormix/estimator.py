@@ -10,11 +10,10 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from . import workflow
 from ._assessment.scores import criteria_of
-from ._data.checks import Floats, Integers, Seed, Table, listing, whole
+from ._data.checks import ArrayLike, Floats, Integers, Seed, Table, listing, whole
 from ._data.row_options import read_counts, read_labels
 from ._data.tables import check_aligned, check_length, index_of, named_columns
 from ._engine.sampling.convergence import has_converged
@@ -169,7 +168,7 @@ class AnchoredGaussianMixture(DensityMixin, BaseEstimator):
 
     def _criteria(self, X: Table, sample_weight: ArrayLike | None) -> dict[str, float]:
         check_is_fitted(self)
-        model = self.fit_.posterior._run.model
+        model = self.fit_.posterior._model
         return criteria_of(
             model, model.read(self._read(X, reset=False), None, counts=sample_weight), self.fit_.em.mixture
         )

@@ -23,6 +23,7 @@ from anchormix._data.checks import (
     Seed,
     Table,
     generator,
+    listing,
     one_of,
     recorded_seed,
     warn,
@@ -36,8 +37,8 @@ from ._engine.sampling.chains import Settings, whole_thetas
 from ._engine.sampling.diagnostics import diagnose
 from ._engine.sampling.starts import begin_dispersed
 from ._models.families.mixture_base import log_sum_exp
-from ._models.model import Model, ModelOptions, anchored_model
-from ._models.priors import Jeffreys
+from ._models.model import Model, ModelOptions, anchored_model, takes_a_model
+from ._models.weights.dirichlet import Dirichlet
 from .anchors import Anchors
 
 # %% ../nbs/api/2_assessment/08_evidence.ipynb #e5710880
@@ -63,7 +64,7 @@ def _log_ratios(model: Model, anchors: Anchors, proposal: Proposal, points: Poin
         model.data[np.setdiff1d(range(len(values)), rows)],
     )
     if free.n:
-        target += np.concatenate([logs.sum(axis=1) for _, _, logs in evaluations(family, free, points.thetas())])
+        target += np.concatenate([logs.sum(axis=1) for _, _, logs in evaluations(model.parts, free, points.thetas())])
     logs, log_dets = np.zeros((len(target), model.k, model.k)), np.linalg.slogdet(points.precisions)[1].sum(axis=2)
     for row, label in zip(family.standardise(values[rows]), labels):
         deviations = row.reshape(points.means.shape[2:]) - points.means
@@ -104,8 +105,8 @@ def _estimate(model: Model, anchors: Anchors, draws: int, seed: int, runner: Run
     thetas = whole_thetas(begin_dispersed(model, anchors, settings, runner), training + draws, runner)
     # The proposal comes from draws that the estimate does not use; sharing them would bias it.
     seeds, used = np.concatenate(thetas[:, : 5 * terms : 5]), np.concatenate(thetas[:, training:])
-    prior = block_prior(family, np.concatenate(thetas[:, :training]))
-    allocations = np.concatenate([drawn_allocations(s, rng) for _, s, _ in evaluations(family, model.data, seeds)])
+    prior = block_prior(model.parts, np.concatenate(thetas[:, :training]))
+    allocations = np.concatenate([drawn_allocations(s, rng) for _, s, _ in evaluations(model.parts, model.data, seeds)])
     rows, labels = model.anchor_rows(anchors)
     allocations[:, rows] = labels
     rows_and_counts = family.standardise(model.data.values), allocations, np.bincount(labels, minlength=k)
@@ -121,6 +122,7 @@ def _estimate(model: Model, anchors: Anchors, draws: int, seed: int, runner: Run
     return Evidence(result.value - constant, math.hypot(result.error, error), "bridge")
 
 # %% ../nbs/api/2_assessment/08_evidence.ipynb #438698e2
+@takes_a_model
 def log_evidence(
     y: Table,
     anchors: AnchorsLike,
@@ -150,7 +152,9 @@ def log_evidence(
         raise ValueError(
             "log_evidence does not cover counts=, classes=, Intervals, errors= or groups=. Use select_k or elppd."
         )
-    if isinstance(model.family.prior, Jeffreys):
+    if not isinstance(model.parts.weights, Dirichlet):
+        raise ValueError(f"log_evidence does not cover {listing(model.parts.weights.options)}. Use select_k or elppd.")
+    if not model.family.prior._proper:
         raise ValueError("An improper prior has no normalising constant, and so no evidence. Use a proper prior.")
     if (structure.family, structure.missing) != ("gaussian", "raise") or structure.shared or structure.spherical:
         raise ValueError("log_evidence covers complete data and full or diagonal Gaussians. Use select_k or elppd.")

@@ -11,9 +11,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ._data.checks import Floats, Frozen
+from ._data.checks import ArrayLike, Floats, Frozen
 from ._data.display import Description, Displayed
 from ._data.tables import check_aligned, check_length, index_of, read_table, refuse_cells
 

@@ -30,7 +30,6 @@ from ._pictures.data_plots import projection as projection
 from ._pictures.data_plots import regressions as regressions
 from ._pictures.data_plots import uncertainty as uncertainty
 from ._pictures.unit_plots import small_multiples as small_multiples
-from ._results.units import unit_quantities
 
 _all_ = [
     "anchors",
@@ -46,7 +45,7 @@ _all_ = [
 
 # %% ../nbs/api/6_pictures/05_plots.ipynb #d76eb5d5
 def _quantity(result: Result, parameter: str | int) -> tuple[str, Floats]:
-    quantities = posterior_of(result)._run.quantities
+    quantities = posterior_of(result)._quantities
     name = list(quantities)[position(parameter, list(quantities), "parameter")]
     return draw.literal(name), quantities[name]
 
@@ -116,7 +115,7 @@ def joint(
     By default they are the two that follow the weight in the summary, or else the weight and the only other one.
     """
     if parameters is None:
-        parameters = (1, 2) if len(posterior_of(result)._run.quantities) > 2 else (0, 1)
+        parameters = (1, 2) if len(posterior_of(result)._quantities) > 2 else (0, 1)
     if isinstance(parameters, str) or len(parameters) != 2:
         raise ValueError(f"joint takes two parameters, such as ['weight', 1], not {parameters!r}.")
     (x_name, x), (y_name, y) = (_quantity(result, parameter) for parameter in parameters)
@@ -166,10 +165,9 @@ def forest(result: Result, parameter: str | int = 1, *, level: float = 0.95, ax:
     With units, a weight or a mean is shown for each unit, under the population's.
     """
     (name, values), posterior, level = _quantity(result, parameter), posterior_of(result), probability("level", level)
-    names, run = posterior.anchors.names, posterior._run
-    units = (
-        {} if run.model.data.groups is None else {draw.literal(key): own for key, own in unit_quantities(run).items()}
-    )
+    names = posterior.anchors.names
+    by_unit = {} if posterior._data.groups is None else posterior._unit_quantities
+    units = {draw.literal(key): own for key, own in by_unit.items()}
     lines = ["population", *map(str, posterior.groups)] if name in units else list(names)
     ax = draw.axes_or_new(ax, (6.5, min(1 + (0.2 if name in units else 0.35) * len(lines), 30)))
     for j in range(len(names)):
@@ -207,11 +205,7 @@ def allocations(
     if groups is not None:
         if len(groups) != len(table):
             raise ValueError(f"groups has {len(groups)} labels for {len(table)} rows. Give one for each fitted row.")
-        if (
-            isinstance(groups, pd.Series)
-            and posterior._run.model.data.index is not None
-            and not groups.index.equals(table.index)
-        ):
+        if isinstance(groups, pd.Series) and posterior._data.index is not None and not groups.index.equals(table.index):
             raise ValueError("groups has another index than the fitted data. Use groups.loc[y.index].")
         table = table.groupby(np.asarray(groups), dropna=False).mean()
         names = table.index if len(table) <= 60 else None

@@ -7,9 +7,9 @@ __all__ = ['Posterior']
 
 # %% ../nbs/api/1_method/07_posterior.ipynb #89a03a41
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 
 import numpy as np
 import pandas as pd
@@ -32,23 +32,34 @@ from ._data.display import Description, Displayed
 from ._data.inputs import Data
 from ._engine.prediction import evenly_spaced, packed_draws, predict
 from ._engine.runner import Progress, Runner
-from ._engine.sampling.chains import Run, advance, warn_if_interrupted
+from ._engine.sampling.chains import Run, Settings, advance, warn_if_interrupted
 from anchormix._engine.sampling.diagnostics import (
     SUMMARY_COLUMNS,
     batch_means_error,
     in_batches,
     summary_rows,
 )
-from ._models.families.base import Draws
+from ._engine.sampling.starts import begin_dispersed
 from ._models.families.mixture_base import Parameters, sample_size, simulate
+from ._models.model import Model
+from ._models.options import Draws
 from ._models.priors import Prior
 from ._results.latent_values import summarise_latent_values
-from ._results.units import unit_agreement, unit_difference, unit_summary
+from anchormix._results.units import (
+    all_draws,
+    unit_agreement,
+    unit_difference,
+    unit_quantities,
+    unit_steadiness,
+    unit_summary,
+)
 from .anchors import Anchors
 
 if TYPE_CHECKING:
     from arviz import InferenceData
     from xarray import DataTree
+
+    from anchormix._results.stored_run import Stored
 
 # %% ../nbs/api/1_method/07_posterior.ipynb #0d7a123d
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,11 +67,41 @@ class _Draws(Frozen, Draws):
     _run: Run
 
     def _drawn(self, name: str) -> NDArray[Any]:
-        if name not in self._run.draws:
-            hint = " Sample with keep_allocations=True to have them." * (name == "allocations")
-            hint += " Fit with groups= to have them." * name.startswith("group_")
-            raise AttributeError(f"This posterior has no {name}; it has {', '.join(self._run.draws)}.{hint}")
-        return self._run.draws[name]
+        draws = all_draws(self._run)
+        if name in draws:
+            return draws[name]
+        message = f"This posterior has no {name}; it has {', '.join(draws)}."
+        if name == "allocations":
+            message += " Sample with keep_allocations=True to have them."
+        elif name.startswith("group_") and self._data.groups is None:
+            message += " Fit with groups= to have them."
+        raise AttributeError(message)
+
+    @property
+    def _model(self) -> Model:
+        return self._run.model
+
+    @property
+    def _data(self) -> Data:
+        return self._run.model.data
+
+    @property
+    def _settings(self) -> Settings:
+        return self._run.settings
+
+    @property
+    def _tied(self) -> Anchors:
+        return self._run.tied
+
+    @property
+    def _quantities(self) -> Parameters:
+        return self._run.quantities
+
+    def _draws_at(self, picks: Integers) -> Parameters:
+        return self._run.draws_at(picks)
+
+    def _some_draws(self, most: int = 1000) -> Parameters:
+        return self._run.some_draws(most)
 
     @property
     def anchors(self) -> Anchors:
@@ -70,7 +111,7 @@ class _Draws(Frozen, Draws):
     @property
     def prior(self) -> Prior:
         """The prior that was used."""
-        return self._run.model.family.prior
+        return self._model.family.prior
 
     @property
     def weights(self) -> Floats:
@@ -83,28 +124,37 @@ class _Draws(Frozen, Draws):
         return self._drawn("allocations")
 
 # %% ../nbs/api/1_method/07_posterior.ipynb #6467b11f
+class _Predicting(TypedDict, total=False):
+    x: Table | None
+    errors: Table | None
+    groups: Any
+    draws: int | None
+    progress: Progress
+
+
 class _Predictive(_Draws):
     @cached_property
     def _thetas(self) -> Floats:
-        return packed_draws(self._run.model.family, self._run.draws)
+        return packed_draws(self._model.parts, self._run.draws)
 
     @property
     def _components(self) -> Parameters:
         """Component j of draw t is number t * k + j."""
-        draws = self._run.model.family.for_new_rows(self._run.draws)
-        return {
-            name: draws[name].reshape(-1, *draws[name].shape[3:]) for name in self._run.model.family.kind._dimensions
-        }
+        draws = self._model.family.for_new_rows(self._run.draws)
+        return {name: draws[name].reshape(-1, *draws[name].shape[3:]) for name in self._model.family.kind._dimensions}
 
     def _predict(
         self, data: Data, densities: bool, draws: int | None, as_frame: bool, progress: Progress
     ) -> Floats | pd.Series | pd.DataFrame:
-        family, known = self._run.model.family, np.full(data.n, False) if data.groups is None else data.groups >= 0
-        values = np.empty(data.n if densities else (data.n, family.k))
+        parts = self._model.parts
+        known = np.full(data.n, False) if data.groups is None else data.groups >= 0
+        values = np.empty(data.n if densities else (data.n, parts.k))
         with Runner(progress) as runner:
-            for rows, own in (known, family), (~known, family.pooled()):
+            for rows, own in (known, parts), (~known, parts.pooled):
                 if rows.any():
-                    thetas = self._thetas if own is family else packed_draws(own, family.for_new_rows(self._run.draws))
+                    thetas = (
+                        self._thetas if own is parts else packed_draws(own, parts.family.for_new_rows(self._run.draws))
+                    )
                     thetas = thetas if draws is None else evenly_spaced(thetas, whole("draws", draws))
                     values[rows] = predict(own, data if rows.all() else data[rows], thetas, runner, densities)
         return self._labelled(values, data) if as_frame else values
@@ -116,40 +166,12 @@ class _Predictive(_Draws):
 
     @overload
     def predict_proba(
-        self,
-        y: Table,
-        *,
-        x: Table | None = None,
-        errors: Table | None = None,
-        groups: Any = None,
-        draws: int | None = None,
-        as_frame: Literal[False] = False,
-        progress: Progress = True,
+        self, y: Table, *, as_frame: Literal[False] = False, **options: Unpack[_Predicting]
     ) -> Floats: ...
     @overload
-    def predict_proba(
-        self,
-        y: Table,
-        *,
-        x: Table | None = None,
-        errors: Table | None = None,
-        groups: Any = None,
-        draws: int | None = None,
-        as_frame: Literal[True],
-        progress: Progress = True,
-    ) -> pd.DataFrame: ...
+    def predict_proba(self, y: Table, *, as_frame: Literal[True], **options: Unpack[_Predicting]) -> pd.DataFrame: ...
     @overload
-    def predict_proba(
-        self,
-        y: Table,
-        *,
-        x: Table | None = None,
-        errors: Table | None = None,
-        groups: Any = None,
-        draws: int | None = None,
-        as_frame: bool,
-        progress: Progress = True,
-    ) -> Floats | pd.DataFrame: ...
+    def predict_proba(self, y: Table, *, as_frame: bool, **options: Unpack[_Predicting]) -> Floats | pd.DataFrame: ...
     def predict_proba(
         self,
         y: Table,
@@ -167,44 +189,14 @@ class _Predictive(_Draws):
         or have `errors`, however the fitted ones were observed. `groups` gives each row's unit; without it,
         or with a label that was not fitted, a row is taken as the first of a new unit.
         """
-        return self._predict(self._run.model.read(y, x, errors=errors, groups=groups), False, draws, as_frame, progress)
+        return self._predict(self._model.read(y, x, errors=errors, groups=groups), False, draws, as_frame, progress)
 
     @overload
-    def logpdf(
-        self,
-        y: Table,
-        *,
-        x: Table | None = None,
-        errors: Table | None = None,
-        groups: Any = None,
-        draws: int | None = None,
-        as_frame: Literal[False] = False,
-        progress: Progress = True,
-    ) -> Floats: ...
+    def logpdf(self, y: Table, *, as_frame: Literal[False] = False, **options: Unpack[_Predicting]) -> Floats: ...
     @overload
-    def logpdf(
-        self,
-        y: Table,
-        *,
-        x: Table | None = None,
-        errors: Table | None = None,
-        groups: Any = None,
-        draws: int | None = None,
-        as_frame: Literal[True],
-        progress: Progress = True,
-    ) -> pd.Series: ...
+    def logpdf(self, y: Table, *, as_frame: Literal[True], **options: Unpack[_Predicting]) -> pd.Series: ...
     @overload
-    def logpdf(
-        self,
-        y: Table,
-        *,
-        x: Table | None = None,
-        errors: Table | None = None,
-        groups: Any = None,
-        draws: int | None = None,
-        as_frame: bool,
-        progress: Progress = True,
-    ) -> Floats | pd.Series: ...
+    def logpdf(self, y: Table, *, as_frame: bool, **options: Unpack[_Predicting]) -> Floats | pd.Series: ...
     def logpdf(
         self,
         y: Table,
@@ -217,10 +209,10 @@ class _Predictive(_Draws):
         progress: Progress = True,
     ) -> Floats | pd.Series:
         """The log posterior predictive density of each new row, (n,). The options are those of `predict_proba`."""
-        return self._predict(self._run.model.read(y, x, errors=errors, groups=groups), True, draws, as_frame, progress)
+        return self._predict(self._model.read(y, x, errors=errors, groups=groups), True, draws, as_frame, progress)
 
     def _simulate(self, n: int, x: Table | None, seed: Seed) -> tuple[Floats, Integers]:
-        family, rng, weights = self._run.model.family, generator(seed), self.weights.ravel()
+        family, rng, weights = self._model.family, generator(seed), self.weights.ravel()
         picks = rng.choice(len(weights), sample_size(n, family.p), p=weights / weights.sum())
         return simulate(family.kind, self._components, picks, x, family.columns[1], rng), picks % family.k
 
@@ -243,7 +235,7 @@ class _Allocated(_Predictive):
 
         With counts it is the average over the row's copies, of which an anchor is one.
         """
-        model, probabilities = self._run.model, self._free_probabilities.copy()
+        model, probabilities = self._model, self._free_probabilities.copy()
         rows, labels = model.anchor_rows(self._run.tied)
         copies = model.data.copies[rows, None]
         probabilities[rows] = (np.eye(model.k)[labels] + (copies - 1) * probabilities[rows]) / copies
@@ -251,7 +243,7 @@ class _Allocated(_Predictive):
 
     def allocation_table(self) -> pd.DataFrame:
         """`allocation_probabilities` as a DataFrame under your index and component names."""
-        return self._labelled(self.allocation_probabilities, self._run.model.data)
+        return self._labelled(self.allocation_probabilities, self._data)
 
 # %% ../nbs/api/1_method/07_posterior.ipynb #3bd7132d
 class _Units(_Allocated):
@@ -259,7 +251,7 @@ class _Units(_Allocated):
     def groups(self) -> pd.Index:
         """The G labels of the units, sorted."""
         self._drawn("group_weights")
-        return self._run.model.data.group_labels
+        return self._data.group_labels
 
     @property
     def group_means(self) -> Floats:
@@ -276,6 +268,13 @@ class _Units(_Allocated):
         """(chain, draw, k, p): the sd of each mean between units."""
         return self._drawn("mean_spreads")
 
+    @property
+    def _unit_quantities(self) -> Parameters:
+        return unit_quantities(self._run)
+
+    def _unit_steadiness(self) -> Floats:
+        return unit_steadiness(self._run, self.allocation_probabilities)
+
     def group_summary(self, *, level: float = 0.95) -> pd.DataFrame:
         """As `summary`, for each unit's weights and means."""
         return unit_summary(self._run, probability("level", level))
@@ -283,7 +282,8 @@ class _Units(_Allocated):
     def group_difference(self, first: Any, second: Any, *, level: float = 0.95) -> pd.DataFrame:
         """The weights and means of `first` less those of `second`, and the chance that each is `above_zero`.
 
-        Each is a unit's label, or a list of them to average.
+        Each is a unit's label, or a list of them to average. The result is about those very units, not about
+        populations that they may have come from.
         """
         return unit_difference(self._run, first, second, probability("level", level))
 
@@ -324,12 +324,12 @@ class Posterior(_Units, Displayed):
 
     def imputations(self, *, level: float = 0.95, seed: Seed = 0) -> pd.DataFrame:
         """A DataFrame with the posterior mean, sd and central interval of each missing cell, by row and column."""
-        gaps = np.isnan(self._run.model.data.values[:, : self._run.model.family.p])
+        gaps = np.isnan(self._data.values[:, : self._model.family.p])
         return summarise_latent_values(self._run, gaps, probability("level", level), 2000, generator(seed))
 
     def true_values(self, *, level: float = 0.95, draws: int = 1000, seed: Seed = 0) -> pd.DataFrame:
         """The same for every cell of y: what lies behind a measurement with an error, or within an interval."""
-        cells = np.ones((self._run.model.data.n, self._run.model.family.p), dtype=bool)
+        cells = np.ones((self._data.n, self._model.family.p), dtype=bool)
         return summarise_latent_values(
             self._run, cells, probability("level", level), whole("draws", draws, 2, 10**5), generator(seed)
         )
@@ -340,7 +340,7 @@ class Posterior(_Units, Displayed):
         """A new posterior with `draws` more draws in each chain, the same as if the run had been that long."""
         if not self._run.chains:
             raise ValueError("Relabeled draws cannot be continued. Extend the original posterior, then relabel it.")
-        self._run.settings.check(self._run.model, self._run.length + whole("draws", draws))
+        self._run.settings.check(self._model, self._run.length + whole("draws", draws))
         with Runner(progress, workers, executor) as runner:
             return Posterior(warn_if_interrupted(*advance(self._run, int(draws), runner)))
 
@@ -351,18 +351,56 @@ class Posterior(_Units, Displayed):
 
         `log_likelihood=True` adds what `az.loo` and `az.compare` need, for the same rows whatever the anchors.
         `posterior_predictive=True` adds a simulated table for each draw. With either, rows with counts are repeated.
+        With the second, each observed interval is replaced by a draw of the value inside it. With both, a lone column
+        has no axis, as `az.loo_pit` requires.
         """
         from anchormix._results.arviz import to_arviz
 
-        return to_arviz(
-            self._run,
-            flag("log_likelihood", log_likelihood),
-            flag("posterior_predictive", posterior_predictive),
-            generator(seed),
+        wanted = flag("log_likelihood", log_likelihood), flag("posterior_predictive", posterior_predictive)
+        return to_arviz(self._run, *wanted, generator(seed))
+
+    def _resampled(self, anchors: Anchors, seed: int, runner: Runner) -> "Posterior":
+        """As long a run with other anchors."""
+        settings = replace(self._settings, seed=seed, keep_allocations=False)
+        run, interrupted = advance(begin_dispersed(self._model, anchors, settings, runner), self._run.length, runner)
+        if interrupted:
+            raise KeyboardInterrupt
+        return Posterior(run)
+
+    def _relabeled(self, order: Integers, naming: Anchors | None) -> "Posterior":
+        """In draw t, label h takes component `order[t, h]`."""
+        draws = {}
+        for name, value in self._run.draws.items():
+            flat = value.reshape(len(order), *value.shape[2:])
+            if name == "allocations":
+                moved = np.take_along_axis(np.argsort(order).astype(flat.dtype), flat, 1)
+            else:
+                moved = flat[np.arange(len(order))[:, None], order]
+            draws[name] = moved.reshape(value.shape)
+        settings = replace(self._settings, anchoring="model" if naming is None else "labels", permute=True)
+        anchors = Anchors.none(self.anchors.k) if naming is None else naming
+        return Posterior(
+            replace(self._run, anchors=anchors, settings=settings, chains=(), draws=draws, probability_sums=None)
         )
 
+    def _renamed(self, anchors: Anchors) -> "Posterior":
+        """With the same rows under other names."""
+        return Posterior(replace(self._run, anchors=anchors))
+
+    def _stored(self) -> "Stored":
+        from anchormix._results.stored_run import store_run
+
+        return store_run(self._run)
+
+    def _sampling(self) -> str:
+        run = self._run
+        text = f"{run.settings.chains} chains of {run.length:,} draws"
+        if run.settings.thin > 1:
+            text += f", thinned by {run.settings.thin}"
+        return f"{text}, with {' and '.join(run.plan.names)}" if run.plan else text
+
     def _estimates(self) -> pd.DataFrame:
-        means = {label: values.mean(axis=(0, 1)) for label, values in self._run.quantities.items()}
+        means = {label: values.mean(axis=(0, 1)) for label, values in self._quantities.items()}
         return pd.DataFrame(means, pd.Index(self.anchors.names, name="component")).T
 
     def _describe(self) -> Description:

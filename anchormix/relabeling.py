@@ -8,17 +8,27 @@ __all__ = ['stephens', 'data_based', 'ecr', 'pivotal', 'ordering', 'apply', 'rel
 # %% ../nbs/api/2_assessment/13_relabeling.ipynb #39dbb1e2
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ._assessment.relabeling_losses import by_allocations, by_data, by_parameters, kl_iterations
 from ._assessment.results import Result, posterior_of
 from ._compiling.permutations import drawn_labellings
 from ._data.anchor_sets import AnchorsLike, anchors_for
-from ._data.checks import MAX_COMPONENTS, Floats, Integers, Seed, Table, generator, one_of, position, whole
+from anchormix._data.checks import (
+    MAX_COMPONENTS,
+    ArrayLike,
+    Floats,
+    Integers,
+    Seed,
+    Table,
+    generator,
+    one_of,
+    position,
+    whole,
+)
 from ._data.inputs import as_data
 from ._engine.prediction import drawn_allocations, evaluations, pointwise_log_likelihood
 from ._engine.runner import Progress, Runner
@@ -102,37 +112,36 @@ def apply(permutations: ArrayLike, parameters: ArrayLike) -> NDArray[Any]:
 
 # %% ../nbs/api/2_assessment/13_relabeling.ipynb #fb7e3646
 def _permutations(posterior: Posterior, method: str, rng: np.random.Generator, runner: Runner) -> Integers:
-    run, thetas = posterior._run, posterior._thetas
-    family, data = run.model.family, run.model.data
+    parts, data, thetas = posterior._model.parts, posterior._data, posterior._thetas
 
     def shares() -> Iterator[Floats]:
         runner.stage("Relabeling", len(thetas))
-        for _, piece, _ in evaluations(family, data, thetas):
+        for _, piece, _ in evaluations(parts, data, thetas):
             runner.advance(len(piece))
             yield piece
 
-    kept = run.draws.get("allocations")
+    kept = posterior.allocations if posterior._settings.keep_allocations else None
     fresh = (drawn_allocations(piece, rng) for piece in shares())
     allocations = fresh if kept is None else _pieces(kept.reshape(len(thetas), -1), np.int64)
     if method == "data-based":
         if np.isnan(data.values).any():
             raise ValueError('The data-based method needs complete rows. Use "kl" or "ecr".')
-        return by_data(data.values, allocations, family.k)
-    best = int(np.concatenate([logs @ data.copies for _, _, logs in evaluations(family, data, thetas)]).argmax())
+        return by_data(data.values, allocations, parts.k)
+    best = int(np.concatenate([logs @ data.copies for _, _, logs in evaluations(parts, data, thetas)]).argmax())
     if method == "pivot":
-        features = family.features(thetas)
+        features = parts.features(thetas)
         return by_parameters(features, features[best])
-    target = next(evaluations(family, data, thetas[[best]]))[1][0]
+    target = next(evaluations(parts, data, thetas[[best]]))[1][0]
     if method == "ecr":
-        return by_allocations(allocations, target.argmax(axis=0), family.k)
+        return by_allocations(allocations, target.argmax(axis=0), parts.k)
     return deque(kl_iterations(shares, target), maxlen=1)[0][0]
 
 
 def _named(posterior: Posterior, anchors: Anchors, rng: np.random.Generator) -> Integers:
-    model, thetas = posterior._run.model, posterior._thetas
+    model, thetas = posterior._model, posterior._thetas
     rows, labels = model.anchor_rows(anchors)
     check_naming(model)
-    if any(posterior._run.tied.rows):
+    if any(posterior._tied.rows):
         raise ValueError(
             'These draws were shaped by tied anchors, which relabeling cannot undo. Refit with anchoring="labels".'
         )
@@ -140,7 +149,7 @@ def _named(posterior: Posterior, anchors: Anchors, rng: np.random.Generator) -> 
     for j in range(model.k if len(rows) else 0):
         alone = np.ascontiguousarray(thetas[:, [j]])
         alone[..., LOG_WEIGHT] = 0
-        logs[..., j] = pointwise_log_likelihood(model.family, model.data[rows], alone) @ np.eye(model.k)[labels]
+        logs[..., j] = pointwise_log_likelihood(model.parts, model.data[rows], alone) @ np.eye(model.k)[labels]
     return drawn_labellings(logs, rng)
 
 # %% ../nbs/api/2_assessment/13_relabeling.ipynb #e7491679
@@ -172,14 +181,14 @@ def relabel(
     )
     if (method == "anchors") != (anchors is not None):
         raise ValueError('method="anchors" and anchors= go together. Give both, or neither.')
-    if source._run.model.data.groups is not None:
+    if source._data.groups is not None:
         raise ValueError("Relabeling does not go with groups=. Give anchors, or let fit choose them.")
-    if source._run.model.data.class_names:
+    if source._data.class_names:
         raise ValueError(
             "These draws were labelled by classes=, and relabeling would misname them. Use them as they are."
         )
-    naming = Anchors.none(source.anchors.k) if anchors is None else anchors_for(source._run.model.data, anchors)
-    run, quantities, k = source._run, source._run.quantities, source.anchors.k
+    naming = Anchors.none(source.anchors.k) if anchors is None else anchors_for(source._data, anchors)
+    quantities, k = source._quantities, source.anchors.k
     key = list(quantities.values())[position(by, list(quantities), "parameter")].reshape(-1, k)
     if method == "anchors":
         order = _named(source, naming, generator(seed))
@@ -189,14 +198,4 @@ def relabel(
         with Runner(progress) as runner:
             order = _permutations(source, method, generator(seed), runner)
         order = order[:, np.argsort(apply(order, key).mean(axis=0))]
-    draws = {}
-    for name, value in run.draws.items():
-        flat = value.reshape(len(order), *value.shape[2:])
-        moved = (
-            np.take_along_axis(np.argsort(order).astype(flat.dtype), flat, 1)
-            if name == "allocations"
-            else apply(order, flat)
-        )
-        draws[name] = moved.reshape(value.shape)
-    settings = replace(run.settings, anchoring="model" if anchors is None else "labels", permute=True)
-    return Posterior(replace(run, anchors=naming, settings=settings, chains=(), draws=draws, probability_sums=None))
+    return source._relabeled(order, None if anchors is None else naming)

@@ -10,16 +10,14 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from typing import Any, Unpack
 
-from numpy.typing import ArrayLike
-
 from ._assessment.candidates import candidates, select
 from ._assessment.results import Result, posterior_of
 from ._assessment.scores import CRITERIA
 from ._assessment.scores import Selection as Selection
-from ._data.checks import Seed, Table, one_of, whole
+from ._data.checks import ArrayLike, Seed, Table, one_of, whole
 from ._engine.em.search import checked_effort
 from ._engine.runner import Progress, Runner
-from ._models.model import CommonOptions, data_of
+from ._models.model import CommonOptions, data_of, takes_a_model
 
 _all_ = ["Selection"]
 
@@ -36,10 +34,11 @@ def elppd(
 ) -> float:
     """The log predictive density of a `Posterior` or `Fit`, summed over held-out rows. Higher is better."""
     source = posterior_of(posterior)
-    data = source._run.model.read(y_new, x, errors=errors, counts=counts, groups=groups)
+    data = source._model.read(y_new, x, errors=errors, counts=counts, groups=groups)
     return float(data.copies @ source._predict(data, True, None, False, progress))
 
 # %% ../nbs/api/2_assessment/01_selection.ipynb #4b9e9289
+@takes_a_model
 def select_k(
     y: Table,
     ks: Iterable[int] | None = None,

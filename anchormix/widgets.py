@@ -19,8 +19,7 @@ from ._data.tables import check_aligned, check_length
 from ._engine.em.optima import choose_anchors
 from ._engine.em.search import Effort
 from ._engine.runner import Runner
-from ._models.model import ModelOptions, build_model, data_of
-from ._models.priors import Jeffreys
+from ._models.model import ModelOptions, build_model, data_of, takes_a_model
 from ._pictures.explorer import Explorer, Given
 from ._pictures.lessons import EMLesson, SeparationLesson
 from ._pictures.snippet import variable_names
@@ -35,6 +34,7 @@ def _colours(color: Any, data: Data) -> tuple[Integers, list[Any]]:
     return codes, labels
 
 
+@takes_a_model
 def explore(
     y: Table,
     k: int | None = None,
@@ -63,13 +63,14 @@ def explore(
         if given is None and k is None:
             model = select([model], prior, None, "groups", Effort(), recorded, runner).model
         if given is None:
-            count = model.family.p + 1 if isinstance(prior, Jeffreys) else 1
+            count = 1 if model.family.prior._proper else model.family.p + 1
             suggestion = choose_anchors(model, count, Effort(by_mass=True), generator(recorded), runner)
             given = suggestion.anchors
         model.check_k(given)
         return Explorer(model, given, Given(y, {**options, **naming, "seed": recorded}, variables, colours, suggestion))
 
 # %% ../nbs/api/6_pictures/06_widgets.ipynb #344b32b3
+@takes_a_model
 def explore_em(
     y: Table, k: int, *, per_component: int | Iterable[int] = 1, seed: Seed = 0, **options: Unpack[ModelOptions]
 ) -> EMLesson:

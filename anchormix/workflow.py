@@ -45,7 +45,7 @@ from ._engine.sampling.chains import Settings, advance, warn_if_interrupted
 from ._engine.sampling.convergence import sample_until_converged, warn_if_unconverged
 from ._engine.sampling.starts import begin_at, begin_at_modes
 from ._models.families.mixture_base import MixtureBase
-from ._models.model import ModelOptions, data_of
+from ._models.model import ModelOptions, data_of, takes_a_model
 from ._models.priors import Prior
 from .anchors import Anchors
 from .posterior import Posterior
@@ -88,22 +88,22 @@ class Fit(Frozen, Displayed):
     @property
     def family(self) -> str:
         """The family that was used, whether given or chosen."""
-        return self.posterior._run.model.family.structure.family
+        return self.posterior._model.family.structure.family
 
     @property
     def covariance(self) -> str:
         """The covariance structure that was used, whether given or chosen."""
-        return self.posterior._run.model.family.structure.covariance
+        return self.posterior._model.family.structure.covariance
 
     @property
     def seed(self) -> int:
         """The seed that reproduces this fit; one is drawn and recorded if none was given."""
-        return self.posterior._run.settings.seed
+        return self.posterior._settings.seed
 
     @cached_property
     def identifiability(self) -> Identifiability:
         """How well the anchors fix the labels, at `em.mixture`."""
-        data = self.posterior._run.model.data
+        data = self.posterior._data
         return identifiability_from(anchor_logs(data, self.anchors, self.em.mixture), self.anchors.names)
 
     def summary(self, *, level: float = 0.95, mcse: str = "ess") -> pd.DataFrame:
@@ -126,7 +126,7 @@ class Fit(Frozen, Displayed):
         """At `em.mixture`: log_likelihood, parameters, aic, bic, icl, and the allocations' entropy and
         relative_entropy.
         """
-        model = self.posterior._run.model
+        model = self.posterior._model
         if model.data.groups is not None:
             raise ValueError("With groups= there is no plain count of parameters. Compare by elppd, or by ArviZ's loo.")
         return pd.Series(criteria_of(model, model.data[model.informative], self.em.mixture)).drop("groups")
@@ -192,52 +192,56 @@ class Fit(Frozen, Displayed):
         """
         from anchormix._results.storage import write
 
-        write(path, self.posterior._run, self.em, self.selection)
+        write(path, self.posterior, self.em, self.selection)
 
     def _describe(self) -> Description:
         return _headlines(self), self.posterior._estimates()
 
 # %% ../nbs/api/1_method/08_workflow.ipynb #de5bf300
+def _title(fit: Fit) -> str:
+    model, data = fit.posterior._model, fit.posterior._data
+    title = f"Fit of {model.k} {fit.family} components to {data.n:,} rows"
+    if data.counts is not None:
+        title += f" ({data.size:,} observations)"
+    title += model.parts.observations.description
+    if data.groups is not None:
+        title += f" in {len(data.group_labels):,} units"
+    return title if fit.covariance == "full" else f"{title}, with {fit.covariance} covariance"
+
+
+def _labels(fit: Fit) -> str:
+    """What fixes them, and how well."""
+    model, measured = fit.posterior._model, fit.identifiability
+    rows = grouped(*model.anchor_rows(fit.anchors), model.k).rows
+    classed = model.data.copies[model.data.classed].sum()
+    fixing = [f"{classed:,.0f} of known class"] if classed else []
+    if any(rows) or not classed:
+        fixing.append(repr(Anchors(dict(zip(fit.anchors.names, rows)))))
+    role = "" if fit.posterior._settings.tied else " as names only"
+    return f"{', '.join(fixing)}{role}, alpha {'' if measured.exact else '≥ '}{measured.alpha:.4f}"
+
+
 def _headlines(fit: Fit) -> list[str]:
-    run, table = fit.posterior._run, fit.summary()
-    title = f"Fit of {run.model.k} {fit.family} components to {run.model.data.n:,} rows"
-    title += f" ({run.model.data.size:,} observations)" * (run.model.data.counts is not None)
-    title += f" in {len(run.model.data.group_labels):,} units" * (run.model.data.groups is not None)
-    title += {"exact": "", "intervals": " of intervals", "errors": " with measurement errors"}[run.model.data.reading]
-    title += f", with {fit.covariance} covariance" * (fit.covariance != "full")
-    sampling = f"{len(run.chains)} chains of {run.length:,} draws" + f", thinned by {run.settings.thin}" * (
-        run.settings.thin > 1
-    )
-    if run.plan:
-        sampling += ", with " + " and ".join(run.plan.names)
+    table = fit.summary()
     size = table[["ess_bulk", "ess_tail"]].min(axis=None)
-    alpha = f"{'' if fit.identifiability.exact else '≥ '}{fit.identifiability.alpha:.4f}"
-    own, classed = (
-        grouped(*run.model.anchor_rows(run.anchors), run.model.k),
-        run.model.data.copies[run.model.data.classed].sum(),
-    )
-    fixing = [f"{classed:,.0f} of known class"] * bool(classed) + [
-        repr(Anchors(dict(zip(run.anchors.names, own.rows))))
-    ] * (any(own.rows) or not classed)
-    lines = [
-        title,
+    return [
+        _title(fit),
         *([" ".join(fit.selection._verdict())] if fit.selection else []),
-        f"{', '.join(fixing)}{'' if run.settings.tied else ' as names only'}, alpha {alpha}",
-        f"{sampling}; R-hat at most {table['r_hat'].max():.3f}, ESS at least {size:,.0f}",
+        _labels(fit),
+        f"MCMC: {fit.posterior._sampling()}; R-hat at most {table['r_hat'].max():.3f}, ESS at least {size:,.0f}",
         f"Check: {fit.check().verdict}",
-        "Posterior means; .summary() has their uncertainty:",
+        "Posterior means; .summary() has their credible intervals:",
     ]
-    return lines
 
 # %% ../nbs/api/1_method/08_workflow.ipynb #62323228
 def load(path: str | os.PathLike[str]) -> Fit:
     """Open a file written by `Fit.save`."""
     from anchormix._results.storage import read
 
-    run, em, selection = read(path)
-    return Fit(Posterior(run), em, selection)
+    return Fit(*read(path))
 
 # %% ../nbs/api/1_method/08_workflow.ipynb #b7e548e3
+@takes_a_model
 def fit(
     y: Table,
     k: int | None = None,
@@ -286,10 +290,10 @@ def fit(
     counts : how many times each row was seen. Anchoring a row anchors one of its copies.
     errors : known measurement errors, for Gaussian components: sds shaped like y, or covariances (n, p, p). The
         components then describe the true values, which `Posterior.true_values` estimates.
-    groups : each row's unit, for Gaussian components. Every unit gets its own weights and means, drawn about the
-        population's, which the summary reports with the `spread` between units. k and the anchors are chosen, and `em`
-        and alpha computed, on the pooled rows.
-    share_means : with groups, whether only the weights differ between units
+    groups : each row's unit, for a hierarchical model. Every unit gets its own weights and, for Gaussian components,
+        means, drawn about the population's, which the summary reports with the `spread` between units. k and the
+        anchors are chosen, and `em` and alpha computed, on the pooled rows.
+    share_means : with groups, whether only the weights differ between units. Any family can do that.
     group_spread : a prior guess at the sd of a mean between units, or one a column; by default the column's sd / 2k
     draws : for each chain. None starts with 1,000, or 250 on very large data, and doubles the run until every R-hat is
         below 1.01 and every bulk and tail ESS at least 400, thinning so as to keep at most 4,000. It stops early, with

@@ -80,21 +80,22 @@ def plain_module(notebooks: list[Notebook]) -> Iterator[tuple[str, str]]:
 
 
 def family_modules(notebooks: list[Notebook]) -> Iterator[tuple[str, str]]:
-    """A family is a class with a `name=`. The priors and mixtures that are defined beside the families are public."""
+    """Load every part. The priors and mixtures that are defined beside the families are public."""
     found = [(book.module, kind) for book in notebooks if "._models." in book.module for kind in book.classes]
 
     def publish(bases: set[str]) -> tuple[list[str], str]:
         chosen = [(home, kind.name) for home, kind in found if bases & set(map(ast.unparse, kind.bases))]
-        chosen = [(home, name) for home, name in chosen if not name.startswith("_")]
+        chosen = [(home, name) for home, name in chosen if not name.startswith("_") and name != "GaussianPrior"]
         return [f"from {home} import {name}" for home, name in chosen], f"__all__ = {[name for _, name in chosen]}"
 
     header = f"{MARK} It lists what the notebooks in nbs/api/ define."
-    imports, names = publish({"Prior", "Comparable"})
+    imports, names = publish({"Prior", "GaussianPrior", "Comparable"})
     yield "anchormix/priors.py", text(f'"""The priors of every family."""\n\n{header}', imports, [names])
-    imports, names = publish({"Prior", "Comparable", "MixtureBase"})
+    imports, names = publish({"Prior", "GaussianPrior", "Comparable", "MixtureBase"})
     imports += ["from anchormix._models.families.base import FAMILIES as FAMILIES"]
-    imports += [f"import {home}  # noqa: F401" for home, kind in found if any(k.arg == "name" for k in kind.keywords)]
-    yield "anchormix/_models/catalogue.py", text(f'"""Loads every family."""\n\n{header}', imports, [names])
+    parts = [book.module for book in notebooks if book.module.count(".") == 3 and "._models." in book.module]
+    imports += [f"import {home}  # noqa: F401" for home in parts]
+    yield "anchormix/_models/catalogue.py", text(f'"""Loads every part."""\n\n{header}', imports, [names])
 
 
 def generated(root: Path) -> dict[Path, str]:

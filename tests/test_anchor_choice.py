@@ -15,8 +15,8 @@ from anchormix._method import plain
 
 
 @numba.njit
-def consider_and_choose(shortlist, scores, shares, n, log_weights, exact):
-    consider(shortlist, scores, shares, 0, n, log_weights)
+def consider_and_choose(shortlist, scores, shares, n, exact):
+    consider(shortlist, scores, shares, 0, n)
     if choose_greedily(shortlist) and exact:
         choose_exactly(shortlist)
 
@@ -26,7 +26,7 @@ def anchors_for(logs, sizes, exact=True):
     scores, shares = lane_table(k), lane_table(k)
     scores[:, :n], shares[:, :n] = logs.T, np.exp(log_softmax(logs, axis=1)).T
     shortlist = Shortlist.create(np.repeat(np.arange(k), sizes), k, n)
-    consider_and_choose(shortlist, scores, shares, n, np.zeros(k), exact)
+    consider_and_choose(shortlist, scores, shares, n, exact)
     return shortlist.chosen
 
 

@@ -51,6 +51,27 @@ def test_predictive_draws_make_uniform_ranks_of_data_from_the_model():
     assert ranks.shape == (300, 1) and stats.kstest(ranks.values.ravel(), "uniform").pvalue > 0.01
 
 
+@pytest.mark.parametrize("columns", [1, 2])
+def test_leave_one_out_ranks_of_data_from_the_model_are_uniform(columns):
+    y = np.random.default_rng(0).normal(np.repeat([[0], [8]], 100, axis=0), size=(200, columns))
+    y[7] = np.nan
+    posterior = am.sample(y, [[0], [199]], missing="model", draws=250, seed=0)
+    tree = posterior.to_arviz(log_likelihood=True, posterior_predictive=True)
+    ranks = np.asarray(az.loo_pit(tree if columns == 1 else tree.sel(column="y1"), y="y"))
+    assert ranks.shape == (199,) and stats.kstest(ranks, "uniform").pvalue > 0.01
+
+
+@pytest.mark.parametrize("k, right", [(2, True), (1, False)])
+def test_censored_data_resemble_the_simulations_only_under_a_right_model(k, right):
+    y = am.Mixture([0.5, 0.5], [0, 6], [1, 1]).sample(1000, seed=0)[0][:, 0]
+    lower = 2 * np.floor(y / 2)
+    bins = am.Intervals(np.where(y < 0, -np.inf, lower), np.maximum(lower + 2, 0))
+    tree = am.sample(bins, [[y.argmin()], [y.argmax()]][:k], draws=50, seed=0).to_arviz(posterior_predictive=True)
+    completed, simulated = (tree[name]["y"].values.ravel() for name in ("observed_data", "posterior_predictive"))
+    assert ((bins.lower <= completed) & (completed <= bins.upper)).all()
+    assert (stats.ks_2samp(completed, simulated).pvalue > 0.01) == right
+
+
 def test_counts_are_repeated():
     tree = am.sample([1, 2, 4, 9], [[]], counts=[2, 0, 3, 1], draws=10).to_arviz(
         log_likelihood=True, posterior_predictive=True

@@ -11,9 +11,11 @@ Y = np.array([[0.3, 1.0], [1.9, 1.2], [2.4, 3.1], [4.0, 2.5], [0.5, -1.0]])
 
 
 def small_proposal():
-    family = build_model(Y, 2, {"prior": am.NormalWishart([1, 0], 0.5, 4, np.eye(2), 2)}).family
+    parts = build_model(Y, 2, {"prior": am.NormalWishart([1, 0], 0.5, 4, np.eye(2), 2)}).parts
     template = Points(np.zeros((1, 2)), np.zeros((1, 2, 1, 2)), np.zeros((1, 2, 1, 2, 2)), np.zeros((1, 2, 0)))
-    return Proposal(BlockPrior(family), template, family.standardise(Y), np.array([[0, 0, 1, 1, 0]]), np.array([1, 0]))
+    return Proposal(
+        BlockPrior(parts), template, parts.family.standardise(Y), np.array([[0, 0, 1, 1, 0]]), np.array([1, 0])
+    )
 
 
 def test_both_densities_match_scipy():

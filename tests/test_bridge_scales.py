@@ -4,9 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from anchormix._assessment.bridge_densities import (
-    Points,
-)
+from anchormix._assessment.bridge_densities import Points
 from anchormix._assessment.bridge_scales import Scales
 
 

@@ -17,7 +17,7 @@ ALL = am.Intervals(*np.transpose([(a, b) for a in EDGES for b in EDGES if a < b 
 def compiled_and_plain(mixture, **options):
     model = build_model(ALL, 1, options, quiet=True)
     thetas = model.pack("mixture", mixture)[None]
-    return predict(model.family, model.data, thetas, Runner(workers=1), True), mixture.logpdf(ALL)
+    return predict(model.parts, model.data, thetas, Runner(workers=1), True), mixture.logpdf(ALL)
 
 
 @pytest.mark.parametrize("variance", [1e-4, 1, 1e4])

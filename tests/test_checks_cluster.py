@@ -29,10 +29,11 @@ def test_a_dask_cluster_gives_the_local_draws_and_survives_a_killed_worker():
 
         remote = am.fit(GALAXIES, executor=client.get_executor(), progress=kill_a_busy_worker, **options)
         replicates = am.replicate(lambda rng: rng.random(), 5, executor=client.get_executor(), seed=0)
-        glided = am.sample(RIDGE, [[0], [5000], [9999]], draws=100, executor=client.get_executor(), seed=0)
+        with_hmc = am.sample(RIDGE, [[0], [5000], [9999]], draws=100, executor=client.get_executor(), seed=0)
         assert replicates == am.replicate(lambda rng: rng.random(), 5, seed=0)
         assert killed and killed[0] not in client.run(os.getpid).values()
-    assert remote.posterior._run.plan.names == ["recalls"]
     assert remote.anchors == local.anchors and np.array_equal(remote.em.trace, local.em.trace)
     assert np.array_equal(remote.posterior.means, local.posterior.means)
-    assert glided._run.plan and np.array_equal(glided.means, am.sample(RIDGE, glided.anchors, draws=100, seed=0).means)
+    assert with_hmc._run.plan and np.array_equal(
+        with_hmc.means, am.sample(RIDGE, with_hmc.anchors, draws=100, seed=0).means
+    )

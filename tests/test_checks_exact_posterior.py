@@ -10,7 +10,7 @@ from scipy import special, stats
 import anchormix as am
 from anchormix._engine.runner import Runner
 from anchormix._engine.sampling.chains import advance
-from anchormix._engine.sampling.joint_test import trial_memories, trial_plan
+from anchormix._engine.sampling.joint_test import trial_plan
 
 LOG_GRID = np.linspace(-12, 8, 161)
 
@@ -121,8 +121,8 @@ def test_a_wrong_conditional_is_caught():
 
 
 MOVES = {
-    "glides": (1, {"steps": 3, "gibbs_rate": 0}),
-    "jumps and glides": (2, {"steps": 3, "jump_rate": 1, "gibbs_rate": 0}),
+    "HMC": (1, {"steps": 3, "gibbs_rate": 0}),
+    "jumps and HMC": (2, {"steps": 3, "jump_rate": 1, "gibbs_rate": 0}),
     "jumps and Gibbs": (2, {"jump_rate": 1}),
 }
 
@@ -131,7 +131,7 @@ def moves_agree(case, plan_from):
     (y, prior), anchors = CASES[case], ANCHORS["unequal"]
     run = am.sample(y, anchors, prior=prior, chains=30, draws=20, thin=2, moves="gibbs", seed=0)._run
     pooled = {name: np.concatenate(draws) for name, draws in run.draws.items()}
-    plan = plan_from(run.model.family, pooled, np.random.default_rng(0), run.rows())
+    plan = plan_from(run.model.parts, pooled, np.random.default_rng(0), run.rows())
     run, chains = advance(replace(run, draws={}, plan=plan), 500, Runner())[0], []
     for c in range(30):
         one = am.Posterior(
@@ -149,12 +149,6 @@ def test_the_other_moves_match_enumeration(case, moves):
         return plan._replace(centres=plan.centres[:charts], factors=plan.factors[:charts], **rates)
 
     assert moves_agree(case, plan_from)
-
-
-@pytest.mark.parametrize("rate", [0, 0.3])
-@pytest.mark.parametrize("case", ["normal-gamma", "normal-gamma, learned"])
-def test_recalls_match_enumeration(case, rate):
-    assert moves_agree(case, lambda *given: trial_memories(*given)._replace(gibbs_rate=rate))
 
 
 def exact_naming(y, anchors, prior):
@@ -186,9 +180,9 @@ def test_naming_matches_enumeration(route):
         posterior = am.relabel(am.sample(y, [[], []], **options), "anchors", anchors=anchors)
     else:
         posterior = am.sample(y, anchors, anchoring="labels", **options)
-    if "glides" in route:
+    if "HMC" in route:
         run = posterior._run
-        plan = trial_plan(run.model.family, {name: run.draws[name][0] for name in run.draws}, np.random.default_rng(0))
+        plan = trial_plan(run.model.parts, {name: run.draws[name][0] for name in run.draws}, np.random.default_rng(0))
         posterior = am.Posterior(
             advance(replace(run, draws={}, plan=plan._replace(steps=3, jump_rate=1)), 1000, Runner())[0]
         )

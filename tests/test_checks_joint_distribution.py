@@ -2,18 +2,22 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pytest
 from scipy import special, stats
 
 import anchormix as am
+from anchormix._compiling.compile import implements
 from anchormix._data.inputs import Data, closed
 from anchormix._engine.sampling.chains import Chain, Settings, segment
-from anchormix._engine.sampling.joint_test import passes, swept, trial_memories, trial_plan, z_scores
+from anchormix._engine.sampling.joint_test import passes, swept, trial_plan, z_scores
 from anchormix._engine.sampling.marginal import Surface, rows_of
 from anchormix._engine.sampling.moves import Approximations
+from anchormix._models.hooks import FREE, LOG_WEIGHT, log_weights_prior, update_weights, weights_gradient
 from anchormix._models.model import build_model
+from anchormix._models.weights.dirichlet import Concentration
 
 
 def precisions_from(prior, count, k, p, rng):
@@ -41,16 +45,16 @@ def adaptive_draws(prior, count, k, p, rng):
     many, unit = count + 100, np.eye(p)
     dof, a = p + 1 + (prior.dof - p - 1) * rng.lognormal(size=(many, 1, 1)), rng.choice([0.5, 2, 8, 32], (many, 1, p))
     levels = rng.gamma(0.5, 2 / prior.scale**2, (many, 1, p))
-    stretches = np.sqrt(rng.gamma(a, 1 / (a * levels), (many, k, p)))
+    scales = np.sqrt(rng.gamma(a, 1 / (a * levels), (many, k, p)))
     patterns = stats.wishart(p + 1, unit / (p + 1)).rvs(many, rng).reshape(many, 1, p, p)
     bartlett = (
         np.tril(rng.normal(size=(many, k, p, p)), -1)
         + np.sqrt(rng.chisquare(dof - np.arange(p), (many, k, p)))[..., None] * unit
     )
-    roots = np.linalg.cholesky(np.linalg.inv(dof[..., None] * patterns)) @ bartlett / stretches[..., None]
+    roots = np.linalg.cholesky(np.linalg.inv(dof[..., None] * patterns)) @ bartlett / scales[..., None]
     diagonals = np.square(roots).sum(axis=-1)
     kept = np.flatnonzero(rng.exponential(size=many) > (prior.floor * diagonals).sum(axis=(1, 2)) / 2)[:count]
-    remembered = np.concatenate([np.log(stretches * np.sqrt(diagonals)), dof.repeat(k, axis=1)], axis=-1)
+    remembered = np.concatenate([np.log(scales * np.sqrt(diagonals)), dof.repeat(k, axis=1)], axis=-1)
     drawn = {"covariances": np.linalg.inv(roots @ roots.mT)[kept], "remembered": remembered[kept]}
     if len(kept) == count:
         return drawn
@@ -116,10 +120,11 @@ def data_given(draws, anchors, options, rng, labels=None):
     return y
 
 
-def family_of(options, p, k):
+def parts_of(options, p, k):
     """Any table will do to fix the internal units, which must not matter."""
-    family = build_model(5 + 3 * np.arange(N * p).reshape(N, p), k, options, quiet=True).family
-    if isinstance(family.prior, am.AdaptiveWishart):  # Its chain must start from its own stretches, and keep them.
+    parts = build_model(5 + 3 * np.arange(N * p).reshape(N, p), k, options, quiet=True).parts
+    family = parts.family
+    if isinstance(family.prior, am.AdaptiveWishart):  # Its chain must start from its own scales, and keep them.
         own, encode, decode = slice(p + p * p, 2 * p + p * p + 1), family.encode, family.decode
 
         def with_remembered(draws):
@@ -131,32 +136,26 @@ def family_of(options, p, k):
             with_remembered,
             lambda columns: decode(columns) | {"remembered": columns[..., own]},
         )
-    return family
+    return parts
 
 
-def plan_for(moves, family, draws, rng, rows):
-    """Moves that are neither glides nor jumps are recalls."""
-    charted = moves.keys() & {"steps", "jump_rate"}
-    return (trial_plan(family, draws, rng) if charted else trial_memories(family, draws, rng, rows))._replace(**moves)
-
-
-def scores_of(options, p, anchors, permute=True, count=6000, sabotage=lambda family, rows: rows, moves=None):
+def scores_of(options, p, anchors, permute=True, count=6000, sabotage=lambda parts, rows: rows, moves=None):
     rng, k = np.random.default_rng(0), len(anchors)
     before = from_the_prior(options, count, k, p, rng)
-    y, anchored, family = (
+    y, anchored, parts = (
         data_given(before, anchors, options, rng),
         am.Anchors(anchors)._flat(N),
-        family_of(options, p, k),
+        parts_of(options, p, k),
     )
-    tables = [sabotage(family, rows_of(family, Data.of(one), *anchored)) for one in y]
+    tables = [sabotage(parts, rows_of(parts, Data.of(one), *anchored)) for one in y]
     if moves is None:
-        return z_scores(family, before, swept(family, before, tables, rng, permute), y)
+        return z_scores(parts, before, swept(parts, before, tables, rng, permute), y)
     after, others = before, from_the_prior(options, 200, k, p, rng)
-    # A second jump between the same two charts could only go back, so jumps alone get new charts each time.
+    # A second jump between the same two modes could only go back, so jumps alone get new approximations each time.
     for sweeps in [1] * 4 if "jump_rate" in moves and "steps" not in moves else [5]:
-        after = swept(family, after, tables, rng, permute, plan_for(moves, family, others, rng, tables[0]), sweeps)
+        after = swept(parts, after, tables, rng, permute, trial_plan(parts, others, rng)._replace(**moves), sweeps)
     before, after = ({name: draws[name] for name in draws if name != "remembered"} for draws in (before, after))
-    return z_scores(family, before, after, y, least=0.005)
+    return z_scores(parts, before, after, y, least=0.005)
 
 
 SCALE = np.array([[1.0, 0.4, 0.0], [0.4, 2.0, -0.5], [0.0, -0.5, 0.7]])
@@ -210,17 +209,49 @@ def test_no_anchors_and_many_components(anchors):
     assert passes(scores_of(*CASES["normal-gamma"], anchors))
 
 
-def one_too_many(family, rows):
+def one_too_many(parts, rows):
+    family = parts.family
     if not hasattr(family, "broken"):
         field, step = ("dof", 1) if hasattr(family.prior, "dof") else ("shape", 0.5)
         family.prior, family.broken = replace(family.prior, **{field: getattr(family.prior, field) + step}), True
     return rows
 
 
+class Miscounting(NamedTuple):
+    right: Concentration
+    anchors: np.ndarray
+
+
+@implements(update_weights, Miscounting)
+def update_with_anchors(weights, stats, theta, rng):
+    for j in range(len(theta)):
+        stats[j, FREE] += weights.anchors[j]
+    update_weights(weights.right, stats, theta, rng)
+
+
+@implements(log_weights_prior, Miscounting)
+def prior_with_anchors(weights, theta, exact):
+    value = log_weights_prior(weights.right, theta, exact)
+    for j in range(len(theta)):
+        value += weights.anchors[j] * theta[j, LOG_WEIGHT]
+    return value
+
+
+@implements(weights_gradient, Miscounting)
+def slopes_without_anchors(weights, stats, theta, slopes):
+    weights_gradient(weights.right, stats, theta, slopes)
+
+
+def counting_anchors(parts, rows):
+    anchors = np.bincount(rows.anchor_labels, minlength=parts.k) * 1.0
+    parts.weights.kernel = lambda: Miscounting(Concentration(parts.weights.concentration), anchors)
+    return rows
+
+
 FAULTS = {
-    "anchors counted in the weights": lambda family, rows: rows._replace(anchor_counts=0 * rows.anchor_counts),
+    "anchors counted in the weights": counting_anchors,
     "one observation too many": one_too_many,
-    "permutation blind to the anchors": lambda family, rows: rows._replace(anchored=0 * rows.anchored),
+    "permutation blind to the anchors": lambda parts, rows: rows._replace(anchored=0 * rows.anchored),
 }
 
 
@@ -230,7 +261,7 @@ def test_a_broken_conditional_is_caught(fault, case):
     assert not passes(scores_of(*CASES[case], UNEQUAL, count=3000, sabotage=FAULTS[fault]))
 
 
-ALONE = {"glides": {"steps": 4, "gibbs_rate": 0}, "jumps": {"jump_rate": 1, "gibbs_rate": 0}}
+ALONE = {"HMC": {"steps": 4, "gibbs_rate": 0}, "jumps": {"jump_rate": 1, "gibbs_rate": 0}}
 TOGETHER = {"steps": 4, "jump_rate": 0.5, "gibbs_rate": 0.5}
 
 
@@ -240,7 +271,7 @@ def test_each_move_alone(case, move):
     assert passes(scores_of(*CASES[case], UNEQUAL, permute=False, count=2000, moves=ALONE[move]))
 
 
-@pytest.mark.parametrize("coreset", [np.zeros((0, 0)), np.array([[4, -1.5], [5, -2.0]])], ids=["exact", "sketched"])
+@pytest.mark.parametrize("coreset", [np.zeros((0, 0)), np.array([[4, -1.5], [5, -2.0]])], ids=["exact", "coreset"])
 @pytest.mark.parametrize("anchors", [UNEQUAL, [[], []]], ids=["unequal", "none"])
 def test_all_moves_together(anchors, coreset):
     assert passes(
@@ -260,18 +291,6 @@ def test_a_jump_that_forgets_the_change_of_volume_is_caught(monkeypatch):
     assert not passes(scores_of(*CASES["normal-gamma"], UNEQUAL, False, 4000, moves=ALONE["jumps"]))
 
 
-@pytest.mark.parametrize("rate", [0, 0.3])
-@pytest.mark.parametrize("anchors", [UNEQUAL, [[], []]], ids=["unequal", "none"])
-@pytest.mark.parametrize("case", ["normal-gamma", "normal-gamma, learned"])
-def test_recalls(case, anchors, rate):
-    assert passes(scores_of(*CASES[case], anchors, count=2000, moves={"gibbs_rate": rate}))
-
-
-def test_a_recall_that_forgets_a_part_of_its_density_is_caught(monkeypatch):
-    monkeypatch.setattr("anchormix._engine.recalls.log_constants", lambda *given: 0)
-    assert not passes(scores_of(*CASES["normal-gamma"], UNEQUAL, count=2000, moves={"gibbs_rate": 0}))
-
-
 def check_gradient(surface):
     steps = 1e-6 * np.eye(len(surface.start))
     differences = [(surface(surface.start + step)[0] - surface(surface.start - step)[0]) / 2e-6 for step in steps]
@@ -281,9 +300,9 @@ def check_gradient(surface):
 @pytest.mark.parametrize("case", CASES)
 def test_the_gradient_is_that_of_the_density(case):
     (options, p), rng = CASES[case], np.random.default_rng(0)
-    draws, family = from_the_prior(options, 20, 3, p, rng), family_of(options, p, 3)
-    rows = rows_of(family, Data.of(data_given(draws, UNEQUAL, options, rng)[0]), *am.Anchors(UNEQUAL)._flat(N))
-    check_gradient(Surface(family, rows, family.pack(draws["weights"], draws)[0]))
+    draws, parts = from_the_prior(options, 20, 3, p, rng), parts_of(options, p, 3)
+    rows = rows_of(parts, Data.of(data_given(draws, UNEQUAL, options, rng)[0]), *am.Anchors(UNEQUAL)._flat(N))
+    check_gradient(Surface(parts, rows, parts.pack(draws)[0]))
 
 
 EDGES = np.array([-np.inf, -1.5, 0, 0.5, 1, 2, 4, np.inf])
@@ -301,7 +320,7 @@ def coarsened(y, labels, rng):
     return Data.of(y, bounds=bounds), 0
 
 
-def blurred(y, labels, rng):
+def with_errors(y, labels, rng):
     roots = ROOTS[:, : y.shape[1]]
     return Data.of(y + (roots @ rng.normal(size=(N, 2, 1)))[..., 0], errors=roots @ roots.mT), 0
 
@@ -322,8 +341,8 @@ OBSERVED = {
     "classes, three columns": ("adaptive", classified, N),
     "intervals": ("normal-gamma, learned", coarsened, N),
     "intervals, t": ("student, one column", coarsened, N),
-    "errors": ("normal-gamma, learned", blurred, N),
-    "errors and gaps": ("missing", blurred, N),
+    "errors": ("normal-gamma, learned", with_errors, N),
+    "errors and gaps": ("missing", with_errors, N),
     "binned and classified": ("normal-gamma, learned", binned, 400),
     "a few, binned and classified": ("normal-gamma, learned", binned, 12),
     "binned and classified, t": ("student, one column", binned, 400),
@@ -333,23 +352,23 @@ OBSERVED = {
 
 def observed(case, count, rng):
     (options, p), observe, n = CASES[OBSERVED[case][0]], *OBSERVED[case][1:]
-    before, family = from_the_prior(options, count, 3, p, rng), family_of(options, p, 3)
+    before, parts = from_the_prior(options, count, 3, p, rng), parts_of(options, p, 3)
     labels = labels_given(before, [[], [], [0]], rng, n)
     y = data_given(before, None, options, rng, labels)
     tables = [observe(*pair, rng) for pair in zip(y, labels)]
-    family.reading = tables[0][0].reading
+    parts = parts.for_rows(tables[0][0])
     seen = np.array(
         [data.values[[0, -1]] if data.bounds is None else closed(data.bounds)[[row, 4], :1] for data, row in tables]
     )
-    return family, before, [rows_of(family, data, np.array([row]), np.array([2])) for data, row in tables], seen
+    return parts, before, [rows_of(parts, data, np.array([row]), np.array([2])) for data, row in tables], seen
 
 
 def observed_scores(case, moves=None, count=2500, sabotage=lambda rows: rows):
     rng = np.random.default_rng(0)
-    family, before, tables, seen = observed(case, count, rng)
-    plan = moves and plan_for(moves, family, {name: value[:200] for name, value in before.items()}, rng, tables[0])
-    after = swept(family, before, list(map(sabotage, tables)), rng, not moves, plan, 5 if moves else 16)
-    return z_scores(family, before, after, np.nan_to_num(seen), least=0.005)
+    parts, before, tables, seen = observed(case, count, rng)
+    plan = moves and trial_plan(parts, {name: value[:200] for name, value in before.items()}, rng)._replace(**moves)
+    after = swept(parts, before, list(map(sabotage, tables)), rng, not moves, plan, 5 if moves else 16)
+    return z_scores(parts, before, after, np.nan_to_num(seen), least=0.005)
 
 
 @pytest.mark.parametrize("case", OBSERVED)
@@ -358,19 +377,14 @@ def test_every_way_of_observing(case):
 
 
 @pytest.mark.parametrize("case", ["classes", "intervals", "intervals, t", "errors", "errors and gaps"])
-def test_glides_under_each(case):
-    assert passes(observed_scores(case, ALONE["glides"], count=1000))
-
-
-@pytest.mark.parametrize("case", ["classes", "intervals", "errors", "a few, binned and classified"])
-def test_recalls_under_each(case):
-    assert passes(observed_scores(case, {"gibbs_rate": 0}, count=1000))
+def test_hmc_under_each(case):
+    assert passes(observed_scores(case, ALONE["HMC"], count=1000))
 
 
 @pytest.mark.parametrize("case", OBSERVED)
 def test_the_gradient_under_each(case):
-    family, before, tables, _ = observed(case, 20, np.random.default_rng(0))
-    check_gradient(Surface(family, tables[0], family.pack(before["weights"], before)[0]))
+    parts, before, tables, _ = observed(case, 20, np.random.default_rng(0))
+    check_gradient(Surface(parts, tables[0], parts.pack(before)[0]))
 
 
 def test_taking_a_bin_for_its_middle_is_caught():
@@ -382,61 +396,86 @@ def test_taking_a_bin_for_its_middle_is_caught():
     assert not passes(observed_scores("binned and classified", count=300, sabotage=as_points))
 
 
-UNITS, UNIT_ANCHORS = np.repeat(range(4), [5, 4, 2, 1]), [[0], [1, 5], []]
+UNITS, UNIT_ANCHORS = np.repeat(range(4), [3, 3, 2, 1]), [[0], [1, 3], []]
 
 
 def units_from_the_prior(draws, spread, rng):
-    count, k, p = draws["means"].shape
+    count, k = draws["weights"].shape
     strengths = draws["weights"] * (rng.uniform(1e-4, 1, (count, 1)) ** -2 - 1)
     shapes = strengths[..., None].repeat(5, axis=2)
     logs = np.log(rng.gamma(shapes + 1)) - rng.exponential(size=shapes.shape) / shapes
-    spreads = spread * np.abs(rng.standard_t(3, (count, k, p)))
-    return draws | {
-        "weight_strengths": strengths,
-        "group_weights": special.softmax(logs, axis=1),
-        "mean_spreads": spreads,
-        "group_means": draws["means"][:, :, None] + spreads[:, :, None] * rng.normal(size=(count, k, 5, p)),
-    }
+    draws = draws | {"weight_strengths": strengths, "group_weights": special.softmax(logs, axis=1)}
+    if not spread:
+        return draws
+    spreads = spread * np.abs(rng.standard_t(3, draws["means"].shape))
+    offsets = spreads[:, :, None] * rng.normal(size=(count, k, 5, spreads.shape[-1]))
+    return draws | {"mean_spreads": spreads, "group_means": draws["means"][:, :, None] + offsets}
 
 
-def unit_scores(case, spread, told=None, count=5000, classed=()):
+def exactly(y, labels, rng):
+    return Data.of(y), 0
+
+
+def two_classified(y, labels, rng):
+    return Data.of(y, classes=np.where(np.isin(np.arange(N), [4, 6]), labels, -1)), 0
+
+
+def unit_scores(case, spread, observe=exactly, told=None, count=5000):
     (options, p), rng = CASES[case], np.random.default_rng(0)
-    before = units_from_the_prior(from_the_prior(options, count, 3, p, rng), spread, rng)
-    labels = (before["group_weights"][:, :-1, UNITS].cumsum(axis=1) < rng.random((count, 1, 12))).sum(axis=1)
-    rows, anchor_labels = am.Anchors(UNIT_ANCHORS)._flat(12)
-    labels[:, rows], each = anchor_labels, np.arange(count)[:, None]
-    noise = np.linalg.cholesky(before["covariances"])[each, labels] @ rng.normal(size=(count, 12, p, 1))
-    y = before["group_means"][each, labels, UNITS] + noise[..., 0]
+    population = from_the_prior(options, count, 3, p, rng)
+    before = units_from_the_prior(population, spread, rng)
+    labels = (before["group_weights"][:, :-1, UNITS].cumsum(axis=1) < rng.random((count, 1, N))).sum(axis=1)
+    rows, anchor_labels = am.Anchors(UNIT_ANCHORS)._flat(N)
+    labels[:, rows] = anchor_labels
+    y = data_given(population, None, options, rng, labels)
+    if spread:
+        y += (before["group_means"] - before["means"][:, :, None])[np.arange(count)[:, None], labels, UNITS]
+    tables = [replace(observe(*pair, rng)[0], groups=UNITS) for pair in zip(y, labels)]
     hierarchy = {"group_spread": told or spread} if spread else {"share_means": True}
-    family = family_of(options | hierarchy | {"groups": np.arange(N) % 5}, p, 3)
-    known = np.where(np.isin(np.arange(12), classed), labels, -1)
-    tables = [
-        rows_of(family, Data.of(one, groups=UNITS, classes=own), rows, anchor_labels) for one, own in zip(y, known)
-    ]
-    after = swept(family, before, tables, rng, sweeps=10)
+    parts = parts_of(options | hierarchy | {"groups": np.arange(N) % 5}, p, 3).for_rows(tables[0])
+    parts.family.observations = parts.observations
+    after = swept(parts, before, [rows_of(parts, data, rows, anchor_labels) for data in tables], rng, sweeps=10)
+    seen = np.nan_to_num([data.values if data.bounds is None else closed(data.bounds)[:, :1] for data in tables])
     for draws in before, after:  # Weights of 1e-300 and of 1e-150 are the same to a chain. The rest ties units to rows.
         draws["group_weights"] = draws["group_weights"].round(6)
-        draws["misses"] = np.abs(draws["group_means"][:, :, UNITS[[2, 6, 11]], 0] - y[:, None, [2, 6, 11], 0])
-        draws["offsets"] = np.abs(draws["group_means"] - draws["means"][:, :, None])[..., 0] / (
-            draws["mean_spreads"][..., :1] + 1e-3
-        )
-    return z_scores(family, before, after, y)
+        if spread:
+            draws["misses"] = np.abs(draws["group_means"][:, :, UNITS[[2, 6, 8]], 0] - seen[:, None, [2, 6, 8], 0])
+            offsets = np.abs(draws["group_means"] - draws["means"][:, :, None])[..., 0]
+            draws["offsets"] = offsets / (draws["mean_spreads"][..., :1] + 1e-3)
+    return z_scores(parts, before, after, seen)
 
 
 @pytest.mark.parametrize(
-    "case, spread, classed",
+    "case, spread, observe",
     [
-        ("normal-gamma, learned", 0.7, ()),
-        ("normal-gamma", 3, (7, 9)),
-        ("known variance, equal weights", 1, ()),
-        ("normal-gamma, learned", 0, ()),
-        ("adaptive", 0.7, ()),
-        ("shared", 0.7, ()),
-        ("diagonal", 1, ()),
+        ("normal-gamma, learned", 0.7, exactly),
+        ("normal-gamma", 3, two_classified),
+        ("known variance, equal weights", 1, exactly),
+        ("adaptive", 0.7, exactly),
+        ("shared", 0.7, exactly),
+        ("diagonal", 1, exactly),
+        ("missing", 0.7, exactly),
+        ("normal-gamma, learned", 0.7, coarsened),
+        ("normal-gamma, learned", 0.7, with_errors),
     ],
 )
-def test_units(case, spread, classed):
-    assert passes(unit_scores(case, spread, classed=classed))
+def test_means_by_unit(case, spread, observe):
+    assert passes(unit_scores(case, spread, observe))
+
+
+@pytest.mark.parametrize(
+    "case, observe",
+    [
+        ("normal-gamma, learned", two_classified),
+        ("student, missing", exactly),
+        ("student, one column", coarsened),
+        ("missing", with_errors),
+        ("regression", exactly),
+        ("poisson", exactly),
+    ],
+)
+def test_weights_by_unit(case, observe):
+    assert passes(unit_scores(case, 0, observe, count=3000))
 
 
 def test_a_wrong_prior_on_the_spread_is_caught():
@@ -478,7 +517,7 @@ def test_the_moves_alone_find_the_posterior(case):
         options = options | {"prior": replace(options["prior"], kappa=4, dof=8)}
     if isinstance(options["prior"], am.AdaptiveWishart):
         options, p = options | {"prior": am.AdaptiveWishart([1, -2], 4, 20, [0.7, 1], floor=0.1)}, 2
-    prior, family = from_the_prior(options, 60_000 if p == 2 else 20_000, 2, p, rng), family_of(options, p, 2)
+    prior, parts = from_the_prior(options, 60_000 if p == 2 else 20_000, 2, p, rng), parts_of(options, p, 2)
     some = {name: value[:200] for name, value in prior.items()}
     tables = data_given(some, [[0], []], options, rng)[:, :3]
     typical = np.quantile(tables, [0.45, 0.55, 0.25], axis=0, method="nearest")
@@ -488,14 +527,14 @@ def test_the_moves_alone_find_the_posterior(case):
     truth, truth_error = weights @ values, np.sqrt(weights**2 @ (values - weights @ values) ** 2)
 
     plan, rows = (
-        trial_plan(family, some, rng)._replace(steps=4, jump_rate=1, gibbs_rate=0.1 * ("remembered" in prior)),
-        rows_of(family, Data.of(y), np.arange(1), np.arange(1)),
+        trial_plan(parts, some, rng)._replace(steps=4, jump_rate=1, gibbs_rate=0.1 * ("remembered" in prior)),
+        rows_of(parts, Data.of(y), np.arange(1), np.arange(1)),
     )
     settings, means = Settings(1, 0, 4, True, False, 0), []
-    for theta in family.pack(some["weights"], some)[:20]:
-        chain = Chain(theta, np.zeros((2, family.stats_width)), rng.integers(2**64, size=4, dtype=np.uint64))
-        kept = segment(family, rows, settings, plan, chain, sweeps=2000, until_kept=400)[1]
-        means.append(likelihood_and_values(family.unpack(kept.theta), y)[1].mean(axis=0))
+    for theta in parts.pack(some)[:20]:
+        chain = Chain(theta, np.zeros((2, parts.stats_width)), rng.integers(2**64, size=4, dtype=np.uint64))
+        kept = segment(parts, rows, settings, plan, chain, sweeps=2000, until_kept=400)[1]
+        means.append(likelihood_and_values(parts.unpack(kept.theta), y)[1].mean(axis=0))
     errors = np.hypot(stats.sem(means), truth_error)
     assert (abs(np.mean(means, axis=0) - truth) < 4.5 * errors).all() and errors.max() < 0.03
 

@@ -6,7 +6,10 @@ import warnings
 from functools import cache
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import numpy as np
+import pytest
+from scipy import stats
 
 import anchormix as am
 
@@ -16,54 +19,150 @@ OPTIONS = [
     ("missing", "model"),
     ("dof", 4),
     ("anchoring", "labels"),
-    *((name, "") for name in ("classes", "counts", "Intervals", "errors", "groups")),
+    *((name, "") for name in ("classes", "counts", "Intervals", "errors", "groups", "share_means")),
 ]
+PAIRS = [pair for pair in itertools.combinations(OPTIONS, 2) if pair[0][0] != pair[1][0]]
+UNIT = np.arange(40) % 4
 
 
 @cache
-def outcome(*pair):
-    options, rng = dict(pair), np.random.default_rng(0)
-    y = rng.poisson(np.repeat([[20, 30], [70, 90]], 20, axis=0)).astype(float)
+def fitted(*given):
+    """A short fit with these options, or None if it is refused by name."""
+    options, rng = dict(given), np.random.default_rng(0)
+    high = np.arange(40) >= np.array([8, 16, 24, 32])[UNIT]  # The units differ in weights and in means.
+    y = rng.poisson(np.where(high[:, None], [70, 90], [20, 30]) + 4 * UNIT[:, None]).astype(float)
     y[5, 0] = np.nan if "missing" in options else y[5, 0]
     if options.get("family") == "regression":
-        y, options["x"] = y[:, 0], y[:, 1]
-    beside = {
-        "classes": ["a", *[None] * 38, "b"],
-        "counts": np.arange(40) % 3 + 1,
-        "errors": 2,
-        "groups": np.arange(40) % 4,
-    }
+        y, options["x"] = y[:, 0], y[:, 1] % 7
+    beside = {"classes": ["a", *[None] * 38, "b"], "counts": np.arange(40) % 3 + 1, "errors": 2, "groups": UNIT}
     options |= {name: value for name, value in beside.items() if name in options}
+    if "share_means" in options:
+        options |= {"groups": UNIT, "share_means": True}
+    if options.pop("one column", None) is not None and y.ndim > 1:
+        y = y[:, 0]
     if options.pop("Intervals", None) is not None:
         y = am.Intervals(*np.nan_to_num(y.reshape(40, -1)[:, 0], nan=20) + [[-1], [1]])
     if "dof" in options:
         options.setdefault("family", "student")
-    with (
-        warnings.catch_warnings(action="ignore", category=am.ConvergenceWarning),
-        tempfile.TemporaryDirectory() as folder,
-    ):
+    with warnings.catch_warnings(action="ignore", category=am.ConvergenceWarning):
         try:
-            fit = am.fit(y, 2, starts=3, chains=1, burn=20, draws=20, seed=0, progress=False, **options)
+            return am.fit(y, 2, starts=3, chains=1, burn=20, draws=20, seed=0, progress=False, **options)
         except ValueError as error:
-            assert any((f"{name}={value!r}" if value else name) in str(error) for name, value in pair)
-            return "–"
+            assert any((f"{name}={value!r}" if value else name) in str(error) for name, value in given)
+            return None
+
+
+def outcome(*pair):
+    if (fit := fitted(*pair)) is None:
+        return "–"
+    with tempfile.TemporaryDirectory() as folder:
         fit.save(Path(folder, "fit.nc"))
-        assert (
-            am.load(Path(folder, "fit.nc")).extend(5).summary().equals(fit.extend(5).summary()) and fit.check().verdict
-        )
+        assert am.load(Path(folder, "fit.nc")).extend(5).summary().equals(fit.extend(5).summary())
+    assert fit.check().verdict
     return "✓"
 
 
 def is_refused(a, b):
     if a[1] in ("regression", "poisson"):
-        return b[0] not in ("anchoring", "classes", "counts")
+        return b[0] not in ("anchoring", "classes", "counts", "share_means")
     if b[0] == "groups":
-        return a[1] == "student" or a[0] in ("dof", "missing", "Intervals", "errors")
+        return a[1] == "student" or a[0] == "dof"
     if b[0] == "errors":
         return a[1] == "student" or a[0] in ("dof", "Intervals")
     return (a[0], b[0]) == ("anchoring", "classes")
 
 
 def test_only_the_expected_pairs_are_refused():
-    pairs = [pair for pair in itertools.combinations(OPTIONS, 2) if pair[0][0] != pair[1][0]]
-    assert [pair for pair in pairs if (outcome(*pair) != "✓") != is_refused(*pair)] == []
+    assert [pair for pair in PAIRS if (outcome(*pair) != "✓") != is_refused(*pair)] == []
+
+
+WAYS = "errors", "Intervals", "missing"
+
+
+def new_rows(fit):
+    exact = np.array([[40.0, 55], [45, 60], [48, 62], [52, 66]])[:, : fit.em.mixture.p]
+    beside = {"x": exact[:, 0] % 7} if fit.family == "regression" else {}
+    if "spread[weight]" in fit.summary().index.unique("parameter"):
+        beside["groups"] = [0, 3, 1, 99]
+    return exact, beside
+
+
+def predicted(fit, way):
+    """Probabilities and log densities, (4, 3), for the rows as observed in that way."""
+    y, beside = new_rows(fit)
+    correction = 0
+    if way == "errors":
+        beside["errors"] = 1e-6
+    elif way == "Intervals":
+        y, correction = am.Intervals(y[:, 0] - 1e-6, y[:, 0] + 1e-6), np.log(2e-6)
+    elif way == "missing":
+        y = np.r_[y, np.nan * y[:1]]
+        beside = {name: [*value, value[0]] for name, value in beside.items()}
+    beside["progress"] = False
+    return np.column_stack([fit.predict_proba(y, **beside), fit.posterior.logpdf(y, **beside) - correction])[:4]
+
+
+def prediction_outcome(given, way):
+    fit = fitted(*given)
+    try:
+        found = predicted(fit, way)
+    except ValueError as error:
+        assert way in str(error)
+        return "–"
+    np.testing.assert_allclose(found, predicted(fit, "exact"), atol=1e-6, rtol=1e-6, err_msg=f"{given}, {way}")
+    return "✓"
+
+
+def prediction_is_refused(given, way):
+    fit = fitted(*given)
+    if way == "missing":
+        return ("missing", "model") not in given
+    if way == "errors":
+        return fit.family != "gaussian"
+    return fit.family not in ("gaussian", "student") or fit.em.mixture.p > 1
+
+
+ONE_COLUMN = [(option, ("one column", "")) for option in OPTIONS if option[0] != "covariance"]
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_each_fit_predicts_as_for_exact_rows_or_refuses_by_name(way):
+    fits = [pair for pair in PAIRS if not is_refused(*pair)] + ONE_COLUMN
+    assert [one for one in fits if (prediction_outcome(one, way) != "✓") != prediction_is_refused(one, way)] == []
+
+
+@pytest.mark.parametrize("units", ["groups", "share_means"])
+def test_exact_rows_of_fitted_units_match_scipy(units):
+    fit = fitted((units, ""), ("one column", ""))
+    (y, beside), posterior = new_rows(fit), fit.posterior
+    own = beside["groups"][:3]
+    law = stats.norm(posterior.group_means[0, :, :, :, 0][:, own], posterior.covariances[0, :, None, :, 0, 0] ** 0.5)
+    terms = posterior.group_weights[0][:, own] * law.pdf(y[:3])
+    shares, densities = (terms / terms.sum(axis=-1, keepdims=True)).mean(axis=0), terms.sum(axis=-1).mean(axis=0)
+    np.testing.assert_allclose(predicted(fit, "exact")[:3], np.column_stack([shares, np.log(densities)]), atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    "pair",
+    [
+        pair
+        for pair in PAIRS
+        if pair[1][0] in ("groups", "share_means") and pair[0][0] != "covariance" and not is_refused(*pair)
+    ],
+    ids=str,
+)
+def test_units_are_reported_in_every_model(pair):
+    fit = fitted(*pair)
+    tree = fit.to_arviz(log_likelihood=True, posterior_predictive=True)
+    assert np.isfinite(tree["log_likelihood"]["y"]).all() and tree["posterior"]["group_weights"].shape == (1, 20, 4, 2)
+    assert fit.group_agreement().between(0.5, 1 + 1e-9).all()
+    assert fit.group_difference(0, 3).loc[(fit.anchors.names[1], "weight"), "mean"] > 0
+    assert len(fit.group_summary().xs("weight", level="parameter")) == 8
+    assert np.isfinite(fit.posterior.true_values(draws=5)).all(axis=None)
+    assert am.plots.forest(fit, "weight").get_ylabel() == "unit"
+    if fit.family == "regression":
+        with pytest.raises(ValueError, match="regression.*forest"):
+            am.plots.small_multiples(fit)
+    else:
+        assert sum(bool(ax.lines) for ax in np.ravel(am.plots.small_multiples(fit))) == 4
+    plt.close("all")

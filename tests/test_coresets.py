@@ -26,11 +26,9 @@ def test_a_coreset_is_taken_only_if_it_steers_well():
     for weights, middle_variance, size in ([0.3, 0.4, 0.3], 1, 256), ([0.5, 0.01, 0.49], 1e-6, 0):
         truth = am.Mixture(weights, [-2, 0, 2], [1, middle_variance, 1])
         model = build_model(truth.sample(50_000, seed=0)[0], 3, {"prior": am.IndependentNormalGamma(0, 0.01, 1, 1e-6)})
-        rows = rows_of(model.family, model.data, *model.anchor_rows(am.Anchors.none(3)))
+        rows = rows_of(model.parts, model.data, *model.anchor_rows(am.Anchors.none(3)))
         theta = model.pack("truth", truth)
         assert (
-            len(
-                with_coreset(model.family, rows, laplace_plan(model.family, rows, theta[None], Runner()), theta).coreset
-            )
+            len(with_coreset(model.parts, rows, laplace_plan(model.parts, rows, theta[None], Runner()), theta).coreset)
             == size
         )

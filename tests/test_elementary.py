@@ -3,7 +3,7 @@
 import numba
 import numpy as np
 
-from anchormix._compiling.elementary import exp, log, rough_exp
+from anchormix._compiling.elementary import exp, log
 from anchormix._compiling.lanes import LANES, lane_table, load, store
 
 
@@ -26,19 +26,6 @@ def test_exp_matches_numpy_over_its_whole_range():
     np.testing.assert_allclose(exp_and_log(x)[0], np.exp(x), rtol=1e-15, atol=0)
     assert exp_and_log([0, -700.1, -1e300, -np.inf])[0].tolist() == [1, 0, 0, 0]
     assert np.isnan(exp_and_log([np.nan])[0, 0])
-
-
-@numba.njit
-def fill_roughly(table):
-    for i in range(0, table.shape[1], LANES):
-        store(table, 0, i, rough_exp(load(table, 0, i)))
-
-
-def test_rough_exp_has_nine_digits():
-    x = np.r_[-np.inf, np.linspace(-710, 709, 100 * LANES**2 - 1)]
-    table = x[None].copy()
-    fill_roughly(table)
-    np.testing.assert_allclose(table[0], np.exp(np.maximum(x, -700)), rtol=1e-9)
 
 
 def test_log_matches_numpy_over_its_whole_range():

@@ -11,7 +11,7 @@ from anchormix._models.model import build_model
 def overlapping_climb(iterations):
     y = am.Mixture([0.3, 0.7], [0, 1.5], [1, 1]).perfect_sample(600)
     model = build_model(y, 2, {"prior": am.KnownVariance(1, 0, 25, concentration=3)})
-    problem = Problem.of(model.family, model.data, np.array([0, 1]), EXACT, 1e-12)
+    problem = Problem.of(model.parts, model.data, np.array([0, 1]), EXACT, 1e-12)
     return y, model, climb(problem, Climb(model.pack("start", am.Mixture([0.5, 0.5], [-3, 0], [1, 1]))), iterations)
 
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import anchormix as am
-from anchormix._models.families.base import Structure, per_column
+from anchormix._models.families.base import per_column
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_groups_that_share_a_mean_keep_their_order(seed):
+def test_components_that_share_a_mean_keep_their_order(seed):
     centres = np.array([[-7, 3], [0, 0], [0, 6]])
     y = np.random.default_rng(seed).normal(centres.repeat(100, axis=0))
     np.testing.assert_allclose(am.anchored_em(y, 3, seed=0).mixture.means, centres, atol=0.4)
@@ -18,8 +18,3 @@ def test_prior_values_are_spread_or_refused():
     assert per_column("mean", 2.0, 3).tolist() == [2, 2, 2]
     with pytest.raises(ValueError, match="mean has dimension 2, but 3"):
         per_column("mean", np.ones(2), 3)
-
-
-def test_unknown_structures_list_the_choices():
-    with pytest.raises(ValueError, match="'full', 'shared', 'diagonal'"):
-        Structure(covariance="tied")

@@ -6,8 +6,8 @@ import pytest
 from anchormix import datasets
 from anchormix._data.inputs import as_data
 from anchormix._models.families.adaptive_wishart import AdaptiveWishart
-from anchormix._models.families.base import Structure
 from anchormix._models.families.gaussian import Gaussian
+from anchormix._models.options import Structure
 from anchormix._models.priors import Gamma, IndependentNormalGamma, Jeffreys, KnownVariance, NormalWishart
 from anchormix.mixture import Mixture
 
@@ -17,7 +17,7 @@ FAITHFUL = as_data(datasets.faithful())
 def test_parameters_survive_the_round_trip():
     family = Gaussian(FAITHFUL, 2, None, Structure())
     mixture = Mixture([0.4, 0.6], [[2, 55], [4, 80]], [[[0.1, 0.4], [0.4, 34]], [[0.2, 0.9], [0.9, 36]]])
-    for name, value in family.unpack(family.pack(mixture.weights, mixture._parameters)).items():
+    for name, value in family.decode(family.encode(mixture._parameters)).items():
         np.testing.assert_allclose(value, getattr(mixture, name))
 
 
@@ -43,9 +43,9 @@ def test_unsuitable_priors_are_refused(prior, message):
         Gaussian(FAITHFUL, 2, prior, Structure())
 
 
-@pytest.mark.parametrize("group", [[[0, 0], [1, 2]], [[0, 0], [1, 2], [2, 4]], [[0, 0], [1, 2], [1, np.nan]]])
-def test_jeffreys_needs_anchors_in_general_position(group):
+@pytest.mark.parametrize("cluster", [[[0, 0], [1, 2]], [[0, 0], [1, 2], [2, 4]], [[0, 0], [1, 2], [1, np.nan]]])
+def test_jeffreys_needs_anchors_in_general_position(cluster):
     family, good = Gaussian(FAITHFUL, 2, Jeffreys(), Structure()), np.array([[0.0, 0], [1, 2], [2, 0]])
     family.check_anchors([good, good])
     with pytest.raises(ValueError, match="improper.*component 1"):
-        family.check_anchors([good, np.array(group, dtype=float)])
+        family.check_anchors([good, np.array(cluster, dtype=float)])

@@ -7,18 +7,18 @@ from scipy import stats as distributions
 from anchormix._compiling.conditionals import open_state
 from anchormix._compiling.lanes import lane_table
 from anchormix._compiling.permutations import Labelling
-from anchormix._engine.sampling.driver import Scratch, _allocate
-from anchormix._models.hooks import (
-    clear,
+from anchormix._engine.sampling.driver import (
+    Scratch,
+    _allocate,
 )
 
 
 @numba.njit
 def count_allocations(scratch, theta, rng, counts):
     for _ in range(400):
-        clear(scratch.scores)
-        _allocate(scratch, scratch.scores, 100, theta, False, scratch.scores, 0, rng)
-        counts += scratch.scores.sum(axis=1)
+        scratch.scores[:] = theta
+        _allocate(scratch, scratch.scores, 100, False, scratch.scores, 0, rng)
+        counts += scratch.scores[:, :112].sum(axis=1)
 
 
 def allocation_counts(weights):

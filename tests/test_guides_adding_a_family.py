@@ -6,37 +6,45 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize
+from scipy import stats as distributions
 
 import anchormix as am
-from anchormix._compiling.compile import implements
+from anchormix._compiling.compile import implements, kernel
 from anchormix._compiling.conditionals import gamma, mode_power
-from anchormix._data.checks import finite_array, positive
+from anchormix._data.checks import finite_array, positive, whole
 from anchormix._data.inputs import Data
 from anchormix._data.tables import refuse_cells
 from anchormix._data.ties import warn_of_ties
-from anchormix._engine.sampling.joint_test import passes, swept, z_scores
-from anchormix._engine.sampling.marginal import rows_of
+from anchormix._engine.sampling.joint_test import passes, swept, trial_plan, z_scores
+from anchormix._engine.sampling.marginal import Surface, rows_of
 from anchormix._models.families.base import Family, per_column
 from anchormix._models.families.mixture_base import MixtureBase
 from anchormix._models.hooks import (
     COUNT,
+    FREE,
     LOCATION,
     LOG_CONSTANT,
+    LOG_WEIGHT,
     accumulate,
     gradient,
     log_densities,
     log_prior,
+    log_weights_prior,
     refresh,
     update,
+    update_weights,
+    weights_gradient,
 )
 from anchormix._models.model import build_model
-from anchormix._models.priors import Prior, number_or_columns
+from anchormix._models.priors import Prior, number_or_columns, written
+from anchormix._models.weights.base import Weights
+from anchormix._models.weights.dirichlet import Concentration
 
 
-@dataclass(frozen=True, eq=False)
-class ExponentialGamma(Prior):
-    """For `family="exponential"`: rates are Gamma(shape, rate). `rate` may have one value a column."""
+@dataclass(frozen=True, eq=False, repr=False)
+class ErlangGamma(Prior):
+    """For `family="erlang"`: rates are Gamma(shape, rate). `rate` may have one value a column."""
 
     shape: float
     rate: float
@@ -46,39 +54,46 @@ class ExponentialGamma(Prior):
         super().__post_init__()
         self._set(shape=positive("shape", self.shape), rate=number_or_columns("rate", self.rate))
 
+    def _laws(self):
+        return [f"rate ~ Gamma({self.shape:g}, rate {written(self.rate)})"]
 
-def refuse_negative(data):
-    refuse_cells(data.values < 0, data.names, "negative waiting times", "Correct or drop them.")
+
+def refuse_non_positive(data):
+    refuse_cells(data.values <= 0, data.names, "waiting times of zero or less", "Correct or drop them.")
     return data
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ExponentialMixture(MixtureBase):
+class ErlangMixture(MixtureBase):
     rates: np.ndarray
+    stages: np.ndarray
 
-    _dimensions = {"rates": ("column",)}
+    _dimensions = {"rates": ("column",), "stages": ()}
 
     def __post_init__(self):
         super().__post_init__()
         self._set(rates=finite_array("rates", self.rates, above_zero=True).reshape(self.k, -1))
+        self._set(stages=np.full(self.k, finite_array("stages", self.stages, above_zero=True)))
 
     def _read(self, y, x, missing="raise", errors=None):
-        return refuse_negative(super()._read(y, x, missing, errors))
+        return refuse_non_positive(super()._read(y, x, missing, errors))
 
     def _log_densities(self, values):
-        return np.log(self.rates).sum(axis=1) - values @ self.rates.T
+        return distributions.gamma.logpdf(values[:, None], self.stages[:, None], scale=1 / self.rates).sum(axis=2)
 
     @staticmethod
     def _locations(parameters):
-        return 1 / parameters["rates"]
+        return parameters["stages"][..., None] / parameters["rates"]
 
     @staticmethod
     def _spreads(parameters):
-        return parameters["rates"][..., None] ** -2 * np.eye(parameters["rates"].shape[-1])
+        variances = parameters["stages"][..., None] / parameters["rates"] ** 2
+        return variances[..., None] * np.eye(variances.shape[-1])
 
     @staticmethod
     def _marginal(parameters, column, grid):
-        return stats.expon.pdf(grid, scale=1 / parameters["rates"][..., column, None])
+        scales = 1 / parameters["rates"][..., column, None]
+        return distributions.gamma.pdf(grid, parameters["stages"][..., None], scale=scales)
 
     @staticmethod
     def _quantities(parameters, names):
@@ -86,14 +101,27 @@ class ExponentialMixture(MixtureBase):
 
     @staticmethod
     def _simulate(parameters, x, rng):
-        return rng.exponential(1 / parameters["rates"][:, None].repeat(x.shape[1], axis=1))
+        scales = 1 / parameters["rates"][:, None].repeat(x.shape[1], axis=1)
+        return rng.gamma(parameters["stages"][:, None, None], scales)
 
 
-LOG_MEAN, TOTAL = LOCATION, COUNT + 1
+LOG_RATE, TOTAL = LOCATION, COUNT + 1
 
 
 class Waits(NamedTuple):
     p: int
+    stages: int
+
+
+@implements(refresh, Waits)
+def refresh_waits(likelihood, theta):
+    for j in range(len(theta)):
+        theta[j, LOG_CONSTANT] = 0.0
+        for c in range(likelihood.p):
+            if not abs(theta[j, LOG_RATE + c]) < 300:  # Also false for NaN.
+                return False
+            theta[j, LOG_CONSTANT] += likelihood.stages * theta[j, LOG_RATE + c]
+    return True
 
 
 @implements(log_densities, Waits)
@@ -102,7 +130,7 @@ def wait_densities(likelihood, table, start, size, theta, scores):
         for i in range(size):
             scores[j, i] = theta[j, LOG_CONSTANT]
         for c in range(likelihood.p):
-            rate = math.exp(-theta[j, LOG_MEAN + c])
+            rate = math.exp(theta[j, LOG_RATE + c])
             for i in range(size):
                 scores[j, i] -= rate * table[c, start + i]
 
@@ -116,69 +144,69 @@ def add_waits(likelihood, table, start, size, theta, shares, stats, rng):
                 stats[j, TOTAL + c] += shares[j, i] * table[c, start + i]
 
 
-@implements(refresh, Waits)
-def refresh_waits(likelihood, theta):
-    for j in range(len(theta)):
-        theta[j, LOG_CONSTANT] = 0.0
-        for c in range(likelihood.p):
-            if not abs(theta[j, LOG_MEAN + c]) < 300:
-                return False
-            theta[j, LOG_CONSTANT] -= theta[j, LOG_MEAN + c]
-    return True
-
-
 @implements(gradient, Waits)
 def wait_slopes(likelihood, stats, theta, slopes):
     for j in range(len(theta)):
         for c in range(likelihood.p):
-            slopes[j, LOG_MEAN + c] = stats[j, TOTAL + c] * math.exp(-theta[j, LOG_MEAN + c]) - stats[j, COUNT]
+            rate = math.exp(theta[j, LOG_RATE + c])
+            slopes[j, LOG_RATE + c] = likelihood.stages * stats[j, COUNT] - rate * stats[j, TOTAL + c]
 
 
 class WaitPrior(NamedTuple):
     shape: float
     rate: np.ndarray
+    stages: int
 
 
 @implements(update, WaitPrior)
 def update_waits(prior, stats, theta, rng):
     for j in range(len(theta)):
         for c in range(len(prior.rate)):
-            rate = gamma(rng, prior.shape, stats[j, COUNT]) / (prior.rate[c] + stats[j, TOTAL + c])
-            theta[j, LOG_MEAN + c] = -math.log(rate)
+            rate = gamma(rng, prior.shape, prior.stages * stats[j, COUNT]) / (prior.rate[c] + stats[j, TOTAL + c])
+            theta[j, LOG_RATE + c] = math.log(rate)
 
 
 @implements(log_prior, WaitPrior)
 def wait_prior(prior, theta, exact):
-    value, power = 0.0, prior.shape if exact else mode_power(prior.shape)
+    power = prior.shape if exact else mode_power(prior.shape)
+    value = 0.0
     for j in range(len(theta)):
         for c in range(len(prior.rate)):
-            log_rate = -theta[j, LOG_MEAN + c]
-            value += power * log_rate - prior.rate[c] * math.exp(log_rate)
+            value += power * theta[j, LOG_RATE + c] - prior.rate[c] * math.exp(theta[j, LOG_RATE + c])
     return value
 
 
-class Exponential(Family, name="exponential"):
-    kind = ExponentialMixture
-    priors = (ExponentialGamma,)
-    draws = {"rates": "(chain, draw, k, p), for exponential components."}
+class Erlang(Family, name="erlang"):
+    kind = ErlangMixture
+    priors = (ErlangGamma,)
+    draws = {"rates": "(chain, draw, k, p), for Erlang components."}
+    options = {"stages": 1}
+
+    @property
+    def stages(self):
+        return whole("stages", self.option("stages"))
 
     def check_rows(self, data):
-        super().check_rows(refuse_negative(data))
+        super().check_rows(refuse_non_positive(data))
 
     def warn_about(self, data):
         warn_of_ties(data)  # Not of outliers: long waits are ordinary.
 
     def default_prior(self, data, columns):
-        return ExponentialGamma(1, 0.1 * np.squeeze(columns.center))
+        return ErlangGamma(1, 0.1 * np.squeeze(columns.center) / self.stages)
 
     def standardise(self, values):
         return values / self.scale
 
+    def log_jacobian(self, values):
+        left_out = (self.stages - 1) * np.log(self.standardise(values)) - math.lgamma(self.stages)
+        return super().log_jacobian(values) + left_out.sum(axis=1)
+
     def likelihood(self):
-        return Waits(self.p)
+        return Waits(self.p, self.stages)
 
     def kernel_prior(self):
-        return WaitPrior(self.prior.shape, per_column("rate", self.prior.rate, self.p) / self.scale)
+        return WaitPrior(self.prior.shape, per_column("rate", self.prior.rate, self.p) / self.scale, self.stages)
 
     @property
     def stats_width(self):
@@ -192,46 +220,163 @@ class Exponential(Family, name="exponential"):
         return np.full(self.p, -np.inf)
 
     def encode(self, parameters):
-        return -np.log(parameters["rates"] * self.scale)
+        return np.log(parameters["rates"] * self.scale)
 
     def decode(self, own):
-        return {"rates": np.exp(-own) / self.scale}
+        return {"rates": np.exp(own) / self.scale, "stages": np.full(own.shape[:-1], float(self.stages))}
 
-    def guess(self, groups, rng):
-        return np.log([group.mean(axis=0) + 0.01 for group in groups])
+    def guess(self, clusters, rng):
+        return np.log([self.stages / cluster.mean(axis=0) for cluster in clusters])
 
 
-TRUTH = ExponentialMixture([0.4, 0.6], [[5, 0.1], [0.5, 1]])
+TRUTH = ErlangMixture([0.4, 0.6], [[5, 0.1], [0.5, 1]], 3)
 Y, _ = TRUTH.sample(1000, seed=0)
+ERLANG = {"family": "erlang", "stages": 3}
+
+ANCHORED = np.arange(3), np.array([0, 0, 1])  # The rows, and their components.
+PRIOR_OF_TEST = ErlangGamma(2, [0.5, 3])
 
 
-def test_the_joint_distribution():
-    rng, prior, anchored = np.random.default_rng(0), ExponentialGamma(2, [0.5, 3]), (np.arange(3), np.array([0, 0, 1]))
-    before = {"weights": rng.dirichlet([1] * 3, 6000), "rates": rng.gamma(2, 1 / prior.rate, (6000, 3, 2))}
-    allocations = rng.multinomial(1, before["weights"][:, None], (6000, 9)).argmax(axis=2)
-    allocations[:, :3] = anchored[1]
-    y = rng.exponential(1 / np.take_along_axis(before["rates"], allocations[..., None], axis=1))
-    family = build_model(Y, 3, {"family": "exponential", "prior": prior}).family
-    after = swept(family, before, [rows_of(family, Data.of(one), *anchored) for one in y], rng)
-    assert passes(z_scores(family, before, after, y))
+def simulated(weights, rng):
+    count = len(weights["weights"])
+    before = weights | {"rates": rng.gamma(2, 1 / PRIOR_OF_TEST.rate, (count, 3, 2))}
+    allocations = rng.multinomial(1, before["weights"][:, None], (count, 9)).argmax(axis=2)
+    allocations[:, :3] = ANCHORED[1]
+    return before, rng.gamma(3, 1 / np.take_along_axis(before["rates"], allocations[..., None], axis=1))
+
+
+def keeps_the_joint_distribution(weights, hmc, **options):
+    rng = np.random.default_rng(1)
+    before, y = simulated(weights, rng)
+    parts = build_model(Y, 3, ERLANG | {"prior": PRIOR_OF_TEST} | options).parts
+    tables = [rows_of(parts, Data.of(one), *ANCHORED) for one in y]
+    plan = trial_plan(parts, before, rng)._replace(steps=4, gibbs_rate=hmc) if hmc is not None else None
+    after = swept(parts, before, tables, rng, plan=plan)
+    return passes(z_scores(parts, *({"stages": np.full((len(y), 3), 3)} | draws for draws in (before, after)), y))
+
+
+def gradient_matches_differences(**options):
+    model = build_model(Y[:50], 2, ERLANG | options)
+    surface = Surface(model.parts, rows_of(model.parts, model.data, *ANCHORED), model.pack("truth", TRUTH))
+    differences = optimize.approx_fprime(surface.start, lambda point: surface(point)[0])
+    return np.allclose(surface(surface.start)[1], differences, atol=1e-3)
+
+
+@pytest.mark.parametrize("hmc", [None, 0])
+def test_the_joint_distribution(hmc):
+    assert keeps_the_joint_distribution({"weights": np.random.default_rng(0).dirichlet([1] * 3, 4000)}, hmc)
+
+
+def test_the_gradient():
+    assert gradient_matches_differences()
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_bound_never_falls(seed):
-    trace = am.anchored_em(Y[:40], 3, family="exponential", starts=1, seed=seed).trace
-    assert np.diff(trace).min() > -1e-9
+    assert np.diff(am.anchored_em(Y[:40], 3, starts=1, seed=seed, **ERLANG).trace).min() > -1e-9
 
 
-def test_both_columns_are_recovered_and_survive_saving(tmp_path):
-    am.fit(Y, 2, family="exponential", seed=0).save(tmp_path / "waits.nc")
-    fit = am.load(tmp_path / "waits.nc").extend(10)
-    rates = fit.posterior.rates
+def test_the_compiled_density_is_the_numpy_one():
+    posterior = am.sample(Y, [[], []], chains=1, draws=1, burn=0, seed=0, **ERLANG)
+    drawn = ErlangMixture(posterior.weights[0, 0], posterior.rates[0, 0], 3)
+    np.testing.assert_allclose(posterior.logpdf(Y), drawn.logpdf(Y))
+
+
+def test_the_rates_are_recovered_and_the_option_survives_saving(tmp_path):
+    am.fit(Y, 2, seed=0, **ERLANG).save(tmp_path / "waits.nc")
+    rates = am.load(tmp_path / "waits.nc").extend(1000).posterior.rates[:, -1000:]
     assert (abs(rates.mean(axis=(0, 1)) - TRUTH.rates) < 4 * rates.std(axis=(0, 1))).all()
-    expected = stats.expon(scale=1 / TRUTH.rates).pdf(Y[:, None]).prod(axis=2) @ TRUTH.weights
-    np.testing.assert_allclose(TRUTH.logpdf(Y), np.log(expected))
+    with pytest.raises(ValueError, match="stages=3 needs family='erlang'"):
+        am.fit(Y, 2, stages=3)
 
 
-def test_locations_and_spreads_are_the_moments():
-    means, variances = stats.expon.stats(scale=1 / TRUTH.rates)
-    np.testing.assert_allclose(TRUTH._locations(TRUTH._parameters), means)
-    np.testing.assert_allclose(np.diagonal(TRUTH._spreads(TRUTH._parameters), axis1=1, axis2=2), variances)
+DELTA = LOG_WEIGHT - 1
+
+
+class Learned(NamedTuple):
+    mean: float
+
+
+@kernel
+def log_posterior_of_log_delta(weights, stats, delta):
+    k, rows = len(stats), 0.0
+    value = math.log(delta) - delta / weights.mean
+    for j in range(k):
+        rows += stats[j, FREE]
+        value += math.lgamma(delta + stats[j, FREE]) - math.lgamma(delta)
+    return value + math.lgamma(k * delta) - math.lgamma(k * delta + rows)
+
+
+@implements(update_weights, Learned)
+def update_learned(weights, stats, theta, rng):
+    delta = theta[0, DELTA]
+    if rng is not None:
+        new = delta * math.exp(1.5 * rng.standard_normal())
+        gain = log_posterior_of_log_delta(weights, stats, new) - log_posterior_of_log_delta(weights, stats, delta)
+        if math.log(rng.random()) < gain:
+            delta = new
+    for j in range(len(theta)):
+        theta[j, DELTA] = delta
+    update_weights(Concentration(delta), stats, theta, rng)
+
+
+@implements(log_weights_prior, Learned)
+def learned_prior(weights, theta, exact):
+    return log_weights_prior(Concentration(theta[0, DELTA]), theta, exact)
+
+
+@implements(weights_gradient, Learned)
+def learned_slopes(weights, stats, theta, slopes):
+    weights_gradient(Concentration(theta[0, DELTA]), stats, theta, slopes)
+
+
+class LearnedConcentration(Weights, spelling="mean_concentration="):
+    options = {"mean_concentration": None}
+    own_dimensions = {"concentrations": ()}
+    draws = {"concentrations": "(chain, draw, k), with mean_concentration=; the same for every component."}
+
+    def __init__(self, data, k, concentration, structure):
+        super().__init__(data, k, concentration, structure)
+        self.concentration = positive("mean_concentration", self.option("mean_concentration"))
+
+    def kernel(self):
+        return Learned(self.concentration)
+
+    def lower_limits(self):
+        return np.array([np.nan, -np.inf])
+
+    def encode(self, parameters):
+        deltas = parameters.get("concentrations", np.full(parameters["weights"].shape, self.concentration))
+        return np.concatenate([deltas[..., None], super().encode(parameters)], axis=-1)
+
+    def decode(self, own):
+        return super().decode(own) | {"concentrations": own[..., DELTA].copy()}
+
+    def own_quantities(self, draws):
+        return {"concentration": draws["concentrations"]}
+
+
+@pytest.mark.parametrize("hmc", [None, 0.5])
+def test_the_joint_distribution_with_a_learned_concentration(hmc):
+    rng = np.random.default_rng(0)
+    deltas = rng.exponential(3, (4000, 1)).repeat(3, axis=1)
+    sizes = rng.gamma(deltas) + 1e-150
+    weights = {"weights": sizes / sizes.sum(axis=1, keepdims=True), "concentrations": deltas}
+    assert keeps_the_joint_distribution(weights, hmc, mean_concentration=3)
+    assert not keeps_the_joint_distribution(weights, hmc, mean_concentration=2)
+
+
+def test_the_gradient_with_a_learned_concentration():
+    assert gradient_matches_differences(mean_concentration=3)
+
+
+def test_the_new_weights_are_saved_and_refuse_what_they_cannot_do(tmp_path):
+    fit = am.fit(am.datasets.faithful(), mean_concentration=3, starts=5, seed=0, progress=False)
+    fit.save(tmp_path / "fit.nc")
+    loaded = am.load(tmp_path / "fit.nc")
+    assert np.array_equal(loaded.extend(5).posterior.concentrations, fit.extend(5).posterior.concentrations)
+    assert "concentration" in repr(loaded)
+    with pytest.raises(ValueError, match="groups= and mean_concentration= ask for different kinds of weights"):
+        am.fit(Y, 2, groups=np.arange(1000) % 2, mean_concentration=3)
+    with pytest.raises(ValueError, match="does not cover mean_concentration"):
+        am.log_evidence(Y, [[], []], mean_concentration=3)

@@ -14,11 +14,11 @@ def first_mean_of_a_swapped_unit():
     model = build_model(np.random.default_rng(0).normal(12 * labels), 2, {"groups": units})
     start = {"means": np.array([[0.0], [12]]), "covariances": np.ones((2, 1, 1)), "mean_spreads": np.full((2, 1), 4.0)}
     start["group_means"] = np.where(np.arange(10)[:, None] == 3, start["means"][::-1, None], start["means"][:, None])
-    theta, settings = model.family.pack(np.full(2, 0.5), start), Settings(20, 0, 1, True, False, 0)
+    theta, settings = model.parts.pack({"weights": np.full(2, 0.5)} | start), Settings(20, 0, 1, True, False, 0)
     run = begin(model, am.Anchors([[0], [1]]), settings, [theta], disperse=False)
-    return [run.chains[0].theta, advance(run, 50, Runner())[0].draws["group_means"][:, :, 0, 3, 0], model.family]
+    return [run.chains[0].theta, advance(run, 50, Runner())[0].draws["group_means"][:, :, 0, 3, 0], model.parts]
 
 
 def test_a_swapped_unit_is_put_right():
-    theta, draws, family = first_mean_of_a_swapped_unit()
-    assert family.unpack(theta)["group_means"][0, 3, 0] > 11 and np.abs(draws[:, -1]).max() < 1.5
+    theta, draws, parts = first_mean_of_a_swapped_unit()
+    assert parts.unpack(theta)["group_means"][0, 3, 0] > 11 and np.abs(draws[:, -1]).max() < 1.5

@@ -16,13 +16,13 @@ def location_scores(mean_variance, move=swept):
     before = {"weights": np.full((2000, 2), 0.5), "means": means, "covariances": np.ones((2000, 2, 1, 1))}
     allocations = np.hstack([np.tile(anchored, (2000, 1)), rng.integers(2, size=(2000, 3))])
     y = rng.normal(np.take_along_axis(means, allocations[..., None], axis=1))
-    family = build_model(np.arange(5), 2, {"prior": am.KnownVariance(1, 0, mean_variance, np.inf)}).family
+    parts = build_model(np.arange(5), 2, {"prior": am.KnownVariance(1, 0, mean_variance, np.inf)}).parts
     return z_scores(
-        family, before, move(family, before, [rows_of(family, Data.of(one), anchored, anchored) for one in y], rng), y
+        parts, before, move(parts, before, [rows_of(parts, Data.of(one), anchored, anchored) for one in y], rng), y
     )
 
 
 def test_only_the_right_sampler_passes():
     assert passes(location_scores(4)) and not passes(location_scores(2))
     with pytest.raises(ValueError, match="hardly moved"):
-        location_scores(4, move=lambda family, before, *rest: before)
+        location_scores(4, move=lambda parts, before, *rest: before)

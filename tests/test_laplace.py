@@ -11,9 +11,9 @@ from anchormix._models.model import build_model
 
 def mean_and_sd_by_chart():
     model = build_model([0.0, 1, 2, 5], 1, {"prior": am.KnownVariance(1, 0, 1)})
-    family, starts = model.family, np.array([model.pack("start", am.Mixture([1], [mean], [1])) for mean in (-9, 30)])
-    plan = laplace_plan(family, rows_of(family, model.data, *model.anchor_rows(am.Anchors([[]]))), starts, Runner())
-    return family.center + family.scale * plan.centres.ravel(), family.scale * plan.factors.ravel()
+    parts, starts = model.parts, np.array([model.pack("start", am.Mixture([1], [mean], [1])) for mean in (-9, 30)])
+    plan = laplace_plan(parts, rows_of(parts, model.data, *model.anchor_rows(am.Anchors([[]]))), starts, Runner())
+    return model.family.center + model.family.scale * plan.centres.ravel(), model.family.scale * plan.factors.ravel()
 
 
 def test_a_gaussian_posterior_is_its_own_chart():

@@ -13,8 +13,8 @@ from anchormix._models.model import build_model
 def galaxies_surface(theta):
     prior = am.IndependentNormalGamma(20, 0.01, 2, am.Gamma(0.5, 0.1), concentration=3)
     model = build_model(am.datasets.galaxies(), 3, {"prior": prior})
-    rows = rows_of(model.family, model.data, *model.anchor_rows(am.Anchors([[0, 3], [40], []])))
-    return Surface(model.family, rows, model.pack("theta", am.Mixture(theta.weights, theta.means, theta.sds**2)))
+    rows = rows_of(model.parts, model.data, *model.anchor_rows(am.Anchors([[0, 3], [40], []])))
+    return Surface(model.parts, rows, model.pack("theta", am.Mixture(theta.weights, theta.means, theta.sds**2)))
 
 
 THETAS = [

@@ -25,6 +25,8 @@ def test_the_univariate_default_is_the_papers():
         (2, {"family": "regression"}, "x="),
         (2, {"x": [1, 2, 3, 4]}, "regression"),
         (2, {"covariance": "auto"}, "is for fit and select_k"),
+        (2, {"groups": list("aabb"), "family": "student"}, "family='student' cannot have. Add share_means=True"),
+        (2, {"groups": list("aabb"), "prior": am.Jeffreys()}, "Jeffreys prior is improper with groups="),
         (2, {"priors": None}, "Unknown keyword 'priors'"),
     ],
 )

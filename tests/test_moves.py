@@ -8,9 +8,9 @@ from anchormix._models.model import build_model
 
 
 def located_means(means):
-    family = build_model([-1, 0, 1], 2, {"prior": am.KnownVariance(1, 0, 1, np.inf)}).family
+    parts = build_model([-1, 0, 1], 2, {"prior": am.KnownVariance(1, 0, 1, np.inf)}).parts
     plan = Plan(np.array([[-1.0, 0], [0, 5]]), np.array([np.eye(2), 2 * np.eye(2)]))
-    return located(family, plan, np.array([[[0, mean, 1, 0.0] for mean in pair] for pair in means]))
+    return located(parts, plan, np.array([[[0, mean, 1, 0.0] for mean in pair] for pair in means]))
 
 
 def test_the_place_does_not_depend_on_the_labels():

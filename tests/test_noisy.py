@@ -17,5 +17,5 @@ def test_the_kernels_match_the_plain_formula(p):
     y[rng.random((40, p)) < 0.1 * (p - 1)] = np.nan
     model = build_model(y, 2, {"errors": roots @ roots.mT, "missing": missing})
     mixture = am.Mixture([0.3, 0.7], rng.normal(size=(2, p)), [np.eye(p) + 0.5, 0.2 * np.eye(p)])
-    compiled = predict(model.family, model.data, model.pack("mixture", mixture)[None], Runner(workers=1), True)
+    compiled = predict(model.parts, model.data, model.pack("mixture", mixture)[None], Runner(workers=1), True)
     np.testing.assert_allclose(compiled, mixture.logpdf(y, errors=roots @ roots.mT, missing=missing), atol=1e-12)

@@ -5,9 +5,9 @@ import numpy as np
 from scipy import optimize
 from scipy import stats as distributions
 
-from anchormix._models.families.normal_gamma import NormalGamma
+from anchormix._models.families.normal_gamma import NormalGamma, Precisions
 from anchormix._models.hooks import update
-from anchormix._models.priors import Gamma, IndependentNormalGamma
+from anchormix._models.priors import Gamma
 
 Y = np.array([0.3, 1.9, 2.4, 4.0])
 
@@ -18,7 +18,8 @@ def step(prior, stats, theta):
 
 
 def mode_by_updates():
-    prior = NormalGamma.create(IndependentNormalGamma(1, 0.5, 2, Gamma(0.7, 3, floor=0.1)), np.zeros(1), np.ones(1))
+    precisions = Precisions.create(2.0, Gamma(0.7, 3, floor=0.1), np.ones(1))
+    prior = NormalGamma(np.ones(1), np.full(1, 0.5), precisions, False, 1)
     theta = np.array([[0.0, 0.0, 1.0, 0.0]])
     for _ in range(100):
         deviations = Y - theta[0, 1]

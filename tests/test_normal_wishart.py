@@ -5,8 +5,9 @@ import numpy as np
 from scipy import optimize
 from scipy import stats as distributions
 
-from anchormix._models.families.normal_wishart import Conjugate
+from anchormix._models.families.normal_wishart import _of_wishart
 from anchormix._models.hooks import update
+from anchormix._models.model import build_model
 from anchormix._models.priors import NormalWishart, Wishart
 
 Y = np.array([[0.3, 1.0], [1.9, 1.2], [2.4, 3.1], [4.0, 2.5]])
@@ -19,7 +20,9 @@ def step(prior, stats, theta):
 
 
 def mode_by_updates():
-    prior = Conjugate.create(NormalWishart([1, 0], 0.5, 4, HYPER), np.zeros(2), np.ones(2), k=1, shared=False)
+    family = build_model(Y, 1, {}).family
+    family.center, family.scale = np.zeros(2), np.ones(2)
+    prior = _of_wishart(NormalWishart([1, 0], 0.5, 4, HYPER), family)
     theta = np.array([[0.0, 0, 0, 1, 0, 0, 1, 0]])
     for _ in range(200):
         deviations = Y - theta[0, 1:3]

@@ -5,8 +5,8 @@ import pytest
 from scipy import stats as distributions
 
 from anchormix._data.inputs import as_data
-from anchormix._models.families.base import Structure
 from anchormix._models.families.regression import Regression, RegressionMixture
+from anchormix._models.options import Structure
 
 LINES = RegressionMixture([0.4, 0.6], [[1, 2, -1], [0, 0.5, 3]], [0.25, 4])
 X = np.random.default_rng(0).normal([10, -5], [3, 0.1], size=(30, 2))
@@ -22,5 +22,5 @@ def test_densities_match_scipy():
 
 def test_parameters_survive_the_round_trip():
     family = Regression(as_data(LINES.sample(30, x=X, seed=0)[0], X), 2, None, Structure("regression"))
-    for name, value in family.unpack(family.pack(LINES.weights, LINES._parameters)).items():
+    for name, value in family.decode(family.encode(LINES._parameters)).items():
         np.testing.assert_allclose(value, getattr(LINES, name), atol=1e-9)

@@ -10,16 +10,17 @@ from anchormix._engine.sampling.starts import begin
 from anchormix._models.model import build_model
 
 
-def second_means(tries):
+def second_means(relocates):
     y = np.r_[am.Mixture([1], [0], [1]).perfect_sample(100)[:, 0], -6, -5.8, 5.8, 6, -1, 1, 0]
     model = build_model(y, 2, {"groups": [0] * 104 + [1] * 3, "prior": am.KnownVariance(1, 0, 0.1), "group_spread": 4})
-    model.family.tries, start = tries, model.pack("start", am.Mixture([0.9, 0.1], [0, 6], [1, 1]))
+    model.family.relocates = relocates
+    start = model.pack("start", am.Mixture([0.9, 0.1], [0, 6], [1, 1]))
     run = begin(model, am.Anchors([[104, 105], [106]]), Settings(1, 0, 1, True, False, 0), [start], disperse=False)
     return np.sum(advance(run, 40_000, Runner())[0].draws["group_means"][0, :, :, 0, 0], axis=1)
 
 
 def test_it_crosses_where_sweeps_hardly_do():
-    plain, moved = (1.0 * (second_means(tries)[None, None] > 0) for tries in (0, 1))
+    plain, moved = (1.0 * (second_means(relocates)[None, None] > 0) for relocates in (False, True))
     assert (
         abs(np.diff(plain)).sum() < abs(np.diff(moved)).sum() / 5
         and abs(moved.mean() - 0.5) < 4 * diagnose(moved).mcse[0] < 0.25

@@ -12,6 +12,9 @@ import pytest
 import xarray as xr
 
 import anchormix as am
+from anchormix._models.families.base import FAMILIES, PRIORS
+from anchormix._models.options import DEFAULTS
+from anchormix._results.storage import FORMAT
 
 FAITHFUL = am.datasets.faithful().set_axis(pd.Index([f"eruption {i}" for i in range(272)], name="id"))
 GAPS = FAITHFUL.mask(np.arange(544).reshape(272, 2) % 41 == 7)
@@ -30,11 +33,13 @@ CASES = {
     "units": lambda: am.fit(
         FAITHFUL, 2, groups=pd.date_range("2020", periods=4).repeat(68), group_spread=[0.2, 3], seed=0
     ),
-    "glides": lambda: am.fit(
+    "HMC": lambda: am.fit(
         am.Mixture([0.3, 0.4, 0.3], [-2, 0, 2], [1, 1, 1]).perfect_sample(10_000), 3, starts=5, seed=0
     ),
-    "jumps": lambda: am.fit(am.Mixture([1 / 3] * 3, [-12, 0, 12], [1, 1, 1]).perfect_sample(180), 2, seed=0),
-    "recalls": lambda: am.fit(am.datasets.galaxies(), 4, seed=0),
+    "mode jumps": lambda: am.fit(am.Mixture([1 / 3] * 3, [-12, 0, 12], [1, 1, 1]).perfect_sample(180), 2, seed=0),
+    "weights by unit": lambda: am.fit(
+        GAPS, 2, family="student", missing="model", groups=np.arange(272) % 3, share_means=True, seed=0
+    ),
 }
 CASES = {name: cache(fit) for name, fit in CASES.items()}
 
@@ -43,7 +48,7 @@ CASES = {name: cache(fit) for name, fit in CASES.items()}
 def test_a_fit_survives_saving_and_pickling_and_can_go_on(case, tmp_path):
     fit = CASES[case]()
     fit.save(tmp_path / "fit.nc")
-    assert case not in ("glides", "jumps", "recalls") or case in repr(fit)
+    assert case not in ("HMC", "mode jumps") or case in repr(fit)
     for copy in am.load(tmp_path / "fit.nc"), pickle.loads(pickle.dumps(fit)):
         assert (copy.anchors, copy.prior, copy.seed, repr(copy.em)) == (fit.anchors, fit.prior, fit.seed, repr(fit.em))
         assert repr(copy) == repr(fit) and repr(copy.selection) == repr(fit.selection)
@@ -52,7 +57,26 @@ def test_a_fit_survives_saving_and_pickling_and_can_go_on(case, tmp_path):
         pd.testing.assert_frame_equal(copy.posterior.allocation_table(), fit.posterior.allocation_table())
         for name, values in fit.extend(5).posterior._run.draws.items():
             assert np.array_equal(copy.extend(5).posterior._drawn(name), values)
-    assert np.array_equal(az.from_netcdf(tmp_path / "fit.nc")["posterior"]["weights"], fit.posterior.weights)
+    opened = az.from_netcdf(tmp_path / "fit.nc")
+    assert np.array_equal(opened["posterior"]["weights"], fit.posterior.weights)
+    assert len(az.summary(opened, var_names=["weights"], kind="stats")) == fit.anchors.k
+
+
+@pytest.mark.parametrize(
+    "registry, name, message",
+    [
+        (PRIORS, "NormalWishart", "the prior NormalWishart"),
+        (FAMILIES, "student", "family='student'"),
+        (DEFAULTS, "dof", "the option dof="),
+    ],
+)
+def test_a_part_that_is_not_imported_is_named(tmp_path, monkeypatch, registry, name, message):
+    CASES["student"]().save(tmp_path / "fit.nc")
+    with monkeypatch.context() as patch:
+        patch.delitem(registry, name)
+        with pytest.raises(ValueError, match=f"{message}, which is not defined here. Import"):
+            am.load(tmp_path / "fit.nc")
+    assert am.load(tmp_path / "fit.nc").family == "student"
 
 
 def test_a_failed_save_leaves_the_old_file_whole(tmp_path, monkeypatch):
@@ -79,8 +103,8 @@ def test_damaged_foreign_and_newer_files_are_explained(tmp_path):
     with pytest.raises(ValueError, match="netCDF file, but not"):
         am.load(tmp_path / "foreign.nc")
     with h5netcdf.File(path, "a") as file:
-        file.attrs["anchormix_format"] = 3
-    with pytest.raises(ValueError, match="version 3, newer.*Upgrade"):
+        file.attrs["anchormix_format"] = FORMAT + 1
+    with pytest.raises(ValueError, match=f"version {FORMAT + 1}, newer.*Upgrade"):
         am.load(path)
 
 
@@ -92,11 +116,10 @@ def test_damaged_foreign_and_newer_files_are_explained(tmp_path):
         ("sampler", "variable"),
         ("moves", "coordinate"),
         ("moves", "count_and_column"),
-        ("moves", "size_centre_rate"),
     ],
 )
 def test_a_file_with_a_part_cut_short_is_refused(tmp_path, group, axis):
-    CASES["recalls" if "rate" in axis else "glides" if group == "moves" else "named"]().save(tmp_path / "fit.nc")
+    CASES["HMC" if group == "moves" else "named"]().save(tmp_path / "fit.nc")
     with xr.open_datatree(tmp_path / "fit.nc", engine="h5netcdf") as tree:
         tree[group] = tree[group].isel({axis: [0]})
         tree.to_netcdf(tmp_path / "cut.nc", engine="h5netcdf")

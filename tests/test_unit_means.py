@@ -18,7 +18,7 @@ def eight_units():
 def test_a_draw_survives_packing():
     y, units = eight_units()
     run = am.sample(y, [[y.argmin()], [y.argmax()]], groups=units, draws=5, seed=0)._run
-    for name, value in run.model.family.unpack(run.model.family.pack(run.draws["weights"], run.draws)).items():
+    for name, value in run.model.parts.unpack(run.model.parts.pack(run.draws)).items():
         np.testing.assert_allclose(value, run.draws[name], atol=1e-12)
 
 
@@ -37,9 +37,8 @@ def test_the_prior_is_free_of_units_and_the_means_can_be_shared():
     [
         ({"groups": ["a", None, "b", np.nan]}, "missing in row 1, 3 "),
         ({"groups": ["a", "b"]}, "row 2 has no partner"),
-        ({"groups": list("aabb"), "family": "student"}, "groups= needs family='gaussian'"),
         ({"share_means": True}, "needs groups="),
-        ({"groups": list("aabb"), "share_means": True, "group_spread": 1}, "Give one of them"),
+        ({"groups": list("aabb"), "share_means": True, "group_spread": 1}, "needs groups= without share_means"),
         ({"groups": list("aabb"), "group_spread": -1}, "positive"),
     ],
 )

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from scipy import special, stats
+from scipy import stats
 
 import anchormix as am
 from anchormix._data.inputs import as_data
-from anchormix._results.units import _cluster_logs
+from anchormix._results.units import _integrated_logs
 
 
 def with_a_unit_in_between():
@@ -43,14 +43,12 @@ def test_a_clusters_likelihood_is_that_of_its_rows_taken_together():
         "means": rng.normal(size=(2, 2)),
         "covariances": covariances,
         "mean_spreads": rng.random((2, 2)),
-        "weight_strengths": np.array([2, 0.5]),
     }
     expected = [
         stats.multivariate_normal(
             np.tile(mean, 3), np.kron(np.eye(3), cov) + np.kron(np.ones((3, 3)), np.diag(spread**2))
         ).logpdf(data.values.ravel())
-        + np.log(special.poch(strength, 3))
-        for mean, cov, spread, strength in zip(*draw.values())
+        for mean, cov, spread in zip(*draw.values())
     ]
-    logs = _cluster_logs(data, draw, np.zeros(3, dtype=int), np.full(3, -1))[0][0]
+    logs = _integrated_logs(data, draw, np.zeros(3, dtype=int), np.array([[[3.0], [0]]]))[0]
     np.testing.assert_allclose(logs, [np.add(expected, 3 * np.log(2 * np.pi)), [0, 0]], atol=1e-12)

@@ -28,21 +28,19 @@ def posterior_of_case(case, **options):
 
 def decision(case):
     run = posterior_of_case(case)._run
-    plan = run.plan or Plan()
+    plan = run.plan or Plan(np.zeros(0), np.zeros(0))
     return {
         "burn": run.burn,
         "charts": len(plan.centres),
         "sketch": len(plan.coreset),
         "steps": plan.steps,
         "jump rate": plan.jump_rate,
-        "memories": len(plan.memories),
     }
 
 
 def test_each_kind_of_data_gets_its_moves():
-    separated, overlapping, few_rows, two_modes = map(decision, CASES)
-    assert few_rows["memories"] and not few_rows["charts"]
-    assert separated["charts"] == separated["memories"] == 0 and separated["burn"] < 1000
+    separated, overlapping, two_modes = map(decision, ["separated", "overlapping", "two modes"])
+    assert separated["charts"] == 0 and separated["burn"] < 1000
     assert overlapping["steps"] > 1 and overlapping["sketch"] and not overlapping["jump rate"]
     assert two_modes["charts"] == 2 and two_modes["jump rate"] and not two_modes["steps"]
 
@@ -54,21 +52,6 @@ def test_glides_cross_a_ridge_and_keep_the_allocation_probabilities():
     np.testing.assert_allclose(
         auto.allocation_probabilities[1:4999], auto.predict_proba(RIDGE[1:4999]), atol=4 * 0.5 / 200**0.5
     )
-
-
-def test_recalls_give_the_gibbs_posterior_in_fewer_sweeps():
-    auto, gibbs = (posterior_of_case("few rows", draws=4000, moves=moves) for moves in ("auto", "gibbs"))
-    ours, theirs = auto.summary(), gibbs.summary()
-    assert ours["ess_bulk"].min() > 2 * theirs["ess_bulk"].min()
-    assert (abs(ours["mean"] - theirs["mean"]) < 4.5 * np.hypot(ours["mcse"], theirs["mcse"])).all()
-    error = 0.5 * np.sqrt(2 / theirs["ess_bulk"].min())  # A responsibility's sd is at most 0.5.
-    np.testing.assert_allclose(auto.allocation_probabilities, gibbs.allocation_probabilities, atol=4 * error)
-
-
-@pytest.mark.parametrize("options", [{"anchoring": "labels"}, {"keep_allocations": True}, {"burn": 1000}])
-def test_recalls_are_left_out_where_they_do_not_fit(options):
-    run = posterior_of_case("few rows", **options)._run
-    assert not len((run.plan or Plan()).memories) and run.burn == options.get("burn", run.burn)
 
 
 @pytest.mark.parametrize("case", ["overlapping", "few rows", "two modes"])

@@ -6,25 +6,18 @@
 __all__ = ['overlaps', 'warn_about_anchors', 'warn_about_units']
 
 # %% ../../nbs/api/2_assessment/16_advice.ipynb #9ceffb4f
-import math
-
 import numpy as np
 
 from .results import Fitted
 from .._data.checks import DataWarning, Floats, IdentifiabilityWarning, Integers, listing, warn
 from .._engine.labelling import GOOD_ALPHA
-from .._engine.sampling.chains import Run
 from .._engine.sampling.driver import NAMING_UP_TO
-from .._models.priors import Jeffreys
-from .._results.units import unit_steadiness
 from ..posterior import Posterior
 
 # %% ../../nbs/api/2_assessment/16_advice.ipynb #32c6911c
 def _free_counts(posterior: Posterior) -> tuple[Floats, Floats]:
     """Each row's copies that are not tied, and their shares. A tied anchor is certain by assumption."""
-    run = posterior._run
-    copies = run.model.data.copies.copy()
-    copies[run.model.anchor_rows(run.tied)[0]] -= 1
+    copies = posterior._data.copies - (posterior._model.anchored_to(posterior._tied) >= 0)
     return copies, posterior._free_probabilities
 
 
@@ -37,8 +30,8 @@ _MOST_OVERLAP = 0.1
 
 # %% ../../nbs/api/2_assessment/16_advice.ipynb #f03ae699
 def _warn_of_many(posterior: Posterior, tied: Integers) -> None:
-    size, weights = posterior._run.model.size, posterior.weights
-    if tied.sum() < 20 or math.isinf(posterior.prior.concentration):
+    size, weights = posterior._model.size, posterior.weights
+    if tied.sum() < 20 or not posterior._model.parts.weights.free_parameters:
         return
     counted = (np.dot(*_free_counts(posterior)) + tied) / size
     shifts = np.abs(counted - weights.mean(axis=(0, 1)))
@@ -56,24 +49,24 @@ def _warn_of_many(posterior: Posterior, tied: Integers) -> None:
         )
 
 # %% ../../nbs/api/2_assessment/16_advice.ipynb #3bdff456
-def _naming(run: Run) -> str:
+def _naming(posterior: Posterior) -> str:
     """What to ask for so that the anchors only name the components, or "" if they cannot."""
-    needs = ["a proper prior"] * isinstance(run.model.family.prior, Jeffreys) + ["permute=True"] * (
-        not run.settings.permute
-    )
-    return (
-        " and ".join(['anchoring="labels"', *needs])
-        if run.model.k <= NAMING_UP_TO and not run.model.data.class_names
-        else ""
-    )
+    if posterior.anchors.k > NAMING_UP_TO or posterior._data.class_names:
+        return ""
+    needs = ['anchoring="labels"']
+    if not posterior.prior._proper:
+        needs.append("a proper prior")
+    if not posterior._settings.permute:
+        needs.append("permute=True")
+    return " and ".join(needs)
 
 
-def _remedy(run: Run, chosen: bool) -> str:
-    more = f"per_component={1 + max(map(len, run.anchors.rows))}"
-    if chosen and not run.settings.tied:
+def _remedy(posterior: Posterior, chosen: bool) -> str:
+    more = f"per_component={1 + max(map(len, posterior.anchors.rows))}"
+    if chosen and not posterior._settings.tied:
         return f"Add anchors ({more}), or lower k."
-    if chosen and _naming(run):
-        return f"Lower k, or add anchors that only name the components ({_naming(run)}, {more})."
+    if chosen and _naming(posterior):
+        return f"Lower k, or add anchors that only name the components ({_naming(posterior)}, {more})."
     return "Anchor more rows whose component you know, or rows that lie further apart; or lower k."
 
 
@@ -92,11 +85,10 @@ def warn_about_anchors(fit: Fitted, chosen: bool) -> None:
         warn(
             f"alpha is {'' if measured.exact else 'only known to exceed '}{measured.alpha:.2f}, below {GOOD_ALPHA}: "
             f"the anchors do not keep components {first!r} and {second!r} apart, so their estimates blend. "
-            + _remedy(fit.posterior._run, chosen),
+            + _remedy(fit.posterior, chosen),
             IdentifiabilityWarning,
         )
-    run = fit.posterior._run
-    tied = np.bincount(run.model.anchor_rows(run.tied)[1], minlength=anchors.k)
+    tied = np.bincount(fit.posterior._model.anchor_rows(fit.posterior._tied)[1], minlength=anchors.k)
     if not chosen:
         _warn_of_many(fit.posterior, tied)
     elif tied.max() > 1:
@@ -105,15 +97,15 @@ def warn_about_anchors(fit: Fitted, chosen: bool) -> None:
             warn(
                 f"Component {listing(names)} overlaps another and has several anchors that were chosen from the data. "
                 "They push the components apart, and the intervals may be far too narrow. "
-                f"Use {_naming(fit.posterior._run) or 'one anchor a component'}.",
+                f"Use {_naming(fit.posterior) or 'one anchor a component'}.",
                 IdentifiabilityWarning,
             )
 
 # %% ../../nbs/api/2_assessment/16_advice.ipynb #02a19141
 def warn_about_units(posterior: Posterior) -> None:
-    if posterior._run.model.data.groups is None:
+    if posterior._data.groups is None:
         return
-    steadiness = unit_steadiness(posterior._run, posterior.allocation_probabilities)
+    steadiness = posterior._unit_steadiness()
     if (loose := steadiness < 0.8).any():
         warn(
             f"The rows of unit {listing(map(repr, posterior.groups[loose]))} change labels in up to "

@@ -21,7 +21,6 @@ from .._engine.labelling import anchor_logs, identifiability_from
 from .._engine.runner import Runner
 from .._models.families.mixture_base import MixtureBase, log_sum_exp
 from .._models.model import Model
-from .._models.priors import Jeffreys
 from ..anchors import Anchors
 
 # %% ../../nbs/api/2_assessment/06_anchor_search.ipynb #dbdac6b3
@@ -126,7 +125,7 @@ def anchors_by_rule(
     """The anchors, and the modes of the posterior that will be sampled."""
     if isinstance(rule, str):
         # Under an improper prior there is no mode without anchors.
-        anchored = rule == "em" or isinstance(model.family.prior, Jeffreys)
+        anchored = rule == "em" or not model.family.prior._proper
         mode = choose_anchors(model, per_component if anchored else 0, effort, generator(seed), runner)
         if rule == "em" and tied:
             return mode

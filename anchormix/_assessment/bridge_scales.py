@@ -7,22 +7,17 @@ __all__ = ['Scales', 'AdaptiveBlockPrior', 'block_prior']
 
 # %% ../../nbs/api/2_assessment/11_bridge_scales.ipynb #2472f3d9
 import math
+from typing import cast
 
 import numpy as np
 from scipy.linalg import helmert
 
-from anchormix._assessment.bridge_densities import (
-    BlockPrior,
-    Points,
-    log_det,
-    log_dirichlet,
-    log_wishart_constant,
-    wishart,
-)
+from .bridge_densities import BlockPrior, Points, log_det, log_wishart_constant, wishart
 from .._data.checks import Floats
 from .._models.families.adaptive_wishart import SIZE_SHAPES, Adaptive
-from .._models.families.base import Family
 from .._models.families.mixture_base import log_sum_exp
+from .._models.parts import Parts
+from .._models.weights.dirichlet import Dirichlet
 
 # %% ../../nbs/api/2_assessment/11_bridge_scales.ipynb #ea9551d2
 class _Regression:
@@ -80,9 +75,9 @@ class Scales:
 
 # %% ../../nbs/api/2_assessment/11_bridge_scales.ipynb #dee04723
 class AdaptiveBlockPrior(BlockPrior):
-    def __init__(self, family: Family, prior: Adaptive, training: Points) -> None:
-        self.k, self.concentration, self.known = family.k, family.prior.concentration, False
-        self.prior, self.mean, self.p, self.stand_in = prior, prior.mean[None], family.p, Scales(training)
+    def __init__(self, parts: Parts, prior: Adaptive, training: Points) -> None:
+        self.k, self.weights, self.known = parts.k, cast(Dirichlet, parts.weights), False
+        self.prior, self.mean, self.p, self.stand_in = prior, prior.mean[None], parts.family.p, Scales(training)
 
     def _parts(self, points: Points) -> tuple[Floats, Floats, Floats, Floats]:
         """The precisions, the stretches, the degrees of freedom and M."""
@@ -94,7 +89,7 @@ class AdaptiveBlockPrior(BlockPrior):
     def log_prior(self, points: Points) -> Floats:
         """Of the log stretches and the log of dof - p - 1 too."""
         (precisions, stretches, dof, matrix), prior, k, p = self._parts(points), self.prior, self.k, self.p
-        value = log_dirichlet(self.concentration, points.log_weights)
+        value = self.weights.log_density(points.log_weights)
         value += (
             np.sum(np.log(prior.kappa / (2 * np.pi)) - prior.kappa * (points.means - self.mean) ** 2, axis=(1, 2, 3))
             / 2
@@ -143,11 +138,8 @@ class AdaptiveBlockPrior(BlockPrior):
         return points._replace(remembered=self.stand_in.draw(points, rng))
 
 
-def block_prior(family: Family, training: Floats) -> BlockPrior:
+def block_prior(parts: Parts, training: Floats) -> BlockPrior:
     """`training` is a stack of the posterior's `theta`, which the estimate must not use."""
-    prior = family.kernel_prior()
-    return (
-        AdaptiveBlockPrior(family, prior, Points.of(training, 1, family.p))
-        if isinstance(prior, Adaptive)
-        else BlockPrior(family)
-    )
+    if isinstance(prior := parts.family.kernel_prior(), Adaptive):
+        return AdaptiveBlockPrior(parts, prior, Points.of(training, 1, parts.family.p))
+    return BlockPrior(parts)

@@ -17,10 +17,11 @@ from .._data.inputs import Data
 from .._engine.em.optima import choose_anchors
 from .._engine.em.search import Effort
 from .._engine.runner import Runner
-from .._models.families.base import COVARIANCES, FAMILIES, Structure
+from .._models.families.base import FAMILIES
 from .._models.families.mixture_base import MixtureBase
-from .._models.model import Model, data_of, distinct_rows, model_of
-from .._models.priors import Jeffreys, KnownVariance, Prior
+from .._models.model import Model, data_of, distinct_rows, family_of, model_of, structure_of
+from .._models.options import COVARIANCES, Structure
+from .._models.priors import Prior
 
 # %% ../../nbs/api/2_assessment/03_candidates.ipynb #857f03cb
 def _listed(value: str | Iterable[str], automatic: Callable[[], list[str]]) -> list[Any]:
@@ -34,7 +35,7 @@ def _structures_for(data: Data, prior: Prior | None, families: list[str]) -> lis
     for name in families:
         if "covariance" not in FAMILIES[one_of("family", name, FAMILIES)].options:
             raise ValueError(f"family={name!r} has no covariance to choose. Leave covariance='auto' out.")
-    if isinstance(prior, KnownVariance):
+    if getattr(prior, "_known_variance", False):
         return ["full"]
     distinct = COVARIANCES if len(data.y) > 1 else ["full", "shared-diagonal"]
     return [name for name in distinct if prior is None or _accepts(data, prior, name)] or ["full"]
@@ -42,35 +43,35 @@ def _structures_for(data: Data, prior: Prior | None, families: list[str]) -> lis
 
 def _accepts(data: Data, prior: Prior, covariance: str) -> bool:
     try:
-        model_of(replace(data, classes=None, class_names=()), 1, prior, Structure(covariance=covariance))
+        model_of(replace(data, classes=None, class_names=(), groups=None), 1, prior, Structure(covariance=covariance))
     except (ValueError, TypeError):
         return False
     return True
 
 
-def _can_read(family: str, data: Data) -> bool:
-    return data.reading in FAMILIES[family].kind._readings and (data.groups is None or family == "gaussian")
+def _can_fit(name: str, data: Data, options: Mapping[str, Any]) -> bool:
+    kind = family_of(name, data, options.get("share_means", False))
+    return kind is not None and kind.automatic and data.reading in kind.kind._readings
+
+
+def _options_for(name: str, families: list[str], options: Mapping[str, Any]) -> dict[str, Any]:
+    """Without the options that are meant for the other families alone."""
+    others = {option for family in families for option in FAMILIES[one_of("family", family, FAMILIES)].options}
+    others -= {*FAMILIES[name].options, "missing"}
+    return {option: value for option, value in options.items() if option not in others} | {"family": name}
 
 
 def candidates(y: Table | Data, k: int, options: Mapping[str, Any]) -> list[Model]:
     """A model with k components for each family and covariance that `options` list or leave to "auto"."""
-    data, prior, missing = data_of(y, options), options.get("prior"), options.get("missing", "raise")
+    data, prior = data_of(y, options), options.get("prior")
     families = _listed(
-        options.get("family", "gaussian"),
-        lambda: [name for name, kind in FAMILIES.items() if kind.automatic and _can_read(name, data)],
+        options.get("family", "gaussian"), lambda: [name for name in FAMILIES if _can_fit(name, data, options)]
     )
     structures = _listed(options.get("covariance", "full"), lambda: _structures_for(data, prior, families))
     if not families or not structures:
         raise ValueError("There is nothing to compare. Give at least one family and one covariance.")
-    takers = [name for name in families if "dof" in FAMILIES[one_of("family", name, FAMILIES)].options] or families
-    hierarchy = options.get("share_means", False), options.get("group_spread")
     models = [
-        model_of(
-            data,
-            k,
-            prior,
-            Structure(name, covariance, missing, options.get("dof") if name in takers else None, *hierarchy),
-        )
+        model_of(data, k, prior, structure_of(_options_for(name, families, options) | {"covariance": covariance}))
         for name, covariance in itertools.product(families, structures)
     ]
     if len({model.family.kind._discrete for model in models}) > 1:
@@ -95,7 +96,7 @@ def select(
     seed: Seed,
     runner: Runner,
 ) -> Choice:
-    if isinstance(prior, Jeffreys):
+    if not models[0].family.prior._proper:
         raise ValueError(
             "A model cannot be chosen under the improper Jeffreys prior. Give k and the model, or use a proper prior."
         )

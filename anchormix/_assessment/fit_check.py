@@ -6,6 +6,7 @@
 __all__ = ['Measures', 'Check', 'check_fit']
 
 # %% ../../nbs/api/2_assessment/04_fit_check.ipynb #c7f7a530
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -17,9 +18,9 @@ from .._data.checks import Floats, Frozen, Integers
 from .._data.display import Description, Displayed
 from .._data.inputs import Data
 from .._engine.prediction import drawn_allocations, evaluations
-from .._engine.sampling.chains import Run
 from .._models.families.base import Family
 from .._models.families.mixture_base import Parameters
+from .._models.model import Model
 from .._results.latent_values import latent_draws
 from ..posterior import Posterior
 
@@ -59,76 +60,68 @@ Measures: TypeAlias = dict[
 ]  # By component, check and column: the data's, then each table's.
 
 
-def _component(run: Run, draws: Parameters, j: int) -> Parameters:
-    return {name: draws[name][:, j] for name in run.model.family.kind._dimensions}
+def _component(family: Family, draws: Parameters, j: int) -> Parameters:
+    return {name: draws[name][:, j] for name in family.kind._dimensions}
 
 
-def _densities(run: Run, draws: Parameters, data: Data, known: Integers, rng: np.random.Generator) -> Measures:
+def _densities(model: Model, draws: Parameters, data: Data, known: Integers, rng: np.random.Generator) -> Measures:
     """`known` is each row's tied component, or -1."""
-    family, (y, x) = run.model.family, np.hsplit(data.values, [run.model.family.p])
+    family, (y, x) = model.family, np.hsplit(data.values, [model.family.p])
     drawn = drawn_allocations(np.broadcast_to(draws["weights"][..., None], (_TABLES, family.k, len(y))), rng)
     labels, tables = np.where(known < 0, drawn, known), np.tile(0 * y, (_TABLES, 1, 1))  # 0 × NaN is a gap.
     for j in range(family.k):
         members = labels == j
         first = np.argsort(~members, axis=1, kind="stable")[:, : members.sum(axis=1).max()]
-        tables[members] += family.kind._simulate(_component(run, draws, j), x[first], rng)[
+        tables[members] += family.kind._simulate(_component(family, draws, j), x[first], rng)[
             np.take_along_axis(members, first, 1)
         ]
-    return {
-        ("all", "density", name): _density_gaps(y[:, c], tables[..., c])
-        for c, name in enumerate(run.model.data.y.names)
-    }
+    return {("all", "density", name): _density_gaps(y[:, c], tables[..., c]) for c, name in enumerate(data.y.names)}
 
 # %% ../../nbs/api/2_assessment/04_fit_check.ipynb #33aa45f5
-def _component_shapes(run: Run, draws: Parameters, data: Data, known: Integers, rng: np.random.Generator) -> Measures:
-    family, values, found = run.model.family, data.values, {}
+def _component_shapes(
+    model: Model, names: Sequence[str], draws: Parameters, data: Data, known: Integers, rng: np.random.Generator
+) -> Measures:
+    family, values, found = model.family, data.values, {}
     few = {name: value[:_ALLOCATIONS] for name, value in draws.items()}
-    pieces = evaluations(family, data, family.pack(few["weights"], few))
+    pieces = evaluations(model.parts, data, model.parts.pack(few))
     drawn = np.concatenate([drawn_allocations(shares, rng) for _, shares, _ in pieces])
-    for j, name in enumerate(run.anchors.names):
+    for j, name in enumerate(names):
         members = np.where(known < 0, drawn, known) == j
         kept = members.any(axis=0) & (members.mean(axis=0).cumsum() <= _ROWS_EACH)
-        (y, x), members, own = np.hsplit(values[kept], [family.p]), members[:, kept], _component(run, draws, j)
-        residuals = np.where(members[..., None], y - family.kind._expected(_component(run, few, j), x[None]), np.nan)
+        (y, x), members, own = np.hsplit(values[kept], [family.p]), members[:, kept], _component(family, draws, j)
+        residuals = np.where(members[..., None], y - family.kind._expected(_component(family, few, j), x[None]), np.nan)
         own_x = np.broadcast_to(x[members[0]], (_TABLES, *x[members[0]].shape))
         simulated = family.kind._simulate(own, own_x, rng) - family.kind._expected(own, own_x) + 0 * y[members[0]]
         shapes = np.vstack([_shapes(residuals).mean(axis=0, keepdims=True), _shapes(simulated)])
         for c in np.flatnonzero((~np.isnan(residuals)).sum(axis=1).min(axis=0) >= 10):
             for place, check in enumerate(["tails", "skew"]):
-                found[name, check, run.model.data.y.names[c]] = shapes[:, place, c]
+                found[name, check, data.y.names[c]] = shapes[:, place, c]
     return found
 
 
-def _observations(run: Run, rng: np.random.Generator) -> tuple[Data, Integers]:
+def _observations(posterior: Posterior, rng: np.random.Generator) -> tuple[Data, Integers]:
     """Up to 100,000 single, exact observations in random order, and the component that each is anchored to, or -1."""
-    model, known = run.model, np.full(run.model.data.n, -1)
-    anchored, labels = model.anchor_rows(run.tied)
-    known[anchored], copies = labels, model.data.copies * model.informative
+    model = posterior._model
+    copies = model.data.copies * model.informative
     picks = rng.choice(model.size, min(model.size, 100_000), replace=False)
     rows = np.searchsorted(copies.cumsum(), picks, side="right")
-    data, known = (
-        replace(model.data[rows], counts=None),
-        np.where(picks == (copies.cumsum() - copies)[rows], known[rows], -1),
-    )
-    one = {name: value[0, -1:] for name, value in run.draws.items()}
-    if data.groups is not None:
-        shares = next(evaluations(model.family, data, model.family.pack(one["weights"], one)))[1]
-        own = np.where(known < 0, drawn_allocations(shares, rng)[0], known)
-        data = replace(
-            data, values=data.values - one["group_means"][0, own, data.groups] + one["means"][0, own], groups=None
-        )
-    if data.reading != "exact":
-        values = np.where(np.isnan(data.values), np.nan, latent_draws(model.family, data, one, known, rng)[0])
-        data = replace(data, values=values, bounds=None, errors=None)
-    return data, known
+    data = replace(model.data[rows], counts=None)
+    known = np.where(picks == (copies.cumsum() - copies)[rows], model.anchored_to(posterior._tied)[rows], -1)
+    if data.reading == "exact" and model.family.has_mode:
+        return data, known
+    last = posterior._draws_at(np.array([posterior.weights.shape[1] - 1]))
+    _, (latent,), (offsets,) = latent_draws(model.parts, data, last, known, rng)
+    values = np.where(np.isnan(data.values), np.nan, latent - offsets)
+    return replace(data, values=values, bounds=None, errors=None), known
 
 
-def _measures(run: Run) -> Measures:
-    rng = np.random.default_rng(run.settings.seed)
-    picks = rng.integers(run.settings.chains, size=_TABLES), rng.integers(run.length, size=_TABLES)
-    draws = {name: run.draws[name][picks] for name in ["weights", *run.model.family.kind._dimensions]}
-    (data, known), run = _observations(run, rng), replace(run, model=run.model.pooled)
-    return _component_shapes(run, draws, data, known, rng) | _densities(run, draws, data[:1000], known[:1000], rng)
+def _measures(posterior: Posterior) -> Measures:
+    rng, pooled = np.random.default_rng(posterior._settings.seed), posterior._model.pooled
+    chains, length, _ = posterior.weights.shape
+    draws = posterior._draws_at(length * rng.integers(chains, size=_TABLES) + rng.integers(length, size=_TABLES))
+    data, known = _observations(posterior, rng)
+    shapes = _component_shapes(pooled, posterior.anchors.names, draws, data, known, rng)
+    return shapes | _densities(pooled, draws, data[:1000], known[:1000], rng)
 
 # %% ../../nbs/api/2_assessment/04_fit_check.ipynb #c9d16776
 @dataclass(frozen=True, eq=False, repr=False)
@@ -196,7 +189,7 @@ def _verdict(table: pd.DataFrame, family: Family) -> str:
 
 
 def check_fit(posterior: Posterior) -> Check:
-    found = dict(sorted(_measures(posterior._run).items()))
+    found = dict(sorted(_measures(posterior).items()))
     values = np.array(list(found.values())).T
     expected = values[1:].mean(axis=0)
     z = (values - expected) / np.maximum(values[1:].std(axis=0), 1e-6)
@@ -204,4 +197,4 @@ def check_fit(posterior: Posterior) -> Check:
     sizes = np.where(index.get_level_values("check") == "density", z, np.abs(z))  # Too good a fit is no fault.
     limit = float(np.quantile(sizes[1:].max(axis=1), 0.95))
     table = pd.DataFrame({"observed": values[0], "expected": expected, "z": z[0], "flagged": sizes[0] > limit}, index)
-    return Check(_verdict(table, posterior._run.model.family), limit, table)
+    return Check(_verdict(table, posterior._model.family), limit, table)

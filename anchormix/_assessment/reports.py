@@ -19,12 +19,12 @@ from ..posterior import Posterior
 def classification(posterior: Posterior) -> pd.DataFrame:
     shares, names = posterior.allocation_probabilities, np.array(posterior.anchors.names, dtype=object)
     columns = {"component": names[shares.argmax(axis=1)], "probability": shares.max(axis=1)}
-    return pd.DataFrame(columns, posterior._run.model.data.index)
+    return pd.DataFrame(columns, posterior._data.index)
 
 # %% ../../nbs/api/2_assessment/17_reports.ipynb #9540211f
 def _joint_on(grid: Floats, posterior: Posterior, j: int) -> Floats:
     """The log of weight × density, (grid, draws), for component j in up to 2,000 draws."""
-    family, picks = posterior._run.model.family, evenly_spaced(np.arange(posterior.weights[..., 0].size), 2000)
+    family, picks = posterior._model.family, evenly_spaced(np.arange(posterior.weights[..., 0].size), 2000)
     own = {name: value[picks * family.k + j] for name, value in posterior._components.items()}
     each_draw = family.mixture(own | {"weights": np.full(len(picks), 1 / len(picks))})
     return each_draw._log_densities(grid[:, None]) + np.log(posterior.weights[..., j].ravel()[picks])
@@ -39,7 +39,7 @@ def _crossings(grid: Floats, odds: Floats, near: float) -> Floats:
 
 # %% ../../nbs/api/2_assessment/17_reports.ipynb #fc447b43
 def boundaries(posterior: Posterior, level: float) -> pd.DataFrame:
-    model, names = posterior._run.model, posterior.anchors.names
+    model, names = posterior._model, posterior.anchors.names
     if len(model.data.names) > 1:
         raise ValueError("Cut-offs need one column and no x. With more, use predict_proba on a grid of your own.")
     values = model.data.values[model.informative & ~np.isnan(model.data.values[:, 0]), 0]

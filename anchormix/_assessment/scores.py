@@ -70,7 +70,7 @@ def _entropy(shares: Floats, copies: Floats) -> float:
 def criteria_of(model: Model, data: Data, mixture: MixtureBase) -> dict[str, float]:
     """At `mixture`, on these rows."""
     joint, n, k = mixture._joint(data), data.size, model.k
-    logs, weights = log_sum_exp(joint), 0 if math.isinf(model.concentration) else k - 1
+    logs, weights = log_sum_exp(joint), model.parts.weights.free_parameters
     shares, parameters = np.exp(joint - logs[:, None]), model.family.free_parameters + weights
     fit, entropy = float(data.copies @ logs), _entropy(shares, data.copies)
     within_clusters = entropy - _entropy(shares @ np.eye(k)[clusters(mixture)], data.copies)

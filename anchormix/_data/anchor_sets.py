@@ -9,9 +9,10 @@ __all__ = ['AnchorsLike', 'labels_to_fill', 'grouped', 'with_classes', 'anchors_
 import itertools
 import numbers
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
+from typing_extensions import TypeAliasType
 
 from .checks import DataWarning, Integers, listing, warn, whole
 from .inputs import Data
@@ -20,7 +21,7 @@ from .row_options import label_name
 from ..anchors import Anchors
 
 # %% ../../nbs/api/5_data/1_in/08_anchor_sets.ipynb #d181b418
-AnchorsLike: TypeAlias = Anchors | Mapping[Any, Iterable[Any]] | Iterable[Iterable[Any]]
+AnchorsLike = TypeAliasType("AnchorsLike", Anchors | Mapping[Any, Iterable[Any]] | Iterable[Iterable[Any]])
 
 # %% ../../nbs/api/5_data/1_in/08_anchor_sets.ipynb #644fadc1
 def labels_to_fill(per_component: int | Iterable[int], k: int, n: int, classes: int = 0) -> Integers:

@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from .checks import Floats, Frozen, Integers, Table, listing, one_of
+from .checks import ArrayLike, Floats, Frozen, Integers, Table, listing, one_of
 from .row_options import read_classes, read_counts, read_errors, read_groups
 from anchormix._data.tables import (
     Columns,

@@ -19,35 +19,33 @@ from .._data.checks import Floats, Integers
 from .._data.inputs import Data
 from .._data.memory import check_memory
 from .runner import Runner
-from .._models.families.base import Family
 from .._models.families.mixture_base import Parameters, log_sum_exp
-from .._models.hooks import FOR_DENSITIES, LIKELIHOOD, Likelihood, exponentiate, log_densities, refresh
-from .._models.scoring import Observed, strike_out
+from .._models.hooks import FOR_DENSITIES, Target, refresh
+from .._models.parts import Parts
+from .._models.scoring import Observed, exponentiate, score_block
 
 # %% ../../nbs/api/4_engine/6_prediction.ipynb #1e4d9e55
 @entry
-def _evaluate(
-    likelihood: Likelihood, observed: Observed, thetas: Floats, scores: Floats, shares: Floats, logs: Floats
-) -> None:
-    (table, n, _, _, classes), k = observed, thetas.shape[1]
+def _evaluate(target: Target, observed: Observed, thetas: Floats, scores: Floats, shares: Floats, logs: Floats) -> None:
+    table, n, _, _, classes = observed
+    k = thetas.shape[1]
     for t in range(len(thetas)):
         theta = thetas[t]
-        valid = refresh(likelihood, theta)
+        valid = refresh(target.likelihood, theta)
         for start in range(0, n, BLOCK):
             size = min(BLOCK, n - start)
-            log_densities(likelihood, table, start, size, theta, scores)
-            strike_out(classes, start, size, scores)
+            score_block(target, table, classes, start, size, theta, scores)
             for i in range(0, size, LANES):
-                top, summed = exponentiate(scores, i, theta, scores)
+                top, summed = exponentiate(scores, i, scores)
                 store(logs, t, start + i, top + log(summed) - (0.0 if valid else np.inf))
                 factor = 1.0 / summed
                 for j in range(k):
                     store(shares, t * k + j, start + i, load(scores, j, i) * factor)
 
 
-def packed_draws(family: Family, draws: Parameters) -> Floats:
+def packed_draws(parts: Parts, draws: Parameters) -> Floats:
     """All chains' draws as one stack of `theta`."""
-    thetas = family.pack(draws["weights"], draws)
+    thetas = parts.pack(draws)
     return thetas.reshape(-1, *thetas.shape[2:])
 
 
@@ -57,39 +55,40 @@ def evenly_spaced(thetas: NDArray[Any], count: int) -> NDArray[Any]:
     return thetas[(2 * np.arange(count) + 1) * len(thetas) // (2 * count)]
 
 
-def evaluations(family: Family, data: Data, thetas: Floats) -> Iterator[tuple[slice, Floats, Floats]]:
+def evaluations(parts: Parts, data: Data, thetas: Floats) -> Iterator[tuple[slice, Floats, Floats]]:
     """For each piece of the draws: its slice, responsibilities (draws, k, n) and log densities (draws, n).
 
-    The log densities lack `family.log_units`. The arrays are overwritten by the next piece.
+    The log densities lack the family's `log_units`. The arrays are overwritten by the next piece.
     """
     n, k = data.n, thetas.shape[1]
     step = min(len(thetas), max(1, 2**16 // (k * n)))
-    likelihood = LIKELIHOOD.handle(family.likelihood_for(data.reading), FOR_DENSITIES)
-    observed, scores = Observed.of(family, data), lane_table(k)
+    parts = parts.for_rows(data)
+    target = parts.target(FOR_DENSITIES)
+    observed, scores = Observed.of(parts, data), lane_table(k)
     shares, logs = lane_table(step * k, n), lane_table(step, n)
     for start in range(0, len(thetas), step):
         piece = thetas[start : start + step].copy()
-        _evaluate(likelihood, observed, piece, scores, shares, logs)
+        _evaluate(target, observed, piece, scores, shares, logs)
         yield slice(start, start + step), shares.reshape(step, k, -1)[: len(piece), :, :n], logs[: len(piece), :n]
 
 # %% ../../nbs/api/4_engine/6_prediction.ipynb #8481bc1c
-def predict(family: Family, data: Data, thetas: Floats, runner: Runner, densities: bool) -> Floats:
+def predict(parts: Parts, data: Data, thetas: Floats, runner: Runner, densities: bool) -> Floats:
     """Each row's log predictive density (n,) if `densities`, or else its component probabilities (n, k)."""
 
     def average(rows: Data) -> Floats:
-        pieces = evaluations(family, rows, thetas)
+        pieces = evaluations(parts, rows, thetas)
         if not densities:
-            return sum((shares.sum(axis=0) for _, shares, _ in pieces), np.zeros((family.k, rows.n))).T / len(thetas)
+            return sum((shares.sum(axis=0) for _, shares, _ in pieces), np.zeros((parts.k, rows.n))).T / len(thetas)
         summed = log_sum_exp(np.array([log_sum_exp(logs, axis=0) for _, _, logs in pieces]), axis=0)
-        return summed - np.log(len(thetas)) + family.log_units(rows)
+        return summed - np.log(len(thetas)) + parts.family.log_units(rows)
 
-    check_memory("The prediction", 16 * data.n * family.k, "Pass the rows in parts.")
+    check_memory("The prediction", 16 * data.n * parts.k, "Pass the rows in parts.")
     runner.stage("Predicting", data.n)
-    parts = []
-    for part in runner.map(average, [(data[i : i + 1024],) for i in range(0, data.n, 1024)], len(thetas) * 2e-5):
-        parts.append(part)
-        runner.advance(len(part))
-    return np.concatenate(parts)
+    pieces = []
+    for piece in runner.map(average, [(data[i : i + 1024],) for i in range(0, data.n, 1024)], len(thetas) * 2e-5):
+        pieces.append(piece)
+        runner.advance(len(piece))
+    return np.concatenate(pieces)
 
 
 def drawn_allocations(shares: Floats, rng: np.random.Generator) -> Integers:
@@ -97,10 +96,10 @@ def drawn_allocations(shares: Floats, rng: np.random.Generator) -> Integers:
     return (shares[:, :-1].cumsum(axis=1) < rng.random((len(shares), 1, shares.shape[2]))).sum(axis=1)
 
 
-def pointwise_log_likelihood(family: Family, data: Data, thetas: Floats) -> Floats:
+def pointwise_log_likelihood(parts: Parts, data: Data, thetas: Floats) -> Floats:
     check_memory("The pointwise log likelihood", 16 * data.n * len(thetas), "Keep fewer draws.")
     result = np.empty((len(thetas), data.n))
-    for piece, _, logs in evaluations(family, data, thetas):
+    for piece, _, logs in evaluations(parts, data, thetas):
         result[piece] = logs
-    result += family.log_units(data)
+    result += parts.family.log_units(data)
     return result

@@ -9,12 +9,12 @@ __all__ = ['Gamma', 'floor_of', 'Wishart', 'IndependentNormalGamma', 'normal_gam
 # %% ../../nbs/api/1_method/03_priors.ipynb #827a36d7
 import math
 from dataclasses import KW_ONLY, dataclass, fields
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from .._data.checks import Floats, Frozen, finite_array, listing, positive, positive_definite
+from .._data.checks import ArrayLike, Floats, Frozen, finite_array, listing, positive, positive_definite
+from .options import Structure
 
 # %% ../../nbs/api/1_method/03_priors.ipynb #5241599d
 def written(value: Any) -> str:
@@ -58,6 +58,7 @@ class Prior(Comparable):
 
     concentration: float
     _parts: ClassVar[tuple[type[Comparable], ...]] = ()  # The classes of the hyperpriors that it may hold.
+    _proper: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         self._set(concentration=positive("concentration", self.concentration, infinite=True))
@@ -67,10 +68,8 @@ class Prior(Comparable):
         return []
 
     def __repr__(self) -> str:
-        weights = (
-            "weights are equal" if math.isinf(self.concentration) else f"weights ~ Dirichlet({self.concentration:g})"
-        )
-        return "\n  ".join([self._call(), *self._laws(), weights])
+        law = "are equal" if math.isinf(self.concentration) else f"~ Dirichlet({self.concentration:g})"
+        return "\n  ".join([self._call(), *self._laws(), f"weights {law}"])
 
 
 def number_or_columns(name: str, value: ArrayLike, *, above_zero: bool = True) -> float | Floats:
@@ -79,6 +78,34 @@ def number_or_columns(name: str, value: ArrayLike, *, above_zero: bool = True) -
     if array.ndim > 1:
         raise ValueError(f"{name} must be a number or one number a column, not an array of shape {array.shape}.")
     return array if array.ndim else float(array)
+
+# %% ../../nbs/api/1_method/03_priors.ipynb #a745f571
+class GaussianPrior(Prior):
+    _diagonal: ClassVar[bool] = False
+    _known_variance: ClassVar[bool] = False
+
+    def _check(self, structure: Structure, p: int) -> None:
+        """Refuse a covariance structure that it cannot describe."""
+        if not structure.correlated and p > 1:
+            raise ValueError(
+                f"covariance={structure.covariance!r} needs an IndependentNormalGamma prior. Use one, or prior=None."
+            )
+
+    def _is_conjugate(self, structure: Structure) -> bool:
+        """Whether each component's parameters integrate out in closed form."""
+        return False
+
+    def _pooling(self, structure: Structure, p: int) -> tuple[float, float]:
+        """How many entries of a covariance are pulled towards the others', and with the weight of how many rows."""
+        return 0, 1
+
+    def _hyperparameters(self, factors: Floats, covariances: Floats) -> Floats:
+        """Starting values of what a chain must keep for it, as further columns for each component."""
+        return factors[..., 0, :0]
+
+    def _inflation(self, means: Floats, covariances: Floats, counts: Floats) -> Floats:
+        """The share of each component's variance that is due to its distance from the prior's mean."""
+        return np.zeros(len(means))
 
 # %% ../../nbs/api/1_method/03_priors.ipynb #5cd0a468
 @dataclass(frozen=True, eq=False, repr=False)
@@ -138,7 +165,7 @@ class Wishart(Comparable):
 
 # %% ../../nbs/api/1_method/03_priors.ipynb #591181b1
 @dataclass(frozen=True, eq=False, repr=False)
-class IndependentNormalGamma(Prior):
+class IndependentNormalGamma(GaussianPrior):
     """Means are Normal(mean, 1 / kappa); precisions are Gamma(shape, rate), with mean shape / rate.
 
     `rate` is a number, or a `Gamma` to learn it. For one column, or for several that are uncorrelated within a
@@ -152,33 +179,36 @@ class IndependentNormalGamma(Prior):
     concentration: float = 1
 
     _parts = (Gamma,)
+    _diagonal = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._set(
-            mean=number_or_columns("mean", self.mean, above_zero=False), kappa=number_or_columns("kappa", self.kappa)
-        )
-        self._set(shape=positive("shape", self.shape), rate=_rate(self.rate))
+        self._set(mean=number_or_columns("mean", self.mean, above_zero=False))
+        self._set(kappa=number_or_columns("kappa", self.kappa), shape=positive("shape", self.shape))
+        if not isinstance(self.rate, Gamma):
+            self._set(rate=number_or_columns("rate", self.rate))
 
     def _laws(self) -> list[str]:
         return normal_gamma_laws("mean", self)
 
-
-def _rate(rate: ArrayLike | Gamma) -> float | Floats | Gamma:
-    return rate if isinstance(rate, Gamma) else number_or_columns("rate", rate)
+    def _check(self, structure: Structure, p: int) -> None:
+        if structure.covariance == "shared" or (p > 1 and structure.correlated):
+            raise ValueError(
+                f"IndependentNormalGamma is a prior in one dimension, with a variance for each component; y has {p} "
+                f"column(s) and covariance={structure.covariance!r}. Use NormalWishart, or a diagonal structure."
+            )
 
 
 def normal_gamma_laws(name: str, prior: Any) -> list[str]:
-    rate, learned = prior.rate, isinstance(prior.rate, Gamma)
-    return [
-        f"{name} ~ Normal({written(prior.mean)}, sd {written(prior.kappa**-0.5)})",
-        f"1 / variance ~ Gamma({prior.shape:g}, rate {'b' if learned else written(rate)})",
-        *([f"b ~ Gamma({rate.shape:g}, rate {written(rate.rate)})"] if learned else []),
-    ]
+    mean = f"{name} ~ Normal({written(prior.mean)}, sd {written(prior.kappa**-0.5)})"
+    if not isinstance(prior.rate, Gamma):
+        return [mean, f"1 / variance ~ Gamma({prior.shape:g}, rate {written(prior.rate)})"]
+    learned = f"b ~ Gamma({prior.rate.shape:g}, rate {written(prior.rate.rate)})"
+    return [mean, f"1 / variance ~ Gamma({prior.shape:g}, rate b)", learned]
 
 # %% ../../nbs/api/1_method/03_priors.ipynb #a3641a21
 @dataclass(frozen=True, eq=False, repr=False)
-class NormalWishart(Prior):
+class NormalWishart(GaussianPrior):
     """Precisions are Wishart(dof, scale), with mean dof * scale; means are Normal(mean, covariance / kappa).
 
     `scale` is a (p, p) matrix, or a `Wishart` prior on its inverse to learn it.
@@ -194,25 +224,38 @@ class NormalWishart(Prior):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        scale = self.scale if isinstance(self.scale, Wishart) else _matrix("scale", self.scale)
-        p = len(scale.scale if isinstance(scale, Wishart) else scale)
+        if self._learned is None:
+            self._set(scale=_matrix("scale", self.scale))
+        p = len(cast(Floats, self._learned.scale if self._learned else self.scale))
         mean = number_or_columns("mean", self.mean, above_zero=False)
         if np.shape(mean) not in ((), (p,)):
             raise ValueError(f"mean has {np.size(mean)} values but scale has dimension {p}. Give both one a column.")
-        self._set(
-            mean=np.full(p, mean), kappa=positive("kappa", self.kappa), dof=_wishart_dof(self.dof, p), scale=scale
-        )
+        self._set(mean=np.full(p, mean), kappa=positive("kappa", self.kappa), dof=_wishart_dof(self.dof, p))
+
+    @property
+    def _learned(self) -> Wishart | None:
+        return self.scale if isinstance(self.scale, Wishart) else None
 
     def _laws(self) -> list[str]:
-        scale = "a learned scale" if isinstance(self.scale, Wishart) else written(self.scale)
+        scale = "a learned scale" if self._learned else written(self.scale)
         return [
             f"mean ~ Normal({written(self.mean)}, covariance / {self.kappa:.4g})",
             f"inverse covariance ~ Wishart({self.dof:g}, {scale})",
         ]
 
+    def _is_conjugate(self, structure: Structure) -> bool:
+        return not (self._learned or structure.shared)
+
+    def _pooling(self, structure: Structure, p: int) -> tuple[float, float]:
+        return p * (p + 1) / 2 if self._learned and not structure.shared else 0, self.dof
+
+    def _inflation(self, means: Floats, covariances: Floats, counts: Floats) -> Floats:
+        gaps = (means - self.mean)[..., None]
+        return self.kappa * (gaps * np.linalg.solve(covariances, gaps)).sum(axis=(1, 2)) / (counts + self.dof)
+
 # %% ../../nbs/api/1_method/03_priors.ipynb #b7d64263
 @dataclass(frozen=True, eq=False, repr=False)
-class KnownVariance(Prior):
+class KnownVariance(GaussianPrior):
     """The location model: every component has this variance, and means are Normal(mean, mean_variance).
 
     With several columns they are independent, and each argument may have one value a column.
@@ -223,12 +266,12 @@ class KnownVariance(Prior):
     mean_variance: float | Floats
     concentration: float = 1
 
+    _diagonal = _known_variance = True
+
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._set(
-            variance=number_or_columns("variance", self.variance),
-            mean=number_or_columns("mean", self.mean, above_zero=False),
-        )
+        self._set(variance=number_or_columns("variance", self.variance))
+        self._set(mean=number_or_columns("mean", self.mean, above_zero=False))
         self._set(mean_variance=number_or_columns("mean_variance", self.mean_variance))
 
     def _laws(self) -> list[str]:
@@ -237,12 +280,20 @@ class KnownVariance(Prior):
             f"variance = {written(self.variance)}",
         ]
 
+    def _check(self, structure: Structure, p: int) -> None:
+        """With nothing to learn, all structures are the same."""
+
+    def _is_conjugate(self, structure: Structure) -> bool:
+        return True
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Jeffreys(Prior):
+class Jeffreys(GaussianPrior):
     """The improper prior |covariance| ** (-(p + 1) / 2), flat in the mean.
 
     Accepted only when every component has p + 1 anchors in general position: two different values, for one column.
     """
 
     concentration: float = 1
+
+    _proper = False

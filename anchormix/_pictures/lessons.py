@@ -48,8 +48,8 @@ class EMLesson(Lesson):
         labels = labels_to_fill(per_component, model.k, len(model.anchorable), len(model.data.class_names))
         if len(labels) == 0:
             raise ValueError("per_component asks for no anchors, so there are none to watch. Ask for at least one.")
-        self.problem = Problem.of(model.family, model.data[self.rows], labels, EXACT, 0.0)
-        self.sample = Sample.of(model.family, model.data[self.rows], labels[:0])
+        self.problem = Problem.of(model.parts, model.data[self.rows], labels, EXACT, 0.0)
+        self.sample = Sample.of(model.parts, model.data[self.rows], labels[:0])
         self.step, self.restart = (
             field(ipywidgets.IntSlider, "iteration", 420, min=1),
             button("New start", "Start elsewhere"),
@@ -83,7 +83,7 @@ class EMLesson(Lesson):
         (left, right), data, step = figure.subplots(1, 2, width_ratios=[2, 1]), self.model.data, self.step.value
         state, order = (
             self.states[step - 1],
-            np.arange(self.model.k) if data.class_names else self.model.family.order(self.states[-1].theta),
+            np.arange(self.model.k) if data.class_names else self.model.parts.order(self.states[-1].theta),
         )
         anchors = grouped(self.rows[state.anchors], np.argsort(order)[self.problem.labels], self.model.k)
         plane = Plane.of_columns(data, [1, 0] if data.x else range(min(2, len(data.y))))

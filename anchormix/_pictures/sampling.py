@@ -20,7 +20,6 @@ from .. import plots
 from .._data.checks import Table, collected_warnings
 from .._data.display import table_html, verbatim
 from .._engine.em.optima import EMResult, Optimum
-from .._engine.sampling.chains import Run
 from .assessment import sentences
 from .drawing import legend
 from .view import png, row
@@ -71,22 +70,18 @@ def explanation(error: Exception) -> str:
     )
 
 # %% ../../nbs/api/6_pictures/07_explorer/07_sampling_panel.ipynb #2b538233
-_Named = TypeVar("_Named", Run, Optimum, EMResult)
+_Named = TypeVar("_Named", Optimum, EMResult)
 
 
 def _with_names(part: _Named, names: Sequence[str]) -> _Named:
     return replace(part, anchors=Anchors(dict(zip(names, part.anchors.rows))))
 
 
-def _renamed(posterior: Posterior, names: Sequence[str]) -> Posterior:
-    return Posterior(_with_names(posterior._run, names))
-
-
 def _renamed_fit(result: Fit, names: Sequence[str]) -> Fit:
     em = replace(
         _with_names(result.em, names), optima=tuple(_with_names(optimum, names) for optimum in result.em.optima)
     )
-    return replace(result, posterior=_renamed(result.posterior, names), em=em)
+    return replace(result, posterior=result.posterior._renamed(em.anchors), em=em)
 
 # %% ../../nbs/api/6_pictures/07_explorer/07_sampling_panel.ipynb #438fe857
 class SamplingPanel(ipywidgets.VBox):
@@ -117,7 +112,7 @@ class SamplingPanel(ipywidgets.VBox):
         self.stopping.clear()
         self.start.disabled, self.stop.disabled, self.bar.layout.visibility = True, False, "visible"
         self.bar.value, self.status.value = 0, "Starting (the first run on a machine also compiles)"
-        self.thread = threading.Thread(target=self._run, args=(self.current(), self.compare.value), daemon=True)
+        self.thread = threading.Thread(target=self._sample, args=(self.current(), self.compare.value), daemon=True)
         self.thread.start()
 
     def _progress(self, stage: str, done: int, total: int) -> None:
@@ -126,7 +121,7 @@ class SamplingPanel(ipywidgets.VBox):
         if stage in ("Burn-in", "Sampling"):
             self.status.value, self.bar.value = stage, round(done / total, 2)
 
-    def _run(self, anchors: Anchors, compare: bool) -> None:
+    def _sample(self, anchors: Anchors, compare: bool) -> None:
         outcome = "Stopped before any draws."
         try:
             with collected_warnings() as messages:
@@ -152,14 +147,18 @@ class SamplingPanel(ipywidgets.VBox):
             self.status.value = outcome
 
     def _exchangeable(self, result: Fit) -> Posterior:
-        run = result.posterior._run
+        anchored = result.posterior
         with collected_warnings():
-            length: dict[str, Any] = {"draws": run.length, "thin": run.settings.thin, "progress": self._progress}
+            length: dict[str, Any] = {
+                "draws": anchored.weights.shape[1],
+                "thin": anchored._settings.thin,
+                "progress": self._progress,
+            }
             options = self.options | {"anchoring": "model"}
-            return sample(self.y, Anchors({name: [] for name in run.anchors.names}), **length, **options)
+            return sample(self.y, Anchors({name: [] for name in anchored.anchors.names}), **length, **options)
 
     def _present(self) -> None:
-        names = tuple(self.posteriors["With anchors"]._run.quantities)
+        names = tuple(self.posteriors["With anchors"]._quantities)
         if self.parameter.options != names:
             self.parameter.options = names
             self.parameter.value = names[1]
@@ -176,7 +175,8 @@ class SamplingPanel(ipywidgets.VBox):
         self.stale = self.fit is not None and self.fit.anchors.rows != anchors.rows
         if self.fit is not None and not self.stale and self.fit.anchors != anchors:
             self.posteriors = {
-                title: _renamed(posterior, anchors.names) for title, posterior in self.posteriors.items()
+                title: posterior._renamed(Anchors(dict(zip(anchors.names, posterior.anchors.rows))))
+                for title, posterior in self.posteriors.items()
             }
             self.fit = _renamed_fit(self.fit, anchors.names)
             self._present()

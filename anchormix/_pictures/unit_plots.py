@@ -16,17 +16,18 @@ from .._assessment.results import Result, posterior_of
 from .._data.checks import position
 from .._models.families.mixture_base import Parameters
 from . import drawing as draw
-from .data_plots import some_draws
 from .drawing import AxesGrid
 from .planes import Plane, outlines_in
-from .._results.units import unit_places, unit_quantities
+from .._results.units import unit_places
 from ..posterior import Posterior
 
 # %% ../../nbs/api/6_pictures/04_unit_plots.ipynb #a8e64253
 def _panel(ax: Any, posterior: Posterior, plane: Plane, draws: Parameters, unit: int) -> None:
-    data, kind, names = posterior._run.model.data, posterior._run.model.family.kind, posterior.anchors.names
+    data, kind, names = posterior._data, posterior._model.family.kind, posterior.anchors.names
     rows = np.flatnonzero(data.groups == unit)
-    own = draws | {"weights": draws["group_weights"][:, :, unit], "means": draws["group_means"][:, :, unit]}
+    own = draws | {
+        name: draws[f"group_{name}"][:, :, unit] for name in ("weights", "means") if f"group_{name}" in draws
+    }
     colours = list(map(draw.colour, posterior.allocation_probabilities[rows[: draw.MOST_POINTS]].argmax(axis=1)))
     draw.points(
         draw.axes_or_new(ax), plane, rows[: draw.MOST_POINTS], color=colours, s=40 if len(plane.labels) == 1 else 6
@@ -34,10 +35,10 @@ def _panel(ax: Any, posterior: Posterior, plane: Plane, draws: Parameters, unit:
     for stack, faint in (draws, True), (own, False):
         first = len(ax.lines)
         if len(plane.labels) == 1:
-            grid = draw.grid_over(plane.points[:, 0])
+            grid = draw.grid_over(plane.points[:, 0], kind._discrete)
             draw.curves(ax, names, grid, draw.scaled_densities(kind, stack, plane.column, grid), None)
         else:
-            outlines = outlines_in(plane, stack["means"].mean(axis=0), stack["covariances"].mean(axis=0), 0.9)
+            outlines = outlines_in(plane, kind._locations(stack).mean(axis=0), kind._spreads(stack).mean(axis=0), 0.9)
             for j, (outline, weight) in enumerate(zip(outlines, stack["weights"].mean(axis=0))):
                 ax.plot(
                     *outline.T,
@@ -59,8 +60,10 @@ def small_multiples(
     import matplotlib.pyplot as plt
 
     posterior = posterior_of(result)
-    data, count = posterior._run.model.data, unit_quantities(posterior._run)["weight"].shape[-1]
-    units = np.arange(min(count, 48)) if groups is None else unit_places(posterior._run, groups)
+    data, count = posterior._data, posterior._unit_quantities["weight"].shape[-1]
+    if data.x:
+        raise ValueError('small_multiples does not go with family="regression". Use plots.forest(fit, "weight").')
+    units = np.arange(min(count, 48)) if groups is None else unit_places(data.group_labels, groups)
     chosen = [columns] if isinstance(columns, str | int) else columns or data.names[:2]
     if len(chosen) > 2:
         raise ValueError(f"small_multiples takes one or two columns, not {len(chosen)}.")
@@ -81,7 +84,7 @@ def small_multiples(
         )[1]
     if np.size(ax) < len(units):
         raise ValueError(f"ax has {np.size(ax)} axes for {len(units)} units. Give one each, as from plt.subplots.")
-    draws, panels = some_draws(posterior, 200), np.ravel(ax)
+    draws, panels = posterior._some_draws(200), np.ravel(ax)
     for panel, unit in zip(panels, units):
         _panel(panel, posterior, plane, draws, unit)
     for place in range(len(units), len(panels)):

@@ -6,6 +6,8 @@
 __all__ = ['latent_draws', 'summarise_latent_values']
 
 # %% ../../nbs/api/5_data/2_out/01_latent_values.ipynb #88baa7cc
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -15,40 +17,46 @@ from .._data.inputs import Data
 from .._engine.prediction import drawn_allocations, evaluations
 from .._engine.sampling.chains import Run
 from .._engine.sampling.diagnostics import estimates
-from .._models.families.base import Family
 from .._models.families.mixture_base import Parameters
+from .._models.parts import Parts
 
 # %% ../../nbs/api/5_data/2_out/01_latent_values.ipynb #72533b6a
-def latent_draws(family: Family, data: Data, draws: Parameters, anchored: Integers, rng: np.random.Generator) -> Floats:
-    """(draws, n, p), from draws of shape (draws, k, ...). `anchored` is each row's tied component, or -1."""
-    pieces = evaluations(family, data, family.pack(draws["weights"], draws))
-    labels = np.where(
-        anchored < 0, np.concatenate([drawn_allocations(shares, rng) for _, shares, _ in pieces]), anchored
-    )
+def latent_draws(
+    parts: Parts, data: Data, draws: Parameters, anchored: Integers, rng: np.random.Generator
+) -> tuple[Integers, Floats, Floats]:
+    """Each row's component in each of the draws, its latent values, and their unit's offset, (draws, n, columns).
+
+    `anchored` is each row's tied component, or -1.
+    """
+    drawn = [drawn_allocations(shares, rng) for _, shares, _ in evaluations(parts, data, parts.pack(draws))]
+    labels = np.where(anchored < 0, np.concatenate(drawn), anchored)
     which, rows = np.indices(labels.shape).reshape(2, -1)
-    own = {name: draws[name][which, labels.ravel()] for name in family.kind._dimensions}
-    return family.kind._latent_values(data[rows], own, rng).reshape(*labels.shape, -1)
+    picks, seen, kind = (which, labels.ravel()), data[rows], parts.family.kind
+    offsets = parts.family.offsets(draws, picks, seen) + np.zeros_like(seen.values)
+    centred = replace(seen, values=seen.values - offsets, bounds=None if seen.bounds is None else seen.bounds - offsets)
+    latent = offsets + kind._latent_values(centred, {name: draws[name][picks] for name in kind._dimensions}, rng)
+    return labels, latent.reshape(*labels.shape, -1), offsets.reshape(*labels.shape, -1)
 
 
 def summarise_latent_values(
     run: Run, cells: NDArray[np.bool_], level: float, count: int, rng: np.random.Generator
 ) -> pd.DataFrame:
     """The marked `cells` of y, (n, p), from `count` evenly spaced draws."""
-    model, data = run.model, run.model.data
-    picks = np.unravel_index(
-        np.linspace(0, run.settings.chains * run.length - 1, count).astype(int), run.draws["weights"].shape[:2]
-    )
-    draws = {name: run.draws[name][picks] for name in model.family.dimensions}
-    anchored, (rows, labels), parts = np.full(data.n, -1), model.anchor_rows(run.tied), [np.empty((0, 4))]
-    anchored[rows] = np.where(data.copies[rows] == 1, labels, -1)
-    wanted, step = np.flatnonzero(cells.any(axis=1)), max(1, 10**6 // (count * len(data.y) ** 2))
+    data = run.model.data
+    draws = run.draws_at(np.linspace(0, run.settings.chains * run.length - 1, count).astype(int))
+    anchored = np.where(data.copies == 1, run.model.anchored_to(run.tied), -1)
+    wanted = np.flatnonzero(cells.any(axis=1))
+    step = max(1, 10**6 // (count * len(data.y) ** 2))
+    pieces = [np.empty((0, 4))]
     for some in (wanted[start : start + step] for start in range(0, len(wanted), step)):
-        drawn = latent_draws(model.family, data[some], draws, anchored[some], rng)[..., : len(data.y)][:, cells[some]]
-        parts.append(np.column_stack(estimates(drawn, level)))
+        drawn = latent_draws(run.model.parts, data[some], draws, anchored[some], rng)[1][..., : len(data.y)][
+            :, cells[some]
+        ]
+        pieces.append(np.column_stack(estimates(drawn, level)))
     rows, columns = np.nonzero(cells)
     keys = [rows if data.index is None else data.index.to_flat_index()[rows], np.array(data.y.names)[columns]]
     return pd.DataFrame(
-        np.concatenate(parts),
+        np.concatenate(pieces),
         pd.MultiIndex.from_arrays(keys, names=["row", "column"]),
         ["mean", "sd", "lower", "upper"],
     )

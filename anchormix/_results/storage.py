@@ -17,30 +17,17 @@ import numpy as np
 import xarray as xr
 
 from .._assessment.scores import Selection
-from .._data.inputs import ROW_FIELDS, Data
-from .._data.tables import Columns
 from .._engine.em.optima import EMResult, Optimum
-from .._engine.recalls import can_recall
-from .._engine.sampling.chains import Chain, Run, Settings
-from .._engine.sampling.marginal import Coordinates
-from .._engine.sampling.moves import Plan
-from .._models.families.base import PRIORS, Structure
-from .._models.model import Model, model_of
-from .arviz import groups
-from .stored_index import restore_index, store_index
+from .._models.families.base import PRIORS
+from .._models.model import Model
+from .stored_run import Undefined, restore_run
 from ..anchors import Anchors
+from ..posterior import Posterior
 
-FORMAT = 2
-_PLAN_AXES = {
-    "centres": ("chart", "coordinate"),
-    "factors": ("chart", "coordinate", "coordinate_bis"),
-    "coreset": ("point", "count_and_column"),
-    "memories": ("memory", "component", "size_centre_rate"),
-    "tickets": ("memory",),
-}
+FORMAT = 3
 
 # %% ../../nbs/api/5_data/2_out/04_storage.ipynb #dfc87fb9
-def _describe(run: Run, em: EMResult, selection: Selection | None, index: object) -> dict[str, Any]:
+def _em_notes(em: EMResult) -> dict[str, Any]:
     optima = []
     for optimum in em.optima:
         parameters = {"weights": optimum.mixture.weights} | optimum.mixture._parameters
@@ -48,55 +35,20 @@ def _describe(run: Run, em: EMResult, selection: Selection | None, index: object
         optima.append(
             {"anchors": optimum.anchors.rows, "mixture": mixture, "bound": optimum.bound, "starts": optimum.starts}
         )
-    return {
-        "columns": [asdict(columns) for columns in run.model.family.columns],
-        "classes": run.model.data.class_names,
-        "components": run.anchors.names,
-        "anchors": run.anchors.rows,
-        "structure": asdict(run.model.family.structure),
-        "prior": run.model.family.prior._plain(),
-        "settings": asdict(run.settings),
-        "until_kept": run.until_kept,
-        "burn": run.burn,
-        "moves": run.plan and {name: getattr(run.plan, name) for name in Plan._fields if name not in _PLAN_AXES},
-        "em": {"converged": em.converged, "optima": optima},
-        "selection": selection and asdict(selection),
-        "index": index,
-    }
+    return {"converged": em.converged, "optima": optima}
 
 
-def write(path: str | os.PathLike[str], run: Run, em: EMResult, selection: Selection | None) -> None:
-    target, family = Path(path).expanduser().resolve(), run.model.family
+def write(path: str | os.PathLike[str], posterior: Posterior, em: EMResult, selection: Selection | None) -> None:
+    target = Path(path).expanduser().resolve()
     if not target.parent.is_dir() or target.is_dir():
         raise ValueError(f"Cannot save to {path}: give a file name in a folder that exists.")
-    notes, levels = (None, []) if run.model.data.index is None else store_index(run.model.data.index)
-    theta, stats, stream = map(np.array, zip(*run.chains))
-    state = {
-        "theta": (("chain", "component", "parameter"), theta),
-        "stats": (("chain", "component", "statistic"), stats),
-        "stream": (("chain", "word"), stream),
-        "center": ("variable", family.center),
-        "scale": ("variable", family.scale),
-        "probability_sums": (("component", "row"), run.probability_sums),
-    }
-    datasets = groups(run, run.model.data) | {
-        "sampler": xr.Dataset(state),
-        "em": xr.Dataset({"trace": ("iteration", em.trace)}),
-    }
-    if run.plan:
-        arrays = {name: (axes, getattr(run.plan, name)) for name, axes in _PLAN_AXES.items()}
-        datasets["moves"] = xr.Dataset({name: array for name, array in arrays.items() if array[1].size})
-    if levels:
-        datasets["index"] = xr.Dataset({f"level_{i}": ("row", level) for i, level in enumerate(levels)})
-    units, labels = (None, []) if run.model.data.groups is None else store_index(run.model.data.group_labels)
-    if labels:
-        datasets["groups"] = xr.Dataset({"labels": ("unit", labels[0])})
+    datasets, notes = posterior._stored()
+    datasets["em"] = xr.Dataset({"trace": ("iteration", em.trace)})
+    notes |= {"em": _em_notes(em), "selection": selection and asdict(selection)}
     for dataset in datasets.values():
         for variable in dataset.data_vars.values():
             variable.encoding = {"fletcher32": True, "_FillValue": None} if variable.dtype.kind in "iuf" else {}
-    description = json.dumps(
-        _describe(run, em, selection, notes) | {"groups": units}, default=lambda number: number.item()
-    )
+    description = json.dumps(notes, default=lambda number: number.item())
     datasets["/"] = xr.Dataset(attrs={"anchormix_format": FORMAT, "anchormix": description})
     temporary = target.with_name(f".anchormix-{uuid.uuid4().hex}.tmp")
     try:
@@ -113,57 +65,6 @@ def write(path: str | os.PathLike[str], run: Run, em: EMResult, selection: Selec
         temporary.unlink(missing_ok=True)
 
 # %% ../../nbs/api/5_data/2_out/04_storage.ipynb #a4234c8c
-def _prior(plain: Any) -> Any:
-    if not isinstance(plain, dict):
-        return plain
-    kind = PRIORS[plain["class"]]
-    return kind(**{name: _prior(value) for name, value in plain.items() if name != "class"})
-
-
-def _model(tree: xr.DataTree, notes: dict[str, Any]) -> Model:
-    y, x = (Columns(tuple(columns["names"]), columns["given"]) for columns in notes["columns"])
-    values = np.hstack([tree["observed_data/y"].values, *([tree["constant_data/x"].values] if x else [])])
-    levels = [tree[f"index/level_{i}"].values for i in range(len(notes["index"] or ()))]
-    constants = tree["constant_data"].data_vars if "constant_data" in tree else {}
-    beside: dict[str, Any] = {name: constants[name].values for name in ROW_FIELDS if name in constants}
-    shapes = {"counts": (), "classes": (), "groups": (), "bounds": (2,), "errors": (len(y), len(y))}
-    if any(array.shape != (len(values), *shapes[name]) for name, array in beside.items()):
-        raise ValueError("its rows do not fit together")
-    index = restore_index(notes["index"], levels) if levels else None
-    if "groups" in beside:
-        beside["group_labels"] = restore_index(notes["groups"], [tree["groups/labels"].values])
-        if not np.isin(beside["groups"], range(len(beside["group_labels"]))).all():
-            raise ValueError("its rows are in units that it does not have")
-    data = Data(values, y, x, index, class_names=tuple(notes.get("classes", ())), **beside)
-    model = model_of(data, len(notes["components"]), _prior(notes["prior"]), Structure(**notes["structure"]))
-    model.family.center, model.family.scale = tree["sampler/center"].values, tree["sampler/scale"].values
-    return model
-
-
-def _charts_fit(plan: Plan, model: Model) -> bool:
-    charts, size = len(plan.centres), Coordinates.of(model.family).size
-    coreset_fits = not len(plan.coreset) or plan.coreset.shape[1:] == (1 + len(model.data.names),)
-    return (
-        charts > 0
-        and (plan.centres.shape, plan.factors.shape) == ((charts, size), (charts, size, size))
-        and coreset_fits
-    )
-
-
-def _memories_fit(plan: Plan, model: Model) -> bool:
-    tickets_fit = plan.tickets.ndim == 1 and np.isin(plan.tickets, range(1, 1000)).all()
-    return can_recall(model.family) and plan.memories.shape == (len(plan.tickets), model.k, 3) and bool(tickets_fit)
-
-
-def _plan(tree: xr.DataTree, notes: dict[str, Any], model: Model) -> Plan | None:
-    if notes["moves"] is None:
-        return None
-    plan = Plan(**{name: array.values for name, array in tree["moves"].data_vars.items()}, **notes["moves"])
-    if not (_memories_fit if len(plan.memories) else _charts_fit)(plan, model):
-        raise ValueError("its moves do not fit its model")
-    return plan
-
-
 def _selection(notes: dict[str, Any] | None, model: Model) -> Selection | None:
     if notes is None:
         return None
@@ -173,62 +74,32 @@ def _selection(notes: dict[str, Any] | None, model: Model) -> Selection | None:
         notes = {"k": notes["k"], "covariance": notes["covariance"], "_rows": rows, "family": family}
     return Selection(**notes | {"_rows": tuple(notes["_rows"])})
 
-# %% ../../nbs/api/5_data/2_out/04_storage.ipynb #040d0264
-def _by_component(draws: xr.DataArray) -> Any:
-    return np.ascontiguousarray(draws.transpose("chain", "draw", "component", ..., missing_dims="ignore"))
 
-
-def _rebuild(tree: xr.DataTree) -> tuple[Run, EMResult, Selection | None]:
+def _rebuild(tree: xr.DataTree, version: int) -> tuple[Posterior, EMResult, Selection | None]:
     notes = json.loads(tree.attrs["anchormix"])
-    notes = {"moves": None, "burn": notes["settings"]["burn"]} | notes  # What format 1 lacks.
-    model, names, settings = _model(tree, notes), notes["components"], Settings(**notes["settings"])
+    run = restore_run(tree, notes, version)
+    names, family = run.anchors.names, run.model.family
     optima = tuple(
-        Optimum(Anchors(dict(zip(names, o["anchors"]))), model.family.mixture(o["mixture"]), o["bound"], o["starts"])
+        Optimum(Anchors(dict(zip(names, o["anchors"]))), family.mixture(o["mixture"]), o["bound"], o["starts"])
         for o in notes["em"]["optima"]
     )
     em = EMResult(**vars(optima[0]), trace=tree["em/trace"].values, converged=notes["em"]["converged"], optima=optima)
-    chains = tuple(map(Chain, *(tree[f"sampler/{name}"].values for name in Chain._fields)))
-    wanted = [*model.family.dimensions, *["allocations"] * settings.keep_allocations]
-    draws, sums = (
-        {name: _by_component(tree[f"posterior/{name}"]) for name in wanted},
-        tree["sampler/probability_sums"].values,
-    )
-    # The kernels do not check bounds, so a file that was edited must not reach them.
-    first, columns, leading = chains[0], (len(model.data.names),), (len(chains), draws["weights"].shape[1])
-    one_draw = model.family.unpack(first.theta) | {"allocations": sums[0]}
-    expected = [
-        (first.theta, model.pack("mixture", em.mixture).shape),
-        (first.stats, (model.k, model.family.stats_width)),
-        (first.stream, (4,)),
-        (sums, (model.k, model.data.n)),
-        (model.data.values[0], columns),
-        (model.family.center, columns),
-        (model.family.scale, columns),
-        *((value, leading + one_draw[name].shape) for name, value in draws.items()),
-    ]
-    if any(part.shape != shape for part, shape in expected):
-        raise ValueError("its parts do not fit together")
-    run = Run(
-        model,
-        Anchors(dict(zip(names, notes["anchors"]))),
-        settings,
-        chains,
-        notes["until_kept"],
-        draws,
-        sums,
-        _plan(tree, notes, model),
-        notes["burn"],
-    )
-    return run, em, _selection(notes["selection"], model)
+    run.model.pack("mixture", em.mixture)  # Refuses one of another shape.
+    return Posterior(run), em, _selection(notes["selection"], run.model)
 
 
-def read(path: str | os.PathLike[str]) -> tuple[Run, EMResult, Selection | None]:
+def read(path: str | os.PathLike[str]) -> tuple[Posterior, EMResult, Selection | None]:
     with Path(path).expanduser().open("rb") as file:
         try:
             with xr.open_datatree(file, engine="h5netcdf", decode_times=False, phony_dims="sort") as tree:
                 version = tree.attrs.get("anchormix_format")
                 if version in range(1, FORMAT + 1):
-                    return _rebuild(tree.load())
+                    return _rebuild(tree.load(), version)
+        except Undefined as error:
+            raise ValueError(
+                f"{path} was fitted with {error}, which is not defined here. Import or run the code that defines it, "
+                "and load the file again."
+            ) from None
         except (OSError, ValueError, KeyError, TypeError, IndexError, RuntimeError) as error:
             raise ValueError(
                 f"{path} is damaged, truncated or not a saved anchormix fit. Copy it again, or refit and save."

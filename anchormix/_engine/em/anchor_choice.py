@@ -40,8 +40,8 @@ class Shortlist(NamedTuple):
 
 # %% ../../../nbs/api/4_engine/2_em/02_anchor_choice.ipynb #74197072
 @spliced
-def consider(shortlist: Shortlist, scores: Floats, shares: Floats, start: int, size: int, log_weights: Floats) -> None:
-    """Update the shortlists with a block's log densities and responsibilities."""
+def consider(shortlist: Shortlist, scores: Floats, shares: Floats, start: int, size: int) -> None:
+    """Update the shortlists with a block's scores and responsibilities."""
     odds, rows, (k, m) = shortlist.odds, shortlist.rows, shortlist.odds.shape
     for j in range(k):
         for place in range(m if start == 0 else 0):
@@ -54,13 +54,13 @@ def consider(shortlist: Shortlist, scores: Floats, shares: Floats, start: int, s
             rival, others = splat(-np.inf if k > 1 else 0.0), splat(0.0 if k > 1 else 1.0)
             for other in range(k):
                 if other != j:
-                    rival = maximum(rival, load(scores, other, i) + log_weights[other])
-            gap = rival - load(scores, j, i) - log_weights[j]
+                    rival = maximum(rival, load(scores, other, i))
+            gap = rival - load(scores, j, i)
             if not any_less(gap, odds[j, m - 1]):
                 continue
             for other in range(k):
                 if other != j:
-                    others += exp(load(scores, other, i) + log_weights[other] - rival)
+                    others += exp(load(scores, other, i) - rival)
             store(shortlist.spare, 0, 0, gap + log(others))
             for lane in range(min(LANES, size - i)):
                 value, place = shortlist.spare[0, lane], m - 1

@@ -67,7 +67,7 @@ def _result(model: Model, modes: list[Mode], labels: Integers, given: Anchors | 
     sizes, optima = np.bincount(labels, minlength=model.k), []
     sizes[: len(model.data.class_names)] = -1  # Classes keep their places.
     for mode in modes:
-        order, ascending = np.arange(model.k), model.family.order(mode.theta)
+        order, ascending = np.arange(model.k), model.parts.order(mode.theta)
         for size in [] if given else np.unique(sizes[sizes >= 0]):
             order[sizes == size] = ascending[sizes[ascending] == size]
         anchors = given or with_classes(model.data, Anchors([np.sort(mode.anchors[labels == j]) for j in order]))

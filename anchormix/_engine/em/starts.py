@@ -15,8 +15,8 @@ from ..._compiling.assignment import cheapest_columns
 from ..._data.checks import Floats, Integers
 from ..._data.inputs import Data
 from .driver import Climb
-from ..._models.families.base import Family, with_weights
 from ..._models.families.mixture_base import MixtureBase
+from ..._models.parts import Parts
 
 # %% ../../../nbs/api/4_engine/2_em/03_em_starts.ipynb #402698dc
 def _squared_distances(points: Floats, centres: Floats) -> Floats:
@@ -72,20 +72,20 @@ def _agree_with(known: Integers, labels: Integers, points: Floats, k: int, from_
 
 # %% ../../../nbs/api/4_engine/2_em/03_em_starts.ipynb #223f5737
 class Sample(NamedTuple):
-    family: Family
+    parts: Parts
     data: Data
     rows: Floats  # Standardised, with gaps at the centre.
     points: Floats
     known: Integers
 
     @classmethod
-    def of(cls, family: Family, data: Data, fixed_labels: Integers) -> "Sample":
+    def of(cls, parts: Parts, data: Data, fixed_labels: Integers) -> "Sample":
         """The fixed anchors are the first rows."""
         places = np.repeat(np.arange(data.n), np.ceil(data.copies * min(1, 4000 / data.size)).astype(int))
-        rows = np.nan_to_num(family.standardise(data.values[places]))
+        rows = np.nan_to_num(parts.family.standardise(data.values[places]))
         # Rounding keeps a change of units from breaking ties differently, and the odd step keeps it off round numbers.
         points = np.round((rows - np.median(rows, axis=0)) * 1021.7) / 1021.7
-        return cls(family, data[places], rows, points, np.r_[fixed_labels, data.known[len(fixed_labels) :]][places])
+        return cls(parts, data[places], rows, points, np.r_[fixed_labels, data.known[len(fixed_labels) :]][places])
 
     def start(
         self,
@@ -94,16 +94,16 @@ class Sample(NamedTuple):
         from_anchors: bool = False,
         some: slice | Integers = slice(None),
     ) -> Climb:
-        k, rows, labels, known = self.family.k, self.rows[some], labels[some], self.known[some]
+        k, rows, labels, known = self.parts.k, self.rows[some], labels[some], self.known[some]
         if (known >= 0).any():
             labels = _agree_with(known, labels, self.points[some], k, from_anchors)
         groups = [rows[labels == j] if (labels == j).any() else rows[[rng.integers(len(rows))]] for j in range(k)]
         sizes = np.array([len(group) for group in groups])
-        return Climb(with_weights(self.family.guess(groups, rng), sizes / sizes.sum()))
+        return Climb(self.parts.joined(self.parts.family.guess(groups, rng), {"weights": sizes / sizes.sum()}))
 
 
 def guesses(sample: Sample, count: int, rng: np.random.Generator) -> list[Climb]:
-    whitened, k = _whiten(sample.points), sample.family.k
+    whitened, k = _whiten(sample.points), sample.parts.k
     return [sample.start(partition(kind, sample.points, whitened, k, rng), rng, kind % 5 == 2) for kind in range(count)]
 
 # %% ../../../nbs/api/4_engine/2_em/03_em_starts.ipynb #38a41b60
@@ -114,8 +114,8 @@ def _core_and_halo(points: Floats) -> tuple[float, Integers]:
         distances = np.square(whitened - np.median(whitened, axis=0)).sum(axis=1)
         halo = distances > 4 * np.median(distances)
         if p < halo.sum():
-            parts = points, points[halo], points[~halo]
-            logs = [math.log(len(part)) - np.linalg.slogdet(np.cov(part.T) + 1e-6 * np.eye(p))[1] / 2 for part in parts]
+            sets = points, points[halo], points[~halo]
+            logs = [math.log(len(part)) - np.linalg.slogdet(np.cov(part.T) + 1e-6 * np.eye(p))[1] / 2 for part in sets]
             return float(np.dot([-len(points), halo.sum(), (~halo).sum()], logs)), halo.astype(np.int64)
     return -np.inf, np.zeros(len(points), dtype=np.int64)
 
@@ -154,7 +154,7 @@ def _merging_losses(points: Floats, labels: Integers, k: int) -> Floats:
 # %% ../../../nbs/api/4_engine/2_em/03_em_starts.ipynb #827c02bf
 def rearrangements(sample: Sample, labels: Integers, count: int, rng: np.random.Generator) -> list[Climb]:
     """The most promising starts near an optimum whose most probable allocations are `labels`."""
-    points, k, starts = sample.points, sample.family.k, []
+    points, k, starts = sample.points, sample.parts.k, []
     gains, sides = zip(*(_halves(points[labels == j], rng) for j in range(k)))
     kept, freed, split = np.indices((k, k, k))
     promise = np.array(gains) - _merging_losses(points, labels, k)[..., None]
@@ -171,13 +171,13 @@ def rearrangements(sample: Sample, labels: Integers, count: int, rng: np.random.
 # %% ../../../nbs/api/4_engine/2_em/03_em_starts.ipynb #289b732c
 def shaken(sample: Sample, labels: Integers, count: int, rng: np.random.Generator) -> list[Climb]:
     halves = (np.flatnonzero((rng.random(len(labels)) < 0.5) | (sample.known >= 0)) for _ in range(count))
-    return [sample.start(labels, rng, some=half) for half in halves if len(half) >= sample.family.k]
+    return [sample.start(labels, rng, some=half) for half in halves if len(half) >= sample.parts.k]
 
 
 def inherited(sample: Sample, mixture: MixtureBase, rng: np.random.Generator) -> list[Climb]:
-    """From a mixture of k or k - 1 components, of any family."""
+    """From a mixture of k or k - 1 components, of any parts."""
     points, labels, k = sample.points, mixture._joint(sample.data).argmax(axis=1), mixture.k
-    if k == sample.family.k:
+    if k == sample.parts.k:
         return [sample.start(labels, rng)]
     splits, starts = [(*_halves(points[labels == j], rng), j) for j in range(k)], []
     for _, sides, j in sorted(splits, key=lambda split: -round(split[0], 6))[:6]:

@@ -35,7 +35,7 @@ def sample_until_converged(run: Run, max_sweeps: int | None, runner: Runner) -> 
     """Returns the run and whether it was interrupted. The first draws are made whatever the cap."""
     model, chains, seconds = run.model, run.settings.chains, seconds_a_sweep(run.model, run.plan)
     cap = max_sweeps or min(10**6, 120 / chains / seconds)
-    most = 4000 if chains * 4000 * model.k * model.family.stats_width < 2e7 else 1000
+    most = 4000 if chains * 4000 * model.k * model.parts.stats_width < 2e7 else 1000
     most = most if run.settings.bytes_for(model, most) <= room()[0] else 1000
     run, interrupted = advance(run, 1000 if 1000 * chains * seconds < 10 else 250, runner)
     try:

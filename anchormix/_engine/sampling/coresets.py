@@ -14,7 +14,7 @@ import numpy as np
 from ..._data.checks import Floats
 from .marginal import Rows, Surface
 from .moves import Plan
-from ..._models.families.base import Family
+from ..._models.parts import Parts
 
 # %% ../../../nbs/api/4_engine/3_sampling/07_coresets.ipynb #d249f4b2
 def _cells(table: Floats, count: int) -> list[Floats]:
@@ -45,17 +45,17 @@ def coreset_of(table: Floats, size: int) -> Floats:
     return np.column_stack([np.repeat([cell.shape[1] / (2 * p) for cell in cells], 2 * p), points.reshape(-1, p)])
 
 # %% ../../../nbs/api/4_engine/3_sampling/07_coresets.ipynb #8b64ed37
-def with_coreset(family: Family, rows: Rows, plan: Plan, theta: Floats) -> Plan:
+def with_coreset(parts: Parts, rows: Rows, plan: Plan, theta: Floats) -> Plan:
     """The plan with a sketch, if a good one can be had."""
     table, n, _, counts, classes = rows.observed
-    if family.reading != "exact" or len(counts) or len(classes):
+    if len(table) > len(parts.family.scale) or len(counts) or len(classes):
         return plan
     table = table[:, :n]
     size = min(n // 8, 256 * 16 ** (len(table) - 1), 2**14)
     if size < 64 * 4 ** (len(table) - 1) or np.isnan(table).any():
         return plan
     coreset, rng = coreset_of(table, size), np.random.default_rng(0)
-    exact, rough = Surface(family, rows, theta), Surface(family, rows, theta, coreset)
+    exact, rough = Surface(parts, rows, theta), Surface(parts, rows, theta, coreset)
     for centre, factor in zip(plan.centres, plan.factors):
         for point in centre + rng.standard_normal((3, len(centre))) @ factor.T:
             if not np.linalg.norm((exact(point)[1] - rough(point)[1]) @ factor) < 0.5:

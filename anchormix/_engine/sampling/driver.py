@@ -6,14 +6,13 @@
 __all__ = ['EXACT_LABELLING_UP_TO', 'NAMING_UP_TO', 'Scratch', 'Kept', 'Schedule', 'run_sweeps']
 
 # %% ../../../nbs/api/4_engine/3_sampling/01_gibbs_driver.ipynb #3511f487
-import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._compiling.compile import entry, hook, implements, inlined, spliced
-from ..._compiling.conditionals import fill_uniforms, gamma, multinomial, open_state
+from ..._compiling.conditionals import fill_uniforms, multinomial, open_state
 from ..._compiling.handles import Handle, Interface, Needs
 from ..._compiling.lanes import BLOCK, LANES, lane_numbers, lane_table, load, splat, store, where_less
 from ..._compiling.permutations import Labelling, draw_by_swaps, draw_exactly
@@ -21,20 +20,19 @@ from ..._data.checks import Floats, Integers
 from .marginal import Rows
 from .moves import Moves, try_move
 from anchormix._models.hooks import (
-    COUNT,
-    LOG_WEIGHT,
-    Likelihood,
     Target,
     accumulate,
+    add_log_weights,
     clear,
     copy,
-    exponentiate,
+    count_rows,
     log_densities,
     own_move,
     refresh,
     update,
+    update_weights,
 )
-from ..._models.scoring import strike_out
+from ..._models.scoring import exponentiate, score_block
 
 EXACT_LABELLING_UP_TO = 8
 NAMING_UP_TO = 16  # Anchors that only name the components need an exact draw, whatever it costs.
@@ -63,32 +61,19 @@ class Scratch(NamedTuple):
 
 class Kept(NamedTuple):
     theta: Floats  # (draws, k, width)
-    stats: Floats  # The same for the statistics; no draws if they are not wanted.
     probabilities: Floats  # (k, rows): responsibilities, summed over the kept draws; no rows if not wanted.
     allocations: NDArray[np.int16]  # (draws, n), or (draws, 0) if they are not wanted.
     accepted: Integers  # How many glides and how many jumps.
 
     @classmethod
-    def room(cls, theta: Floats, draws: int, summed_rows: int, allocated_rows: int, stats_width: int = 0) -> "Kept":
-        thetas, stats = np.empty((draws, *theta.shape)), np.empty((draws * (stats_width > 0), len(theta), stats_width))
-        sums = lane_table(len(theta) * (draws * summed_rows > 0), summed_rows)
-        return cls(thetas, stats, sums, np.empty((draws, allocated_rows), dtype=np.int16), np.zeros(2, dtype=np.int64))
+    def room(cls, theta: Floats, draws: int, summed_rows: int, allocated_rows: int) -> "Kept":
+        sums = lane_table(len(theta) if draws and summed_rows else 0, summed_rows)
+        allocations = np.empty((draws, allocated_rows), dtype=np.int16)
+        return cls(np.empty((draws, *theta.shape)), sums, allocations, np.zeros(2, dtype=np.int64))
 
 # %% ../../../nbs/api/4_engine/3_sampling/01_gibbs_driver.ipynb #74804b9f
 @spliced
-def _draw_weights(concentration: float, stats: Floats, rows: Rows, theta: Floats, rng: np.random.Generator) -> None:
-    summed = 0.0
-    for j in range(len(theta)):
-        theta[j, LOG_WEIGHT] = (
-            1.0 if math.isinf(concentration) else gamma(rng, concentration, stats[j, COUNT] - rows.anchor_counts[j])
-        )
-        summed += theta[j, LOG_WEIGHT]
-    for j in range(len(theta)):
-        theta[j, LOG_WEIGHT] = math.log(theta[j, LOG_WEIGHT] / summed)
-
-# %% ../../../nbs/api/4_engine/3_sampling/01_gibbs_driver.ipynb #3e31d7c6
-@spliced
-def _permute(likelihood: Likelihood, rows: Rows, theta: Floats, scratch: Scratch, rng: np.random.Generator) -> None:
+def _permute(target: Target, rows: Rows, theta: Floats, scratch: Scratch, rng: np.random.Generator) -> None:
     labelling, k, m = scratch.labelling, len(theta), len(rows.anchor_labels)
     for h in range(k):
         labelling.chosen[h] = h
@@ -96,12 +81,15 @@ def _permute(likelihood: Likelihood, rows: Rows, theta: Floats, scratch: Scratch
             labelling.cost[h, j] = 0.0
     for start in range(0, m, BLOCK):
         size = min(BLOCK, m - start)
-        log_densities(likelihood, rows.anchored, start, size, theta, scratch.scores)
+        log_densities(target.likelihood, rows.anchored, start, size, theta, scratch.scores)
+        weighted = False
         for i in range(size):
             label, copies = rows.anchor_labels[start + i], rows.classed_copies[start + i]
+            if copies and not weighted:  # The rows of known class come last.
+                add_log_weights(target.weights, rows.anchored, start, size, theta, scratch.scores)
+                weighted = True
             for j in range(k):
-                score = scratch.scores[j, i]
-                labelling.cost[label, j] -= copies * (score + theta[j, LOG_WEIGHT]) if copies else score
+                labelling.cost[label, j] -= max(copies, 1.0) * scratch.scores[j, i]
     if len(labelling.sums):
         draw_exactly(labelling, rng)
     else:
@@ -118,26 +106,19 @@ def _permute(likelihood: Likelihood, rows: Rows, theta: Floats, scratch: Scratch
 # %% ../../../nbs/api/4_engine/3_sampling/01_gibbs_driver.ipynb #b81aa8eb
 @spliced
 def _allocate(
-    scratch: Scratch,
-    terms: Floats,
-    size: int,
-    theta: Floats,
-    keep: bool,
-    sums: Floats,
-    start: int,
-    rng: np.random.Generator,
+    scratch: Scratch, terms: Floats, size: int, keep: bool, sums: Floats, start: int, rng: np.random.Generator
 ) -> None:
     scores, uniforms = scratch.scores, scratch.uniforms
     fill_uniforms(rng, scratch.words, uniforms, size)
     for i in range(0, size, LANES):
-        summed = exponentiate(scores, i, theta, terms)[1]
+        summed = exponentiate(scores, i, terms)[1]
         if keep:
             factor = 1.0 / summed
-            for j in range(len(theta)):
+            for j in range(len(scores)):
                 store(sums, j, start + i, load(sums, j, start + i) + load(terms, j, i) * factor)
         target = where_less(lane_numbers(), size - i, load(uniforms, 0, i) * summed, np.inf)
         running, passed = splat(0.0), splat(0.0)
-        for j in range(len(theta)):
+        for j in range(len(scores)):
             running += load(terms, j, i)
             now = where_less(target, running, 1.0, 0.0)
             store(scores, j, i, now - passed)
@@ -172,7 +153,7 @@ def _share(
 # %% ../../../nbs/api/4_engine/3_sampling/01_gibbs_driver.ipynb #be0d1807
 @inlined
 def _draw_allocations(
-    likelihood: Likelihood,
+    target: Target,
     rows: Rows,
     theta: Floats,
     stats: Floats,
@@ -182,26 +163,28 @@ def _draw_allocations(
     rng: np.random.Generator,
 ) -> None:
     """Fill `stats`. `draw` is this sweep's place in `kept`, or -1."""
-    (table, n, _, counts, classes), scores, anchor = rows.observed, scratch.scores, 0
+    table, n, _, counts, classes = rows.observed
+    scores, anchor = scratch.scores, 0
     terms = scratch.terms if len(counts) else scores
     for start in range(0, n, BLOCK):
-        size = min(BLOCK, n - start)
-        log_densities(likelihood, table, start, size, theta, scores)
-        strike_out(classes, start, size, scores)
-        _allocate(
-            scratch, terms, size, theta, draw >= 0 and len(kept.probabilities) > 0, kept.probabilities, start, rng
-        )
+        size, first_anchor = min(BLOCK, n - start), anchor
+        score_block(target, table, classes, start, size, theta, scores)
+        _allocate(scratch, terms, size, draw >= 0 and len(kept.probabilities) > 0, kept.probabilities, start, rng)
         while anchor < len(rows.anchor_rows) and rows.anchor_rows[anchor] < start + size:
             for j in range(len(theta)):
-                scores[j, rows.anchor_rows[anchor] - start] = j == rows.anchor_labels[anchor]
+                scores[j, rows.anchor_rows[anchor] - start] = 0.0
             anchor += 1
-        for i in range(size if draw >= 0 and kept.allocations.shape[1] else 0):
-            for j in range(len(theta)):
-                if scores[j, i]:
-                    kept.allocations[draw, start + i] = j
         if len(counts):
             _add_copies(scratch.sharing, counts, start, size, terms, scores, rng)
-        accumulate(likelihood, table, start, size, theta, scores, stats, rng)
+        count_rows(target.weights, table, start, size, scores, stats)
+        for a in range(first_anchor, anchor):
+            scores[rows.anchor_labels[a], rows.anchor_rows[a] - start] += 1.0
+        if draw >= 0 and kept.allocations.shape[1]:
+            for i in range(size):
+                for j in range(len(theta)):
+                    if scores[j, i]:
+                        kept.allocations[draw, start + i] = j
+        accumulate(target.likelihood, table, start, size, theta, scores, stats, rng)
 
 # %% ../../../nbs/api/4_engine/3_sampling/01_gibbs_driver.ipynb #2d6a2bec
 class Schedule(NamedTuple):
@@ -229,24 +212,22 @@ def run_sweeps(
     for sweep in range(schedule.sweeps):
         if allocated:
             update(target.prior, stats, theta, rng)
-            _draw_weights(target.concentration, stats, rows, theta, rng)
+            update_weights(target.weights, stats, theta, rng)
         if (allocated or sweep == 0) and not refresh(target.likelihood, theta):
             return False
-        allocated = own_move(target.prior, rows.observed.table, rows.observed.n, stats, theta, rng)
-        if allocated:
-            if moves is not None:
-                for jump in range(0 if moves.steps else 1, 1 + (rng.random() < moves.jump_rate)):
-                    kept.accepted[jump] += try_move(target, rows, theta, moves, jump == 1, rng)
-                allocated = rng.random() < moves.gibbs_rate
-            if schedule.permute:
-                _permute(target.likelihood, rows, theta, scratch, rng)
+        own_move(target.prior, rows.observed.table, rows.observed.n, stats, theta, rng)
+        allocated = True
+        if moves is not None:
+            for jump in range(0 if moves.steps else 1, 1 + (rng.random() < moves.jump_rate)):
+                kept.accepted[jump] += try_move(target, rows, theta, moves, jump == 1, rng)
+            allocated = rng.random() < moves.gibbs_rate
+        if schedule.permute:
+            _permute(target, rows, theta, scratch, rng)
         keep = sweep + 1 == schedule.until_kept + draw * schedule.thin
         clear(stats)
         if allocated:
-            _draw_allocations(target.likelihood, rows, theta, stats, scratch, kept, draw if keep else -1, rng)
+            _draw_allocations(target, rows, theta, stats, scratch, kept, draw if keep else -1, rng)
         if keep:
             copy(theta, kept.theta[draw])
-            if len(kept.stats):
-                copy(stats, kept.stats[draw])
             draw += 1
     return True

@@ -12,7 +12,7 @@ from ..._data.checks import Floats
 from ..runner import Runner
 from .marginal import Rows, Surface
 from .moves import Plan, located
-from ..._models.families.base import Family
+from ..._models.parts import Parts
 
 # %% ../../../nbs/api/4_engine/3_sampling/06_laplace.ipynb #97db40e5
 def _factor(surface: Surface, point: Floats, slope: Floats, runner: Runner) -> Floats:
@@ -56,30 +56,30 @@ def laplace_at(surface: Surface, runner: Runner) -> tuple[Floats, Floats] | None
     return point, factor
 
 # %% ../../../nbs/api/4_engine/3_sampling/06_laplace.ipynb #615f2ab9
-def _is_charted(family: Family, plan: Plan, theta: Floats) -> bool:
-    chart, point = located(family, plan, theta)
+def _is_charted(parts: Parts, plan: Plan, theta: Floats) -> bool:
+    chart, point = located(parts, plan, theta)
     return bool(np.linalg.norm(np.linalg.solve(plan.factors[chart], point - plan.centres[chart])) < 3)
 
 
-def laplace_plan(family: Family, rows: Rows, modes: Floats, runner: Runner) -> Plan | None:
+def laplace_plan(parts: Parts, rows: Rows, modes: Floats, runner: Runner) -> Plan | None:
     """A plan with a chart for each distinct mode, and no moves yet."""
     plan: Plan | None = None
-    charts, climbed = [], np.empty((0, *family.features(modes[0]).shape))
+    charts, climbed = [], np.empty((0, *parts.features(modes[0]).shape))
     for theta in modes:
-        features = np.sort(family.features(theta), axis=0)
-        if (np.abs(climbed - features).max(axis=(1, 2)) < 1e-3).any() or (plan and _is_charted(family, plan, theta)):
+        features = np.sort(parts.features(theta), axis=0)
+        if (np.abs(climbed - features).max(axis=(1, 2)) < 1e-3).any() or (plan and _is_charted(parts, plan, theta)):
             continue
-        surface, climbed = Surface(family, rows, theta), np.concatenate([climbed, [features]])
+        surface, climbed = Surface(parts, rows, theta), np.concatenate([climbed, [features]])
         if chart := laplace_at(surface, runner):
             surface(chart[0])  # Leaves the peak in its theta.
-            if not (plan and _is_charted(family, plan, surface.theta)):
+            if not (plan and _is_charted(parts, plan, surface.theta)):
                 charts.append(chart)
                 plan = Plan(*map(np.array, zip(*charts)))  # type: ignore[arg-type]
     return plan
 
 # %% ../../../nbs/api/4_engine/3_sampling/06_laplace.ipynb #82e596da
-def reshaped(family: Family, plan: Plan, thetas: Floats) -> Plan:
-    (charts, points), centres, factors = located(family, plan, thetas), plan.centres.copy(), plan.factors.copy()
+def reshaped(parts: Parts, plan: Plan, thetas: Floats) -> Plan:
+    (charts, points), centres, factors = located(parts, plan, thetas), plan.centres.copy(), plan.factors.copy()
     for chart in np.unique(charts):
         own = np.linalg.solve(factors[chart], (points[charts == chart] - centres[chart]).T).T
         trust, mean, size = len(own) / (len(own) + 3 * own.shape[1]), own.mean(axis=0), own.shape[1]

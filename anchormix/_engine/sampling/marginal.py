@@ -13,26 +13,27 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._compiling.compile import entry, inlined, kernel
-from ..._compiling.lanes import BLOCK, lane_table
+from ..._compiling.lanes import BLOCK, LANES, lane_table, splat, store
 from ..._data.checks import Floats, Integers
 from ..._data.inputs import Data
-from ..em.driver import normalise_weights, share_out, tie_anchors
-from ..._models.families.base import Family
+from ..em.driver import tie_anchors
 from anchormix._models.hooks import (
-    COUNT,
     FOR_SLOPES,
     LOCATION,
     LOG_WEIGHT,
-    Likelihood,
     Target,
-    accumulate,
+    add_log_weights,
     clear,
+    count_rows,
     gradient,
-    log_densities,
     log_prior,
+    log_weights_prior,
+    normalise_weights,
     refresh,
+    weights_gradient,
 )
-from ..._models.scoring import Observed, strike_out, weigh
+from ..._models.parts import Parts
+from ..._models.scoring import Observed, add_block, score_block, share_out
 
 # %% ../../../nbs/api/4_engine/3_sampling/02_marginal.ipynb #f6f71af0
 class Rows(NamedTuple):
@@ -41,21 +42,17 @@ class Rows(NamedTuple):
     anchor_rows: Integers  # The anchors that are tied to their components, ascending: all or none.
     anchor_labels: Integers  # For each row of `anchored`.
     classed_copies: Floats  # For each of those, its count if it has a class, or else 0.
-    anchor_counts: Floats  # Of the tied anchors.
 
 
-def rows_of(family: Family, data: Data, anchored: Integers, labels: Integers, tied: bool = True) -> Rows:
+def rows_of(parts: Parts, data: Data, anchored: Integers, labels: Integers, tied: bool = True) -> Rows:
     """Unless the anchors are `tied`, only the permutation step sees them."""
-    count, classed = len(anchored) * tied, data.classed
-    observed, own = Observed.of(family, data), family.table(data[np.concatenate([anchored, classed])])
-    family.mark_anchors(observed.table, anchored[:count], labels, own)
+    classed = data.classed
     return Rows(
-        observed,
-        own,
-        anchored[:count].copy(),
+        Observed.of(parts, data),
+        parts.table(data[np.concatenate([anchored, classed])]),
+        np.array(anchored if tied else anchored[:0]),
         np.concatenate([labels, data.known[classed]]),
         np.concatenate([np.zeros(len(anchored)), data.copies[classed]]),
-        np.bincount(labels[:count], minlength=family.k).astype(np.float64),
     )
 
 # %% ../../../nbs/api/4_engine/3_sampling/02_marginal.ipynb #c42b071d
@@ -65,18 +62,17 @@ class Coordinates(NamedTuple):
     copies: Floats  # For each column, how many entries hold one value.
 
     @classmethod
-    def of(cls, family: Family) -> "Coordinates":
-        limits = np.r_[np.nan, family.lower_limits(), np.nan if math.isinf(family.prior.concentration) else -np.inf]
-        columns = np.arange(len(limits)) - LOCATION
-        shared, tied = (
-            np.isin(columns, family.shared_columns()),
-            np.flatnonzero(np.isin(columns, family.tied_columns())),
-        )
-        own = np.tile(~np.isnan(limits), (family.k, 1))
-        own[1:, shared] = own[:, tied[1:]] = own[-1, LOG_WEIGHT] = False
-        places, copies = np.where(own, np.cumsum(own).reshape(own.shape) - 1, -1), np.where(shared, family.k, 1.0)
+    def of(cls, parts: Parts) -> "Coordinates":
+        limits = np.concatenate([[np.nan], parts.family.lower_limits(), parts.weights.lower_limits()])
+        shared = LOCATION + np.array(parts.family.shared_columns(), dtype=int)
+        equal = LOCATION + np.array(parts.family.equal_columns(), dtype=int)
+        own = np.tile(~np.isnan(limits), (parts.k, 1))
+        own[1:, shared] = own[:, equal[1:]] = own[-1, LOG_WEIGHT] = False
+        places = np.where(own, np.cumsum(own).reshape(own.shape) - 1, -1)
         places[:, shared] = places[0, shared]
-        places[:, tied], copies[tied] = places[:, tied[:1]], len(tied)
+        places[:, equal] = places[:, equal[:1]]
+        copies = np.ones(len(limits))
+        copies[shared], copies[equal] = parts.k, len(equal)
         return cls(places, limits, copies)
 
     @property
@@ -125,38 +121,53 @@ class Evaluation(NamedTuple):
     slopes: Floats  # Shaped like theta.
 
     @classmethod
-    def create(cls, family: Family, coordinates: Coordinates) -> "Evaluation":
-        k = family.k
-        return cls(lane_table(k), lane_table(k), np.zeros((k, family.stats_width)), np.zeros(coordinates.places.shape))
+    def create(cls, parts: Parts, coordinates: Coordinates) -> "Evaluation":
+        k = parts.k
+        return cls(lane_table(k), lane_table(k), np.zeros((k, parts.stats_width)), np.zeros(coordinates.places.shape))
 
 # %% ../../../nbs/api/4_engine/3_sampling/02_marginal.ipynb #924da9a0
 @kernel
-def collect(likelihood: Likelihood, rows: Rows, observed: Observed, theta: Floats, work: Evaluation) -> float:
-    """Fill `work.stats` from the rows' own observations or from their sketch. Returns EM's anchored log likelihood."""
+def _leave_out_of_weights(
+    target: Target, table: Floats, start: int, labels: Integers, theta: Floats, work: Evaluation
+) -> float:
+    """Uncount a block of anchors. Returns the sum of their log weights."""
+    value = 0.0
+    for j in range(len(theta)):
+        for i in range(0, len(labels), LANES):
+            store(work.scores, j, i, splat(0.0))
+            store(work.shares, j, i, splat(0.0))
+    add_log_weights(target.weights, table, start, len(labels), theta, work.scores)
+    for i in range(len(labels)):
+        value += work.scores[labels[i], i]
+        work.shares[labels[i], i] = -1.0
+    count_rows(target.weights, table, start, len(labels), work.shares, work.stats)
+    return value
+
+
+@kernel
+def collect(target: Target, rows: Rows, observed: Observed, theta: Floats, work: Evaluation) -> float:
+    """Fill `work.stats` from all the rows or from their coreset. Returns the anchored log likelihood."""
     scores, shares, stats, value = work.scores, work.shares, work.stats, 0.0
-    if not refresh(likelihood, theta):
+    if not refresh(target.likelihood, theta):
         return -np.inf
     clear(stats)
     for start in range(0, observed.n, BLOCK):
         size = min(BLOCK, observed.n - start)
-        log_densities(likelihood, observed.table, start, size, theta, scores)
-        strike_out(observed.classes, start, size, scores)
-        value += share_out(scores, observed.counts, start, size, theta, shares)
-        weigh(observed.counts, start, size, shares)
-        accumulate(likelihood, observed.table, start, size, theta, shares, stats, None)
+        score_block(target, observed.table, observed.classes, start, size, theta, scores)
+        value += share_out(scores, observed.counts, start, size, shares)
+        add_block(target, observed.table, observed.counts, start, size, theta, shares, stats)
     for start in range(0, len(rows.anchor_rows), BLOCK):
         labels = rows.anchor_labels[start : min(start + BLOCK, len(rows.anchor_rows))]
-        value += tie_anchors(likelihood, rows.anchored, start, labels, theta, scores, shares, stats)
+        value += tie_anchors(target, rows.anchored, start, labels, theta, scores, shares, stats)
+        value -= _leave_out_of_weights(target, rows.anchored, start, labels, theta, work)
     return value if math.isfinite(value) else -np.inf
 
 
 @kernel
-def log_prior_of_point(target: Target, rows: Rows, coordinates: Coordinates, theta: Floats) -> float:
+def log_prior_of_point(target: Target, coordinates: Coordinates, theta: Floats) -> float:
     """What `collect` lacks of the log posterior, up to a constant."""
-    value = log_prior(target.prior, theta, True)
+    value = log_prior(target.prior, theta, True) + log_weights_prior(target.weights, theta, True)
     for j in range(len(theta)):
-        if math.isfinite(target.concentration):
-            value += (target.concentration - rows.anchor_counts[j]) * theta[j, LOG_WEIGHT]
         for c in range(theta.shape[1]):
             if coordinates.limits[c] > -np.inf:
                 value += math.log(theta[j, c] - coordinates.limits[c]) / coordinates.copies[c]
@@ -165,17 +176,14 @@ def log_prior_of_point(target: Target, rows: Rows, coordinates: Coordinates, the
 # %% ../../../nbs/api/4_engine/3_sampling/02_marginal.ipynb #0d76a4cc
 @kernel
 def slope_at(
-    target: Target,
-    rows: Rows,
-    coordinates: Coordinates,
-    slots: Integers,
-    theta: Floats,
-    work: Evaluation,
-    slope: Floats,
+    target: Target, coordinates: Coordinates, slots: Integers, theta: Floats, work: Evaluation, slope: Floats
 ) -> None:
     """The gradient in the point, after `collect` at the same `theta`."""
     gradient(target.likelihood, work.stats, theta, work.slopes)
-    prior, free = log_prior(target.prior, theta, True), rows.observed.size - len(rows.anchor_rows)
+    weights_gradient(target.weights, work.stats, theta, work.slopes)
+    prior, in_weights = log_prior(target.prior, theta, True), 0.0
+    for j in range(len(theta)):
+        in_weights += work.slopes[j, LOG_WEIGHT]
     for place in range(len(slope)):
         slope[place] = 0.0
     for j in range(len(theta)):
@@ -190,9 +198,8 @@ def slope_at(
                 slope[place] += limited / coordinates.copies[c]
                 theta[j, c] = value
         place = coordinates.places[slots[j], LOG_WEIGHT]
-        if place >= 0:
-            expected = math.exp(theta[j, LOG_WEIGHT]) * (free + len(theta) * target.concentration)
-            slope[place] = work.stats[j, COUNT] - rows.anchor_counts[j] + target.concentration - expected
+        if place >= 0:  # Raising one weight's log odds lowers all the others.
+            slope[place] = work.slopes[j, LOG_WEIGHT] - math.exp(theta[j, LOG_WEIGHT]) * in_weights
 
 # %% ../../../nbs/api/4_engine/3_sampling/02_marginal.ipynb #2f01d003
 @entry
@@ -208,10 +215,10 @@ def _evaluate_point(
     slope: Floats,
 ) -> float:
     from_point(coordinates, slots, point, theta)
-    value = collect(target.likelihood, rows, observed, theta, work)
+    value = collect(target, rows, observed, theta, work)
     if value > -np.inf:
-        slope_at(target, rows, coordinates, slots, theta, work, slope)
-        value += log_prior_of_point(target, rows, coordinates, theta)
+        slope_at(target, coordinates, slots, theta, work, slope)
+        value += log_prior_of_point(target, coordinates, theta)
     return value
 
 
@@ -221,11 +228,11 @@ class Surface:
     With a `coreset`, only the gradient has a meaning.
     """
 
-    def __init__(self, family: Family, rows: Rows, theta: Floats, coreset: Floats = NO_CORESET) -> None:
-        self.coordinates, self.theta = Coordinates.of(family), theta.copy()
+    def __init__(self, parts: Parts, rows: Rows, theta: Floats, coreset: Floats = NO_CORESET) -> None:
+        self.coordinates, self.theta = Coordinates.of(parts), theta.copy()
         observed = Observed.weighted(coreset) if len(coreset) else rows.observed
-        self._fixed = family.target(FOR_SLOPES), rows, observed, self.coordinates, np.arange(family.k)
-        self._work, (places, limits, _) = Evaluation.create(family, self.coordinates), self.coordinates
+        self._fixed = parts.target(FOR_SLOPES), rows, observed, self.coordinates, np.arange(parts.k)
+        self._work, (places, limits, _) = Evaluation.create(parts, self.coordinates), self.coordinates
         values, limited = theta.copy(), limits > -np.inf
         values[:, limited] = np.log(theta[:, limited] - limits[limited])
         values[:, LOG_WEIGHT] -= theta[-1, LOG_WEIGHT]

@@ -30,9 +30,9 @@ def chain_modes(run: Run) -> ChainModes:
     if len(rows) == 0 or run.sweeps - run.burn < 250 or run.length < 64:
         return ChainModes([list(range(len(run.chains)))], rows[:0])
     some = run.model.family.for_new_rows({name: draws[:32, picks] for name, draws in run.draws.items()})
-    thetas = packed_draws(model.family, some)
+    thetas = packed_draws(model.parts, some)
     halves = [
-        predict(model.family, model.data[rows], part, Runner(workers=1), False)
+        predict(model.parts, model.data[rows], part, Runner(workers=1), False)
         for part in np.split(thetas, len(thetas) // 32)
     ]
     shares = np.reshape(halves, (-1, 2, len(rows), model.k))
@@ -65,12 +65,12 @@ def _differences(run: Run, camps: ChainModes) -> list[str]:
 # %% ../../../nbs/api/4_engine/3_sampling/10_multimodality.ipynb #c7037783
 def _masses(run: Run, camps: ChainModes) -> str:
     model, thetas = run.model, [run.chains[camp[0]].theta for camp in camps.chains]
-    if not model.family.glides:
+    if not model.parts.has_mode:
         return "Their masses could not be estimated."
     if model.size < 2 * model.family.free_parameters:
         return "There are too few rows for each parameter to estimate the modes' masses."
     modes, masses = modes_beneath(model, run.tied, thetas, Runner(workers=1))
-    if repeated(model.family.features(modes)).any():
+    if repeated(model.parts.features(modes)).any():
         return "EM climbs from some of them to the same peak, so those may be far ends of one mode."
     if not np.isfinite(masses).all() or (run.plan and run.plan.jump_rate):
         return "Their masses could not be estimated."

@@ -15,7 +15,7 @@ from ..._compiling.permutations import permanent
 from ..._data.checks import Floats, Integers, generator
 from ..._data.inputs import Data
 from ..em.optima import EMResult, Optimum, mode_given, mode_named
-from ..em.search import Effort, log_volumes
+from ..em.search import Effort
 from ..labelling import anchor_logs
 from ..runner import Runner
 from .chains import Chain, Run, Settings, segment
@@ -23,7 +23,6 @@ from .marginal import rows_of
 from .warm_up import MOST_MODES, burn_in
 from ..._models.families.mixture_base import MixtureBase, log_sum_exp
 from ..._models.model import Model
-from ..._models.priors import Jeffreys
 from ...anchors import Anchors
 
 # %% ../../../nbs/api/4_engine/3_sampling/05_starts.ipynb #1f0dc663
@@ -31,7 +30,7 @@ def _part(model: Model, anchored: Integers, rng: np.random.Generator) -> tuple[D
     """The anchors and a random part of the other observations, and where the anchors are in it."""
     data, size = model.data, model.data.size
     wanted = max(size // 16, min(size // 3, 10 * model.k * len(data.names)))
-    kept = np.concatenate([anchored, data.classed]) if isinstance(model.family.prior, Jeffreys) else anchored
+    kept = anchored if model.family.prior._proper else np.concatenate([anchored, data.classed])
     if data.counts is None:
         some = np.union1d(kept, rng.choice(size, wanted, replace=False))
         return data[some], np.searchsorted(some, anchored)
@@ -42,21 +41,21 @@ def _part(model: Model, anchored: Integers, rng: np.random.Generator) -> tuple[D
 
 def begin(model: Model, anchors: Anchors, settings: Settings, starts: Sequence[Floats], disperse: bool) -> Run:
     """Chain c starts from `starts[c]`, which are reused in turn. Spare starts get scouts, which burn-in drops."""
-    family, (anchored, labels) = model.family, model.anchor_rows(anchors)
-    rows, chains = None if disperse else rows_of(family, model.data, anchored, labels, settings.tied), []
+    parts, (anchored, labels) = model.parts, model.anchor_rows(anchors)
+    rows, chains = None if disperse else rows_of(parts, model.data, anchored, labels, settings.tied), []
     for c in range(max(settings.chains, len(starts))):
         bits = np.random.SFC64(np.random.SeedSequence(settings.seed, spawn_key=(c,)))
         if disperse or rows is None:
-            rows = rows_of(family, *_part(model, anchored, np.random.Generator(bits)), labels, settings.tied)
-        chain = Chain(starts[c % len(starts)], np.zeros((model.k, family.stats_width)), bits.state["state"]["state"])
-        chains.append(segment(family, rows, settings, None, chain, sweeps=1, until_kept=2)[0])
+            rows = rows_of(parts, *_part(model, anchored, np.random.Generator(bits)), labels, settings.tied)
+        chain = Chain(starts[c % len(starts)], np.zeros((model.k, parts.stats_width)), bits.state["state"]["state"])
+        chains.append(segment(parts, rows, settings, None, chain, sweeps=1, until_kept=2)[0])
     return Run(model, anchors, settings, tuple(chains), settings.thin, {})
 
 # %% ../../../nbs/api/4_engine/3_sampling/05_starts.ipynb #fe10d02c
 def _rival_modes(model: Model, em: EMResult) -> list[Floats]:
     """EM's optima that may hold a share of this anchor model's posterior, each labelled to suit its anchors."""
     thetas = np.array([model.pack("mode", optimum.mixture) for optimum in em.optima[:MOST_MODES]])
-    masses = [optimum.bound for optimum in em.optima[:MOST_MODES]] + log_volumes(model.family, thetas, model.size)
+    masses = [optimum.bound for optimum in em.optima[:MOST_MODES]] + model.parts.log_volume(thetas, model.size)
     rows, labels = model.anchor_rows(em.anchors)
     modes = [thetas[0]]
     for optimum, theta, mass in zip(em.optima[1:], thetas[1:], masses[1:] - masses[0]):
@@ -77,7 +76,9 @@ def _price(model: Model, rows: Integers, labels: Integers, optimum: Optimum) -> 
 
 # %% ../../../nbs/api/4_engine/3_sampling/05_starts.ipynb #300f51e8
 def begin_at_modes(model: Model, settings: Settings, em: EMResult, runner: Runner) -> Run:
-    starts = list(map(model.family.from_pooled, _rival_modes(model.pooled, em)))
+    starts = _rival_modes(model.pooled, em)
+    if not model.parts.has_mode:
+        starts = [model.parts.pack(model.parts.pooled.unpack(theta)) for theta in starts]
     return burn_in(begin(model, em.anchors, settings, starts, disperse=True), runner)
 
 

@@ -13,17 +13,13 @@ import numpy as np
 
 from ..._data.checks import Floats
 from ..em.search import modes_beneath, repeated
-from ..memories import covered, memorised
-from ..recalls import can_recall
 from ..runner import Runner
 from .chains import Chain, Run, Swept, seconds_a_gradient, seconds_a_sweep, swept_on
 from .coresets import with_coreset
-from .diagnostics import diagnose
 from .laplace import laplace_plan, reshaped
 from .marginal import Coordinates
 from .moves import Plan, located
-from ..._models.families.base import Family
-from ..._models.hooks import LOCATION
+from ..._models.parts import Parts
 
 # %% ../../../nbs/api/4_engine/3_sampling/08_warm_up.ipynb #23bc1396
 MOST_MODES = 8
@@ -36,7 +32,6 @@ class _Pilot:
         self.run, self.runner, self.model = run, runner, run.model
         self.rows = run.rows()
         self.chains, self.sweeps, self.seconds = run.chains[:MOST_MODES], 0, 0.0
-        self.looked_at: tuple[int, Swept] | None = None  # The last Gibbs sweeps that were tested for mixing.
 
     def allows(self, sweeps: int, plan: Plan | None, budget: float) -> bool:
         """The budget is in seconds for one chain."""
@@ -70,10 +65,9 @@ def _mixes(thetas: Floats) -> bool:
 
 def _settles(pilot: _Pilot, budget: float) -> bool:
     """Double the pilot until it mixes or the budget is spent."""
-    parameters = ~np.isnan(Coordinates.of(pilot.model.family).limits)
+    parameters = ~np.isnan(Coordinates.of(pilot.model.parts).limits)
     while pilot.allows(length := 2 ** int(math.log2(pilot.sweeps)), None, budget):
         swept = pilot.go(length, thin=max(1, length // (16 * _batches(len(pilot.chains)))))
-        pilot.looked_at = length, swept
         if _mixes(swept.thetas[..., parameters]):
             return True
     return False
@@ -81,19 +75,19 @@ def _settles(pilot: _Pilot, budget: float) -> bool:
 # %% ../../../nbs/api/4_engine/3_sampling/08_warm_up.ipynb #425c637f
 def _rescued(pilot: _Pilot, chains: tuple[Chain, ...]) -> tuple[tuple[Chain, ...], Floats]:
     """The chains, and the modes that matter, best first."""
-    family = pilot.model.family
+    parts = pilot.model.parts
     modes, masses = modes_beneath(pilot.model, pilot.run.tied, [chain.theta for chain in chains], pilot.runner)
-    worthy, best = masses >= masses.max() - 10 - family.free_parameters / 50, chains[masses.argmax()]
+    worthy, best = masses >= masses.max() - 10 - pilot.model.family.free_parameters / 50, chains[masses.argmax()]
     chains = tuple(chain if stays else best._replace(stream=chain.stream) for chain, stays in zip(chains, worthy))
     if len(chains) > pilot.run.settings.chains:
-        repeats = repeated(np.sort(family.features(modes), axis=1)) | ~worthy
+        repeats = repeated(np.sort(parts.features(modes), axis=1)) | ~worthy
         chains = tuple(chains[c] for c in np.argsort(repeats, kind="stable"))
     return chains, modes[worthy][np.argsort(-masses[worthy], kind="stable")]
 
 # %% ../../../nbs/api/4_engine/3_sampling/08_warm_up.ipynb #16e8adfc
-def _sweeps_a_draw(family: Family, plan: Plan, thetas: Floats) -> float:
+def _sweeps_a_draw(parts: Parts, plan: Plan, thetas: Floats) -> float:
     """For the slowest coordinate, at the first lag that shows it well."""
-    charts, points = located(family, plan, thetas)
+    charts, points = located(parts, plan, thetas)
     lag, sds = 1, np.linalg.norm(plan.factors, axis=2)[charts]
     while True:
         travelled = np.mean(np.square((points[:, lag:] - points[:, :-lag]) / sds[:, lag:]), axis=(0, 1)).min() / 2
@@ -125,7 +119,7 @@ def _accepted_often(
     """The plan with the fewest steps, from `steps` up, that is accepted often; and its draws."""
     length = max(16, 48 // len(pilot.chains))
     while steps <= most and pilot.allows(length, plan := _with_steps(pilot, plan, steps), budget):
-        _, thetas, _, accepted = pilot.go(length, plan)
+        _, thetas, accepted = pilot.go(length, plan)
         if accepted[:, 0].mean() >= 0.75 and accepted[:, 0].min() >= 0.4:
             return plan, thetas
         steps = math.ceil(steps * (1.4 if accepted[:, 0].mean() > 0.3 else 2))
@@ -133,40 +127,40 @@ def _accepted_often(
 
 # %% ../../../nbs/api/4_engine/3_sampling/08_warm_up.ipynb #f2c64637
 def _with_hmc(pilot: _Pilot, plan: Plan, budget: float) -> Plan:
-    family, length = pilot.model.family, 64 if pilot.model.seconds_a_gibbs_sweep() < 1e-3 else 8
+    parts, length = pilot.model.parts, 64 if pilot.model.seconds_a_gibbs_sweep() < 1e-3 else 8
     if not pilot.allows(length, None, budget):
         return plan
-    gibbs = _sweeps_a_draw(family, plan, pilot.go(length).thetas) * pilot.model.seconds_a_gibbs_sweep()
+    gibbs = _sweeps_a_draw(parts, plan, pilot.go(length).thetas) * pilot.model.seconds_a_gibbs_sweep()
     if gibbs < 3 * seconds_a_gradient(pilot.model):
         return plan
     if not (tuned := _accepted_often(pilot, plan, 1, budget, most=1)):
         if 200 * gibbs < 1.5:  # A chain needs about 200 effective draws, and would have them before tuning paid off.
             return plan
-        rough = with_coreset(family, pilot.rows, plan, pilot.chains[0].theta)
+        rough = with_coreset(parts, pilot.rows, plan, pilot.chains[0].theta)
         tuned = _accepted_often(pilot, rough, _free_steps(pilot, rough), budget)
     for length in (1, 2, 4):
         length *= max(32, 8 * plan.centres.shape[1] // len(pilot.chains))
         if not tuned or tuned[0].steps == 1 or not pilot.allows(2 * length, tuned[0], budget):
             break
-        wider = reshaped(family, tuned[0], pilot.go(length, tuned[0]).thetas)
+        wider = reshaped(parts, tuned[0], pilot.go(length, tuned[0]).thetas)
         tuned = (
             _accepted_often(pilot, wider, max(_free_steps(pilot, wider), math.ceil(tuned[0].steps * 0.7)), budget)
             or tuned
         )
-    if tuned and _sweeps_a_draw(family, *tuned) * seconds_a_sweep(pilot.model, tuned[0]) < gibbs:
+    if tuned and _sweeps_a_draw(parts, *tuned) * seconds_a_sweep(pilot.model, tuned[0]) < gibbs:
         return tuned[0]
     return plan
 
 # %% ../../../nbs/api/4_engine/3_sampling/08_warm_up.ipynb #fdfc25c6
 def _plan(pilot: _Pilot) -> Plan | None:
-    model, size = pilot.model, Coordinates.of(pilot.model.family).size
+    model, size = pilot.model, Coordinates.of(pilot.model.parts).size
     pilot.chains, modes = _rescued(pilot, pilot.chains)
     budget = pilot.seconds + max(2.0, 400 * model.seconds_a_gibbs_sweep())
     if size > np.clip(2 * model.data.size, 60, _MOST_COORDINATES) or not pilot.allows(
         32, None, budget - size * seconds_a_gradient(model)
     ):
         return None
-    if (plan := laplace_plan(model.family, pilot.rows, modes, pilot.runner)) is None:
+    if (plan := laplace_plan(model.parts, pilot.rows, modes, pilot.runner)) is None:
         return None
     plan = _with_hmc(pilot, plan, budget)
     jumping, length = plan._replace(jump_rate=0.5), 256 if seconds_a_sweep(model, plan) < 1e-3 else 32
@@ -176,40 +170,10 @@ def _plan(pilot: _Pilot) -> Plan | None:
     return plan if plan.steps or plan.jump_rate else None
 
 # %% ../../../nbs/api/4_engine/3_sampling/08_warm_up.ipynb #7b82e7a9
-_POOL, _LEAST_COVERED, _LEAST_SAVED = 2048, 0.25, 6
-
-
-def _prospects(pilot: _Pilot) -> tuple[float, float]:
-    """The share of the posterior that memories would cover, and the Gibbs sweeps for one effective draw."""
-    run, family = pilot.run, pilot.model.family
-    if not (pilot.looked_at and run.settings.tied and can_recall(family)) or run.settings.keep_allocations:
-        return 0.0, 0.0
-    length, (_, thetas, stats, _) = pilot.looked_at
-    if length * len(thetas) < 512:  # They mixed at once.
-        return 0.0, 0.0
-    series = np.moveaxis(thetas[..., LOCATION:].reshape(*thetas.shape[:2], -1), 2, 0)
-    size = np.sort(diagnose(series).ess_bulk)[:3].mean()  # The smallest alone is too noisy.
-    return covered(family, pilot.rows, thetas, stats), length * len(thetas) / size
-
-
-def _with_recalls(pilot: _Pilot, settled: bool) -> Plan | None:
-    (share, slowest), chains = _prospects(pilot), len(pilot.chains)
-    budget = pilot.seconds + 2 / chains
-    if not settled:
-        if share < _LEAST_COVERED or not _settles(pilot, pilot.seconds + 0.5 / chains):
-            return None
-        share, slowest = _prospects(pilot)
-    thin, each = math.ceil(slowest / 5), math.ceil(_POOL / chains)
-    if share < _LEAST_COVERED or share * slowest < _LEAST_SAVED or not pilot.allows(thin * each, None, budget):
-        return None
-    _, thetas, stats, _ = pilot.go(thin * each, thin=thin)
-    return memorised(pilot.model.family, pilot.rows, np.concatenate(thetas), np.concatenate(stats))
-
-# %% ../../../nbs/api/4_engine/3_sampling/08_warm_up.ipynb #7a09ff98
 def burn_in(run: Run, runner: Runner) -> Run:
     settings, plan, chains, done = run.settings, None, run.chains, 0
     burn = _PLAIN_BURN if settings.burn is None else settings.burn
-    if settings.moves == "auto" and burn >= 128 and run.model.family.glides:
+    if settings.moves == "auto" and burn >= 128 and run.model.parts.has_mode:
         pilot, each = _Pilot(run, runner), run.model.seconds_a_gibbs_sweep()
         first = 64 if each < 2e-4 else 16
         pilot.go(first, thin=first)
@@ -217,7 +181,6 @@ def burn_in(run: Run, runner: Runner) -> Run:
         settled = _settles(pilot, max(min(0.1 / min(len(pilot.chains), 4), room), 2.5 * pilot.seconds))
         plan = None if settled else _plan(pilot)
         settled = settled or plan is not None or _settles(pilot, pilot.seconds + _PLAIN_BURN / 2 * each)
-        plan = plan or _with_recalls(pilot, settled)
         done, others = pilot.sweeps, chains[MOST_MODES : settings.chains]
         chains = pilot.chains
         if others:

@@ -10,9 +10,9 @@ import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from ..._data.checks import Floats, finite_array, positive_definite
+from ..._data.checks import ArrayLike, Floats, finite_array, positive_definite
 from .mixture_base import Parameters
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/01_elliptical.ipynb #369140ff

@@ -9,25 +9,26 @@ __all__ = ['range_prior', 'spherical_prior', 'adaptive_prior', 'shared_prior', '
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from ..._data.checks import DataWarning, Floats, listing, warn
 from ..._data.inputs import Data
 from ..._data.profiles import Profile
-from .adaptive_wishart import Adaptive, AdaptiveWishart, starting_columns
-from .base import Family, Structure
+from .adaptive_wishart import AdaptiveWishart
+from .base import Family
 from .gaussian_likelihood import MEAN, Multivariate, Univariate
 from .mixture_base import MixtureBase, Parameters
-from .normal_gamma import NormalGamma
-from .normal_wishart import Conjugate
+from .normal_gamma import conditionals
 from ..hooks import KernelPrior, Likelihood
 from ..observations.censored import Censored, Fillings
 from ..observations.missing import Incomplete
 from ..observations.noisy import Noisy, NoisyColumn
+from ..options import Structure
 from anchormix._models.priors import (
     Gamma,
+    GaussianPrior,
     IndependentNormalGamma,
     Jeffreys,
     KnownVariance,
@@ -80,13 +81,9 @@ class Gaussian(Family, name="gaussian"):
         "means": "(chain, draw, k, p), for Gaussian components.",
         "covariances": "(chain, draw, k, p, p), for Gaussian components.",
     }
-    prior: IndependentNormalGamma | NormalWishart | AdaptiveWishart | KnownVariance | Jeffreys
-    options: ClassVar[tuple[str, ...]] = ("covariance", "missing")
+    options: ClassVar[dict[str, Any]] = {"covariance": "full", "missing": "raise"}
     automatic = True
-
-    @property
-    def diagonal(self) -> bool:
-        return isinstance(self.prior, IndependentNormalGamma | KnownVariance)
+    prior: GaussianPrior
 
     def units(self) -> Floats:
         spread = self.profile.spread
@@ -100,43 +97,36 @@ class Gaussian(Family, name="gaussian"):
         return spherical_prior(columns) if self.structure.spherical else range_prior(columns)
 
     def likelihood(self) -> Likelihood:
-        if self.structure.missing == "model":
-            return Incomplete.create(self.p, self.diagonal)
-        return Univariate() if self.p == 1 else Multivariate.create(self.p, self.diagonal)
+        return Univariate() if self.p == 1 else Multivariate.create(self.p, self.prior._diagonal)
 
-    def likelihood_for(self, reading: str) -> Likelihood:
-        if reading == "intervals":
+    def likelihood_for(self, observations: str) -> Likelihood:
+        if observations == "gaps":
+            return Incomplete.create(self.p, self.prior._diagonal)
+        if observations == "intervals":
             return Censored(Fillings.create(Univariate()))
-        if reading == "errors":
+        if observations == "errors":
             return NoisyColumn() if self.p == 1 and self.structure.missing == "raise" else Noisy.create(self.p)
         return self.likelihood()
 
-    def _conditionals(self) -> NormalGamma | Conjugate | Adaptive:
-        _check_structure(self.prior, self.structure, self.p)
-        if isinstance(self.prior, IndependentNormalGamma | KnownVariance):
-            sharing = self.k if self.structure.shared else 1, self.p if self.structure.spherical else 1
-            return NormalGamma.create(self.prior, self.center, self.scale, *sharing)
-        if isinstance(self.prior, AdaptiveWishart):
-            return Adaptive.create(self.prior, self.center, self.scale, self.k)
-        return Conjugate.create(self.prior, self.center, self.scale, self.k, self.structure.shared)
-
     def kernel_prior(self) -> KernelPrior:
-        return self._conditionals()
+        self.prior._check(self.structure, self.p)
+        return conditionals(self.prior, self)
 
     def lower_limits(self) -> Floats:
-        factor = np.where(np.tri(self.p, dtype=bool) & (not self.diagonal), -np.inf, np.nan)
-        np.fill_diagonal(factor, np.nan if isinstance(self.prior, KnownVariance) else 0)
-        remembered = np.full((self.p + 1) * isinstance(self.prior, AdaptiveWishart), np.nan)
-        return np.r_[np.full(self.p, -np.inf), factor.ravel(), remembered]
+        factor = np.where(np.tri(self.p, dtype=bool) & (not self.prior._diagonal), -np.inf, np.nan)
+        np.fill_diagonal(factor, np.nan if self.prior._known_variance else 0)
+        kept = self.prior._hyperparameters(np.eye(self.p), np.eye(self.p))
+        return np.concatenate([np.full(self.p, -np.inf), factor.ravel(), np.full_like(kept, np.nan)])
 
     def shared_columns(self) -> range:
-        return range(self.p, self.p + self.p**2 * self.structure.shared)
+        return range(self.p, self.p + self.p**2) if self.structure.shared else range(0)
 
-    def tied_columns(self) -> range:
-        return range(self.p, self.p + self.p**2 * self.structure.spherical, self.p + 1)
+    def equal_columns(self) -> range:
+        return range(self.p, self.p + self.p**2, self.p + 1) if self.structure.spherical else range(0)
 
     def log_volume(self, theta: Floats, counts: Floats) -> Floats:
-        return self._conditionals().log_volume(theta[..., MEAN + self.p + (self.p + 1) * np.arange(self.p)], counts)
+        roots = theta[..., MEAN + self.p + (self.p + 1) * np.arange(self.p)]
+        return conditionals(self.prior, self).log_volume(roots, counts)
 
     @property
     def stats_width(self) -> int:
@@ -144,32 +134,21 @@ class Gaussian(Family, name="gaussian"):
 
     @property
     def free_parameters(self) -> int:
-        each = 1 if self.structure.spherical else self.p if self.diagonal else self.p * (self.p + 1) // 2
-        covariances = 0 if isinstance(self.prior, KnownVariance) else 1 if self.structure.shared else self.k
+        each = 1 if self.structure.spherical else self.p if self.prior._diagonal else self.p * (self.p + 1) // 2
+        covariances = 0 if self.prior._known_variance else 1 if self.structure.shared else self.k
         return self.k * self.p + each * covariances
 
     def charge(self, counts: Floats) -> float:
-        if isinstance(self.prior, AdaptiveWishart):
-            pooled = self.p * (self.p - 1) / 2  # Its sds are hardly pooled.
-        elif (
-            isinstance(self.prior, NormalWishart)
-            and isinstance(self.prior.scale, Wishart)
-            and not self.structure.shared
-        ):
-            pooled = self.p * (self.p + 1) / 2
-        else:
-            return super().charge(counts)
-        others = np.sort(counts)[:-1] / self.prior.dof
+        entries, pull = self.prior._pooling(self.structure, self.p)
+        others = np.sort(counts)[:-1] / pull
         savings = math.log(counts.sum()) - np.log1p(others) - others / (1 + others)
-        return super().charge(counts) - pooled * np.maximum(savings, 0).sum()
+        return super().charge(counts) - entries * np.maximum(savings, 0).sum()
 
     def _flatten(self, means: Floats, covariances: Floats) -> Floats:
-        covariances = covariances * np.eye(self.p) if self.diagonal else covariances
+        covariances = covariances * np.eye(self.p) if self.prior._diagonal else covariances
         factors = np.tril(np.linalg.inv(np.linalg.cholesky(covariances)))
-        own = [means, factors.reshape(*means.shape[:-1], -1)]
-        if isinstance(self.prior, AdaptiveWishart):
-            own.append(starting_columns(factors, covariances, self.prior.dof))
-        return np.concatenate(own, axis=-1)
+        kept = self.prior._hyperparameters(factors, covariances)
+        return np.concatenate([means, factors.reshape(*means.shape[:-1], -1), kept], axis=-1)
 
     def encode(self, parameters: Parameters) -> Floats:
         units = np.outer(self.scale, self.scale)
@@ -184,22 +163,17 @@ class Gaussian(Family, name="gaussian"):
             "covariances": roots**2 if p == 1 else roots @ roots.mT,
         }
 
-    def guess(self, groups: list[Floats], rng: np.random.Generator) -> Floats:
-        means = np.array([group.mean(axis=0) for group in groups])
-        scatters = np.array([(group - mean).T @ (group - mean) for group, mean in zip(groups, means)])
-        counts = np.array([len(group) for group in groups])[:, None, None]
+    def guess(self, clusters: list[Floats], rng: np.random.Generator) -> Floats:
+        means = np.array([cluster.mean(axis=0) for cluster in clusters])
+        scatters = np.array([(cluster - mean).T @ (cluster - mean) for cluster, mean in zip(clusters, means)])
+        counts = np.array([len(cluster) for cluster in clusters])[:, None, None]
         pooled, pull = scatters.sum(axis=0) / counts.sum(), self.p + 2
         ridge = np.diag(0.01 * np.diag(pooled) + 1e-4 * (self.profile.local_spread / self.scale) ** 2)
         return self._flatten(means, (scatters + pull * pooled) / (counts + pull) + ridge)
 
     def warn_about_mode(self, mixture: MixtureBase, names: Sequence[str]) -> None:
-        if not isinstance(self.prior, NormalWishart):
-            return
-        means, covariances = mixture._locations(mixture._parameters), mixture._spreads(mixture._parameters)
-        gaps, counts = (means - self.prior.mean)[..., None], self.n * mixture.weights
-        # The share of a component's variance, along its gap from the prior mean, that comes from the gap itself.
-        shares = self.prior.kappa * (gaps * np.linalg.solve(covariances, gaps)).sum(axis=(1, 2))
-        shares /= counts + self.prior.dof
+        parameters, counts = mixture._parameters, self.n * mixture.weights
+        shares = self.prior._inflation(parameters["means"], parameters["covariances"], counts)
         if inflated := [repr(name) for name, share, count in zip(names, shares, counts) if share > 0.3 and count >= 5]:
             warn(
                 f"Component {listing(inflated)} is tight and far from the prior's mean, which inflates its sds and "
@@ -208,8 +182,8 @@ class Gaussian(Family, name="gaussian"):
             )
 
     def remedy(self, fault: str) -> str:
-        heavier = 'family="student"' + ", with a proper prior" * isinstance(self.prior, Jeffreys)
-        if fault in ("heavy", "skew") and (self.reading == "errors" or self.own_dimensions):  # t is not an option.
+        heavier = 'family="student"' if self.prior._proper else 'family="student", with a proper prior'
+        if fault in ("heavy", "skew") and (self.reading == "errors" or not self.has_mode):  # t is not an option.
             return "Transform that column, or raise k" if fault == "skew" else super().remedy(fault)
         if fault == "heavy":
             return f"Try {heavier}"
@@ -219,35 +193,23 @@ class Gaussian(Family, name="gaussian"):
             return 'Raise k, or try covariance="full" with the default prior'
         return super().remedy(fault)
 
-    def check_anchors(self, groups: list[Floats]) -> None:
-        if isinstance(self.prior, Jeffreys):
-            if self.reading != "exact":
-                raise ValueError(
-                    f"The Jeffreys prior can leave the posterior improper with {self.reading}. Use a proper prior."
-                )
-            _check_general_position(groups, self.p)
+    def check_anchors(self, anchored: list[Floats]) -> None:
+        if self.prior._proper:
+            return
+        if self.reading != "exact":
+            raise ValueError(
+                f"The Jeffreys prior can leave the posterior improper with {self.reading}. Use a proper prior."
+            )
+        _check_general_position(anchored, self.p)
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/06_gaussian.ipynb #5920b9de
-def _check_structure(prior: Prior, structure: Structure, p: int) -> None:
-    covariance, name = structure.covariance, type(prior).__name__
-    if isinstance(prior, IndependentNormalGamma) and (covariance == "shared" or (p > 1 and covariance == "full")):
-        raise ValueError(
-            f"IndependentNormalGamma is a prior in one dimension, with a variance for each component; y has {p} "
-            f"column(s) and covariance={covariance!r}. Use NormalWishart, or a diagonal structure."
-        )
-    if isinstance(prior, NormalWishart | AdaptiveWishart | Jeffreys) and not structure.correlated and p > 1:
-        raise ValueError(f"covariance={covariance!r} needs an IndependentNormalGamma prior. Use one, or prior=None.")
-    if isinstance(prior, AdaptiveWishart) and structure.shared:
-        raise ValueError(f"{name} compares covariances, and covariance={covariance!r} has only one. Use NormalWishart.")
-
-
-def _check_general_position(groups: list[Floats], p: int) -> None:
+def _check_general_position(anchored: list[Floats], p: int) -> None:
     """Under the Jeffreys prior, each component's own anchors must pin down its mean and covariance."""
-    for j, group in enumerate(groups):
-        complete = group[~np.isnan(group).any(axis=1)]
+    for j, cluster in enumerate(anchored):
+        complete = cluster[~np.isnan(cluster).any(axis=1)]
         if len(complete) <= p or np.linalg.matrix_rank(complete - complete[0], tol=1e-9) < p:
             need = "two anchors with different values" if p == 1 else f"{p + 1} complete anchors in general position"
             raise ValueError(
                 f"The Jeffreys prior leaves the posterior improper unless every component has {need}; component {j} "
-                f"has {len(group)} anchor(s) that do not suffice. Anchor more rows, or use a proper prior."
+                f"has {len(cluster)} anchor(s) that do not suffice. Anchor more rows, or use a proper prior."
             )

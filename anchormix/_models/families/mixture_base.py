@@ -14,9 +14,8 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..._data.checks import Floats, Frozen, Integers, Seed, Table, finite_array, generator, whole
+from ..._data.checks import ArrayLike, Floats, Frozen, Integers, Seed, Table, finite_array, generator, whole
 from ..._data.display import Description, Displayed
 from ..._data.inputs import Data, as_data, as_predictors
 from ..._data.memory import check_memory

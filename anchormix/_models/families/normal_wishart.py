@@ -7,15 +7,17 @@ __all__ = ['Conjugate']
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/04_normal_wishart.ipynb #24b4fe63
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from ..._compiling.compile import implements, kernel
 from ..._compiling.conditionals import TINY, Stream, cholesky, normal, solve_lower, wishart_factor
 from ..._data.checks import Floats
+from .base import Family
 from .gaussian_likelihood import MEAN, ROW_WEIGHT, SUM, factor_at, scatter_at
 from .mixture_base import log_gamma
+from .normal_gamma import conditionals
 from ..hooks import COUNT, copy, log_prior, update
 from ..priors import Jeffreys, NormalWishart, Wishart
 
@@ -29,43 +31,53 @@ class Conjugate(NamedTuple):
     hyper_dof: float  # Of the learned scale's conditional; zero when the scale is fixed.
     hyper_power: float
     hyper_offset: Floats
-    group: int  # How many components share each covariance: 1 or k.
+    sharing: int  # How many components share each covariance: 1 or k.
     work: Floats
-
-    @classmethod
-    def create(
-        cls, prior: NormalWishart | Jeffreys, center: Floats, scale: Floats, k: int, shared: bool
-    ) -> "Conjugate":
-        p, group, units = len(scale), k if shared else 1, np.outer(scale, scale)
-        zeros, work = np.zeros((p, p)), np.zeros((3, p, p))
-        if isinstance(prior, Jeffreys):
-            return cls(np.zeros(p), 0.0, -float(group), 0.0, zeros, 0.0, 0.0, zeros, group, work)
-        if len(prior.mean) != p:
-            raise ValueError(f"The prior has dimension {len(prior.mean)}, but y has {p} column(s). Make them agree.")
-        power = prior.dof - p - 1 + group
-        fixed = ((prior.mean - center) / scale, prior.kappa, prior.dof, power if power > 0 else prior.dof)
-        if not isinstance(prior.scale, Wishart):
-            return cls(*fixed, np.linalg.inv(prior.scale * units), 0.0, 0.0, zeros, group, work)
-        floor = zeros if prior.scale.floor is None else prior.scale.floor / units
-        hyper_dof = prior.scale.dof + k // group * prior.dof
-        hyper_power = hyper_dof - p - 1 if hyper_dof > p + 1 else hyper_dof
-        return cls(*fixed, floor, hyper_dof, hyper_power, np.linalg.inv(prior.scale.scale / units), group, work)
 
     def log_volume(self, roots: Floats, counts: Floats) -> Floats:
         """The volume under the conditional over its height, given the diagonal of each U at the mode, (..., k, p)."""
-        p, rows = len(self.mean), counts.reshape(*counts.shape[:-1], -1, self.group).sum(axis=-1)
+        p, rows = len(self.mean), counts.reshape(*counts.shape[:-1], -1, self.sharing).sum(axis=-1)
         dof, power = np.maximum(self.dof + rows, p - 1 + 1e-6), self.power + rows
-        volume = (dof - power) * np.log(roots[..., :: self.group, :]).sum(axis=-1) + p / 2 * (
+        volume = (dof - power) * np.log(roots[..., :: self.sharing, :]).sum(axis=-1) + p / 2 * (
             power - dof * np.log(power / 2)
         )
         volume += log_gamma((dof[..., None] - np.arange(p)) / 2).sum(axis=-1)
         return volume.sum(axis=-1) - p / 2 * np.log(self.kappa + counts).sum(axis=-1)
 
 
+@conditionals.register
+def _of_jeffreys(prior: Jeffreys, family: Family) -> Conjugate:
+    p = family.p
+    sharing = family.k if family.structure.shared else 1
+    zeros = np.zeros((p, p))
+    return Conjugate(np.zeros(p), 0.0, -float(sharing), 0.0, zeros, 0.0, 0.0, zeros, sharing, np.zeros((3, p, p)))
+
+
+@conditionals.register
+def _of_wishart(prior: NormalWishart, family: Family) -> Conjugate:
+    p, units = family.p, np.outer(family.scale, family.scale)
+    if len(prior.mean) != p:
+        raise ValueError(f"The prior has dimension {len(prior.mean)}, but y has {p} column(s). Make them agree.")
+    flat = _of_jeffreys(Jeffreys(), family)
+    power = prior.dof - p - 1 + flat.sharing
+    fixed = flat._replace(
+        mean=family.standardise(prior.mean), kappa=prior.kappa, dof=prior.dof, power=power if power > 0 else prior.dof
+    )
+    if (learned := prior._learned) is None:
+        return fixed._replace(offset=np.linalg.inv(cast(Floats, prior.scale) * units))
+    hyper_dof = learned.dof + family.k // flat.sharing * prior.dof
+    return fixed._replace(
+        offset=flat.offset if learned.floor is None else learned.floor / units,
+        hyper_dof=hyper_dof,
+        hyper_power=hyper_dof - p - 1 if hyper_dof > p + 1 else hyper_dof,
+        hyper_offset=np.linalg.inv(learned.scale / units),
+    )
+
+# %% ../../../nbs/api/3_models/07_families/03_gaussian/04_normal_wishart.ipynb #251e2fa2
 @kernel
-def _add_precisions(theta: Floats, group: int, matrix: Floats) -> None:
+def _add_precisions(theta: Floats, sharing: int, matrix: Floats) -> None:
     p = len(matrix)
-    for j in range(0, len(theta), group):
+    for j in range(0, len(theta), sharing):
         for i in range(p):
             for r in range(i + 1):
                 for c in range(r + 1):
@@ -78,7 +90,7 @@ def _current_inverse_scale(prior: Conjugate, theta: Floats, out: Floats, rng: St
     if prior.hyper_dof > 0:
         matrix, factor = prior.work[1], prior.work[2]
         copy(prior.hyper_offset, matrix)
-        _add_precisions(theta, prior.group, matrix)
+        _add_precisions(theta, prior.sharing, matrix)
         wishart_factor(matrix, prior.hyper_dof, prior.hyper_power, factor, rng)
         for i in range(len(out)):
             for r in range(i + 1):
@@ -104,14 +116,14 @@ def _absorb(prior: Conjugate, stats: Floats, theta: Floats, j: int, matrix: Floa
 def _update(prior: Conjugate, stats: Floats, theta: Floats, rng: Stream) -> None:
     p, inverse_scale, matrix, factor = len(prior.mean), prior.work[0], prior.work[1], prior.work[2]
     _current_inverse_scale(prior, theta, inverse_scale, rng)
-    for first in range(0, len(theta), prior.group):
+    for first in range(0, len(theta), prior.sharing):
         copy(inverse_scale, matrix)
         count = 0.0
-        for j in range(first, first + prior.group):
+        for j in range(first, first + prior.sharing):
             _absorb(prior, stats, theta, j, matrix)
             count += stats[j, COUNT]
         wishart_factor(matrix, prior.dof + count, prior.power + count, factor, rng)
-        for j in range(first, first + prior.group):
+        for j in range(first, first + prior.sharing):
             noise = matrix[0]
             for r in range(p):
                 noise[r] = normal(rng)
@@ -128,16 +140,16 @@ def _log_prior(prior: Conjugate, theta: Floats, exact: bool) -> float:
     for j in range(len(theta)):
         for r in range(p):
             # The exact power has r + 1 more, from the Jacobian of U'U.
-            whitened, trace, power = 0.0, 0.0, prior.dof - p + prior.group + r if exact else prior.power
+            whitened, trace, power = 0.0, 0.0, prior.dof - p + prior.sharing + r if exact else prior.power
             for c in range(r + 1):
                 whitened += theta[j, factor_at(p, r, c)] * (theta[j, MEAN + c] - prior.mean[c])
                 for i in range(r + 1):
                     trace += theta[j, factor_at(p, r, c)] * prior.offset[c, i] * theta[j, factor_at(p, r, i)]
-            value += (power * math.log(theta[j, factor_at(p, r, r)]) - 0.5 * trace) / prior.group
+            value += (power * math.log(theta[j, factor_at(p, r, r)]) - 0.5 * trace) / prior.sharing
             value -= 0.5 * prior.kappa * whitened * whitened
     if prior.hyper_dof > 0:
         copy(prior.hyper_offset, matrix)
-        _add_precisions(theta, prior.group, matrix)
+        _add_precisions(theta, prior.sharing, matrix)
         cholesky(matrix, p)
         for r in range(p):
             value -= (prior.hyper_dof if exact else prior.hyper_power) * math.log(matrix[r, r])

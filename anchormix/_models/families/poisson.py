@@ -223,8 +223,8 @@ class Poisson(Family, name="poisson"):
     def decode(self, own: Floats) -> Parameters:
         return {"rates": np.exp(own)}
 
-    def guess(self, groups: list[Floats], rng: np.random.Generator) -> Floats:
-        return np.log([group.mean(axis=0) + 0.5 / len(group) for group in groups])
+    def guess(self, clusters: list[Floats], rng: np.random.Generator) -> Floats:
+        return np.log([cluster.mean(axis=0) + 0.5 / len(cluster) for cluster in clusters])
 
     def standardise(self, values: Floats) -> Floats:
         return values

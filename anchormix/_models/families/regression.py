@@ -36,7 +36,6 @@ from anchormix._models.hooks import (
     COUNT,
     LOCATION,
     LOG_CONSTANT,
-    LOG_WEIGHT,
     KernelPrior,
     Likelihood,
     accumulate,
@@ -329,31 +328,26 @@ class Regression(Family, name="regression"):
         matrix, offset = self._to_user(0.0)
         return {"coefficients": own[..., :-1] @ matrix.T + offset, "variances": (self.scale[0] / own[..., -1]) ** 2}
 
-    def guess(self, groups: list[Floats], rng: np.random.Generator) -> Floats:
+    def guess(self, clusters: list[Floats], rng: np.random.Generator) -> Floats:
         # Lines do not form clusters, so some guesses go through a few rows only, and some split the pooled residuals.
-        style, pooled, rows = rng.random(), np.vstack(groups), []
+        style, pooled, rows = rng.random(), np.vstack(clusters), []
         few, residuals = style < 0.5, _least_squares(pooled, pooled)[1]
         if style > 0.75:
-            ends = np.cumsum([len(group) for group in groups])
-            groups = np.split(pooled[np.argsort(residuals.round(9), kind="stable")], ends[:-1])
+            ends = np.cumsum([len(cluster) for cluster in clusters])
+            clusters = np.split(pooled[np.argsort(residuals.round(9), kind="stable")], ends[:-1])
         least_width = 0.05 * np.median(np.abs(residuals))
-        for group in groups:
-            line, misses = _least_squares(rng.permutation(group)[: len(self.scale) + 1] if few else group, group)
+        for cluster in clusters:
+            line, misses = _least_squares(rng.permutation(cluster)[: len(self.scale) + 1] if few else cluster, cluster)
             rows.append([*line, 1 / (least_width + np.median(np.abs(misses)) + 1e-6)])
         return np.array(rows)
 
-    def features(self, theta: Floats) -> Floats:
-        own = theta[..., LOCATION:LOG_WEIGHT]
-        return np.concatenate([np.exp(theta[..., LOG_WEIGHT:]), own[..., :-1], 1 / own[..., -1:]], axis=-1)
-
-    def positions(self, theta: Floats) -> tuple[Floats, Floats]:
-        """The height at the centre of x, then the slopes; x is standardised, so the noise blurs them all alike."""
-        own = theta[:, LOCATION:LOG_WEIGHT]
-        return own[:, :-1], np.broadcast_to(1 / own[:, -1:], own[:, :-1].shape)
+    def positions(self, own: Floats) -> tuple[Floats, Floats]:
+        """The height at the centre of x, then the slopes; x is standardised, so the noise affects them all alike."""
+        return own[..., :-1], np.broadcast_to(1 / own[..., -1:], own[..., :-1].shape)
 
     def axis_labels(self) -> dict[str, list[str]]:
         return {"coefficient": _coefficient_labels(self.columns[1].names)}
 
-    def mixture(self, parameters: dict[str, Any]) -> MixtureBase:
+    def mixture(self, parameters: dict[str, Any], **labels: Any) -> MixtureBase:
         x = self.columns[1]
-        return super().mixture(parameters | {"predictors": x.names if x.given else None})
+        return super().mixture(parameters, predictors=x.names if x.given else None)

@@ -16,10 +16,12 @@ from ..._compiling.conditionals import gamma
 from ..._compiling.elementary import exp, log
 from ..._compiling.lanes import BLOCK, LANES, lane_numbers, lane_table, load, splat, store, total, where_less
 from ..._data.checks import Floats
-from .gaussian_likelihood import MEAN, Multivariate, whitened_squares
-from .hierarchy import Hierarchy
-from .offsets import PINNED, UNIT, Units, cell_at, cell_of
-from ..hooks import COUNT, LOG_CONSTANT, exponentiate, log_densities, own_move, update
+from .gaussian_likelihood import MEAN
+from .hierarchy import Hierarchy, is_pinned
+from .offsets import Offsets, cell_of, offset_at, restore_means
+from ..hooks import COUNT, add_log_weights, log_densities, own_move, update
+from ..scoring import exponentiate
+from ..weights.by_unit import UNIT, strength_at, unit_at
 
 # %% ../../../nbs/api/3_models/07_families/07_unit_means/04_relocation.ipynb #560f5356
 _WIDER, _ROWS_A_SWEEP = 1.5, 1024
@@ -28,15 +30,14 @@ _TOP, _REST = range(2)
 
 class Relocating(NamedTuple):
     hierarchy: Hierarchy
-    likelihood: Units
-    tries: int  # For each component of a unit.
+    likelihood: Offsets
+    relocates: bool
     terms: Floats  # One unit's weight × density, over each row's largest.
-    scores: Floats
     lines: Floats  # The log of that largest, and the other components' part of the sum.
 
     @classmethod
-    def create(cls, hierarchy: Hierarchy, likelihood: Units, k: int, tries: int) -> "Relocating":
-        return cls(hierarchy, likelihood, tries, lane_table(k), lane_table(k), lane_table(2))
+    def create(cls, hierarchy: Hierarchy, likelihood: Offsets, relocates: bool) -> "Relocating":
+        return cls(hierarchy, likelihood, relocates, lane_table(len(likelihood.means)), lane_table(2))
 
 
 @implements(update, Relocating)
@@ -47,100 +48,84 @@ def _update(prior: Relocating, stats: Floats, theta: Floats, rng: np.random.Gene
 @kernel
 def _as_it_is(work: Relocating, table: Floats, start: int, size: int, theta: Floats) -> float:
     log_densities(work.likelihood, table, start, size, theta, work.terms)
+    add_log_weights(work.hierarchy.weights, table, start, size, theta, work.terms)
     value = splat(0.0)
     for i in range(0, size, LANES):
-        top, summed = exponentiate(work.terms, i, theta, work.terms)
+        top, summed = exponentiate(work.terms, i, work.terms)
         store(work.lines, _TOP, i, top)
         value += where_less(lane_numbers(), size - i, log(summed), 0.0)
     return total(value)
 
 
 @inlined
-def _as_proposed(
-    work: Relocating,
-    gaussian: Multivariate,
-    table: Floats,
-    start: int,
-    size: int,
-    theta: Floats,
-    j: int,
-    weight: float,
-    stretch: float,
-) -> float:
-    """With component j at the offset `hierarchy.step`, and the other weights times `stretch`."""
-    for c in range(gaussian.p):
-        for i in range(0, size, LANES):
-            store(gaussian.deviations, c, i, load(table, c, start + i) - (theta[j, MEAN + c] + work.hierarchy.step[c]))
-    whitened_squares(gaussian, size, theta, j, theta[j, LOG_CONSTANT], -0.5, work.scores)
+def _as_proposed(work: Relocating, size: int, theta: Floats, j: int, weight: float, rescale: float) -> float:
+    """After `_as_it_is`: with component j at the offset `hierarchy.step`, and the other weights times `rescale`."""
+    gaussian, layout, means, run, scores, _ = work.likelihood
+    for c in range(layout.p):
+        theta[j, MEAN + c] += work.hierarchy.step[c]
+    log_densities(gaussian, run, size * 0, size, theta[j : j + 1], scores)
+    restore_means(means, theta)
     value = splat(0.0)
     for i in range(0, size, LANES):
-        own = load(work.scores, j, i) - load(work.lines, _TOP, i)
-        summed = weight * exp(where_less(own, 600.0, own, 600.0)) + stretch * load(work.lines, _REST, i)
+        own = load(scores, 0, i) - load(work.lines, _TOP, i)
+        summed = weight * exp(where_less(own, 600.0, own, 600.0)) + rescale * load(work.lines, _REST, i)
         value += where_less(lane_numbers(), size - i, log(summed + 1e-300), 0.0)
     return total(value)
 
 # %% ../../../nbs/api/3_models/07_families/07_unit_means/04_relocation.ipynb #0a63c1bc
 @kernel
 def _relocated(
-    work: Relocating,
-    gaussian: Multivariate,
-    table: Floats,
-    start: int,
-    size: int,
-    theta: Floats,
-    j: int,
-    now: float,
-    rng: np.random.Generator,
+    work: Relocating, unit: int, size: int, theta: Floats, j: int, now: float, rng: np.random.Generator
 ) -> bool:
-    """One Metropolis step for component j of the unit whose rows begin at `start`."""
-    prior, p, others, strength = work.hierarchy, gaussian.p, 0.0, 0.0
-    at = cell_at(prior.first, p, int(table[p + UNIT, start]))
+    """One Metropolis step for component j of a unit of `size` rows, whose log likelihood is `now`."""
+    prior = work.hierarchy
+    at, offset = unit_at(prior.weights, unit), offset_at(prior.layout, unit)
     for i in range(0, size, LANES):
         rest = splat(0.0)
         for h in range(len(theta)):
-            rest += load(work.terms, h, i) * (1.0 * (h != j))
+            if h != j:
+                rest += load(work.terms, h, i)
         store(work.lines, _REST, i, rest)
+    others, strength = 0.0, 0.0
     for h in range(len(theta)):
         if h != j:
-            others, strength = others + math.exp(theta[h, at]), strength + prior.terms[0, h]
-    own, left, gain = gamma(rng, prior.terms[0, j], 0.0), gamma(rng, strength, 0.0), -now
-    weight, stretch = own / (own + left), left / (own + left) / others
-    for c in range(p):
-        spread = theta[j, prior.first + 1 + c]
-        old, new = theta[j, at + 1 + c] / spread, _WIDER * rng.standard_normal()
+            others += math.exp(theta[h, at])
+            strength += math.exp(theta[h, strength_at(prior.weights)])
+    own = gamma(rng, math.exp(theta[j, strength_at(prior.weights)]), 0.0)
+    left = gamma(rng, strength, 0.0)
+    weight, rescale, gain = own / (own + left), left / (own + left) / others, -now
+    for c in range(prior.layout.p):
+        spread = theta[j, prior.layout.first + c]
+        old, new = theta[j, offset + c] / spread, _WIDER * rng.standard_normal()
         prior.step[c] = spread * new
         gain += (1 - 1 / (_WIDER * _WIDER)) * (old * old - new * new) / 2
-    if not -rng.standard_exponential() < gain + _as_proposed(
-        work, gaussian, table, start, size, theta, j, weight, stretch
-    ):
+    if not -rng.standard_exponential() < gain + _as_proposed(work, size, theta, j, weight, rescale):
         return False
     for h in range(len(theta)):
-        theta[h, at] = max(math.log(weight) if h == j else theta[h, at] + math.log(stretch), -340.0)
-    for c in range(p):
-        theta[j, at + 1 + c] = prior.step[c]
+        theta[h, at] = max(math.log(weight) if h == j else theta[h, at] + math.log(rescale), -340.0)
+    for c in range(prior.layout.p):
+        theta[j, offset + c] = prior.step[c]
     return True
 
 # %% ../../../nbs/api/3_models/07_families/07_unit_means/04_relocation.ipynb #c042cb8b
 @implements(own_move, Relocating)
 def _visit_units(
     prior: Relocating, table: Floats, n: int, stats: Floats, theta: Floats, rng: np.random.Generator
-) -> bool:
-    likelihood = prior.likelihood
-    p, start, visited = likelihood.gaussian.p, int(rng.random() * n), 0
-    for j in range(len(theta)):
-        prior.hierarchy.terms[0, j] = math.exp(theta[j, likelihood.first])
-    while start > 0 and table[p + UNIT, start - 1] == table[p + UNIT, start]:
+) -> None:
+    start, visited = int(rng.random() * n), 0
+    while start > 0 and table[UNIT, start - 1] == table[UNIT, start]:
         start -= 1
-    while visited < min(n, _ROWS_A_SWEEP) * (prior.tries > 0):
-        unit, size, rows, pinned = int(table[p + UNIT, start]), start * 0 + 1, 0.0, 0.0
-        while start + size < n and table[p + UNIT, start + size] == unit:
+    while prior.relocates and visited < min(n, _ROWS_A_SWEEP):
+        unit, size, rows, pinned = int(table[UNIT, start]), start * 0 + 1, 0.0, False
+        while start + size < n and table[UNIT, start + size] == unit:
             size += 1
         for j in range(len(theta)):
-            rows, pinned = rows + cell_of(stats, j, p, unit)[COUNT], pinned + cell_of(stats, j, p, unit)[PINNED]
-        if rows == size <= BLOCK and pinned == 0:
+            rows += cell_of(prior.hierarchy.layout, stats, j, unit)[COUNT]
+            pinned |= is_pinned(prior.hierarchy, stats, j, unit)
+        if abs(rows - size) < 0.5 and size <= BLOCK and not pinned:
             now = _as_it_is(prior, table, start, size, theta)
-            for turn in range(prior.tries * len(theta)):
-                if _relocated(prior, likelihood.gaussian, table, start, size, theta, turn % len(theta), now, rng):
+            for j in range(len(theta)):
+                if _relocated(prior, unit, size, theta, j, now, rng):
                     now = _as_it_is(prior, table, start, size, theta)
-        start, visited = (start + size) % n, visited + size
-    return True
+        start = (start + size) % n
+        visited += size

@@ -9,6 +9,7 @@ __all__ = ['StudentMixture', 'Student']
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar, cast
 
 import numpy as np
@@ -31,6 +32,7 @@ from .gaussian import Gaussian
 from .heavy_tails import Heavy, HeavyCensored, HeavyIncomplete, Tails, t_log_constant
 from .mixture_base import MixtureBase, Parameters
 from anchormix._models.hooks import (
+    LOCATION,
     KernelPrior,
     Likelihood,
 )
@@ -114,12 +116,12 @@ class Student(Gaussian, name="student"):
         "covariances": "For t components, their scale matrices.",
         "dof": "(chain, draw, k), for t components.",
     }
-    options = ("covariance", "missing", "dof")
+    options = Gaussian.options | {"dof": None}
     relative_cost = 6.0
 
     @property
     def fixed(self) -> float:
-        dof = self.structure.dof
+        dof = self.option("dof")
         if dof is not None and not 0.5 <= positive("dof", dof) <= 1e6:
             raise ValueError(f'dof must lie between 0.5 and 1e6, not {dof}. For more, use family="gaussian".')
         return float(dof or 0)
@@ -127,12 +129,16 @@ class Student(Gaussian, name="student"):
     def likelihood(self) -> Likelihood:
         return self.likelihood_for("exact")
 
-    def likelihood_for(self, reading: str) -> Likelihood:
-        gaps = Incomplete.create(self.p, self.diagonal)
-        heavy = Heavy(gaps.complete, 1 if self.fixed else 2, lane_table(self.k), lane_table(self.k))
-        if reading == "intervals":
+    @cached_property
+    def dof_at(self) -> int:
+        return LOCATION + len(super().lower_limits())
+
+    def likelihood_for(self, observations: str) -> Likelihood:
+        gaps = Incomplete.create(self.p, self.prior._diagonal)
+        heavy = Heavy(gaps.complete, self.dof_at, 1 if self.fixed else 2, lane_table(self.k), lane_table(self.k))
+        if observations == "intervals":
             return HeavyCensored(Fillings.create(heavy))
-        return HeavyIncomplete(heavy, gaps, lane_table(self.k)) if self.structure.missing == "model" else heavy
+        return HeavyIncomplete(heavy, gaps, lane_table(self.k)) if observations == "gaps" else heavy
 
     def check_rows(self, data: Data) -> None:
         super().check_rows(data)
@@ -144,7 +150,7 @@ class Student(Gaussian, name="student"):
 
     def kernel_prior(self) -> KernelPrior:
         # Steps of several sizes suit both a well determined dof and a vague one.
-        return Tails(super().kernel_prior(), self.p, self.fixed, min(0.5, 4 * math.sqrt(self.k / self.n)))
+        return Tails(super().kernel_prior(), self.p, self.dof_at, self.fixed, min(0.5, 4 * math.sqrt(self.k / self.n)))
 
     @property
     def stats_width(self) -> int:
@@ -167,17 +173,17 @@ class Student(Gaussian, name="student"):
     def decode(self, own: Floats) -> Parameters:
         return super().decode(own) | {"dof": own[..., -2].copy()}
 
-    def guess(self, groups: list[Floats], rng: np.random.Generator) -> Floats:
+    def guess(self, clusters: list[Floats], rng: np.random.Generator) -> Floats:
         cores = []
-        for group in groups:
-            distances = np.abs(group - np.median(group, axis=0)).max(axis=1)
-            cores.append(group[distances <= 3 * np.median(distances)])
+        for cluster in clusters:
+            distances = np.abs(cluster - np.median(cluster, axis=0)).max(axis=1)
+            cores.append(cluster[distances <= 3 * np.median(distances)])
         return self._with_dof(super().guess(cores, rng), 4.0)
 
     def warn_about(self, data: Data) -> None:
         warn_of_misreading(data)
         warn_of_ties(data)
-        if not self.diagonal:
+        if not self.prior._diagonal:
             warn_of_collinearity(data, self.profile)
 
     def remedy(self, fault: str) -> str:
