@@ -70,7 +70,7 @@ def test_every_module_has_a_layer_and_keeps_to_it():
     ],
 )
 def test_each_kind_of_fault_is_found(line):
-    assert len(faults("_engine.em.search", line)) == 1
+    assert len(faults("_engine.runner", line)) == 1
 
 
 def test_only_the_posterior_reaches_its_run():

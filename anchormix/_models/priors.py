@@ -225,7 +225,7 @@ class NormalWishart(GaussianPrior):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self._learned is None:
-            self._set(scale=_matrix("scale", self.scale))
+            self._set(scale=_matrix("scale", cast(Floats, self.scale)))
         p = len(cast(Floats, self._learned.scale if self._learned else self.scale))
         mean = number_or_columns("mean", self.mean, above_zero=False)
         if np.shape(mean) not in ((), (p,)):

@@ -163,7 +163,7 @@ def restore_run(tree: xr.DataTree, notes: dict[str, Any], version: int) -> Run:
     for name in [*model.parts.dimensions, "allocations"] if settings.keep_allocations else model.parts.dimensions:
         by_component = tree[f"posterior/{name}"].transpose("chain", "draw", "component", ..., missing_dims="ignore")
         draws[name] = np.ascontiguousarray(by_component)
-    sums, burn = tree["sampler/probability_sums"].values, notes.get("burn", settings.burn)
+    sums, burn = tree["sampler/probability_sums"].values, notes.get("burn", settings.burn or 0)
     run = Run(model, anchors, settings, chains, notes["until_kept"], draws, sums, _plan(tree, notes, model), burn)
     if version < 3:
         run = replace(run, chains=tuple(_from_format_2(chain, model, run.tied) for chain in chains))

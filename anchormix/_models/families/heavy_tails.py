@@ -285,6 +285,7 @@ _NODES, _NODE_WEIGHTS = (tuple(part.tolist()) for part in np.polynomial.legendre
 
 class HeavyCensored(NamedTuple):
     fillings: Fillings
+    dof_at: int
 
 
 @inlined
@@ -307,7 +308,7 @@ def _log_probabilities(
 ) -> None:
     _, rules, values, weights, _ = likelihood.fillings
     for j in range(len(theta)):
-        dof, mean, root = theta[j, likelihood.fillings.exact.dof_at], theta[j, MEAN], theta[j, ROOT]
+        dof, mean, root = theta[j, likelihood.dof_at], theta[j, MEAN], theta[j, ROOT]
         for i in range(0, size, LANES):
             store(scores, j, i, theta[j, LOG_CONSTANT] + _short_integrals(table, start + i, mean, root, dof))
         for i in range(size):
@@ -338,7 +339,7 @@ def _accumulate_within(
             size,
             theta,
             j,
-            theta[j, likelihood.fillings.exact.dof_at],
+            theta[j, likelihood.dof_at],
             shares,
             stats,
             rng,

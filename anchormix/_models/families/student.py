@@ -137,7 +137,7 @@ class Student(Gaussian, name="student"):
         gaps = Incomplete.create(self.p, self.prior._diagonal)
         heavy = Heavy(gaps.complete, self.dof_at, 1 if self.fixed else 2, lane_table(self.k), lane_table(self.k))
         if observations == "intervals":
-            return HeavyCensored(Fillings.create(heavy))
+            return HeavyCensored(Fillings.create(heavy), self.dof_at)
         return HeavyIncomplete(heavy, gaps, lane_table(self.k)) if observations == "gaps" else heavy
 
     def check_rows(self, data: Data) -> None:
