@@ -65,7 +65,7 @@ class Anchors(Displayed):
         if len(set(names)) < len(names):
             raise ValueError(f"Two components share a name: {listing(names)}. Give each its own.")
         sets = tuple(_positions(str(name), members) for name, members in pairs)
-        if repeated := [row for row, count in Counter(row for group in sets for row in group).items() if count > 1]:
+        if repeated := [row for row, count in Counter(row for part in sets for row in part).items() if count > 1]:
             raise ValueError(f"Row {listing(repeated)} is anchored more than once. Keep each row in one place.")
         self.__dict__.update(rows=sets, names=names)
 
@@ -78,7 +78,7 @@ class Anchors(Displayed):
     def by_label(cls, frame: Any, labels: Mapping[Any, Iterable[Any]] | Iterable[Iterable[Any]]) -> "Anchors":
         """Anchors from labels in the index of a pandas `frame`: a dict of component name → labels, or k lists."""
         index = frame if is_index(frame) else index_of(frame)
-        return cls({name: rows_labelled(index, name, group) for name, group in groups_of(labels)})
+        return cls({name: rows_labelled(index, name, members) for name, members in groups_of(labels)})
 
     @property
     def k(self) -> int:
@@ -87,7 +87,7 @@ class Anchors(Displayed):
 
     def _flat(self, n: int) -> tuple[Integers, Integers]:
         """All anchored rows in ascending order, and their components, checked against data of n rows."""
-        pairs = sorted((row, label) for label, group in enumerate(self.rows) for row in group)
+        pairs = sorted((row, label) for label, members in enumerate(self.rows) for row in members)
         if beyond := [row for row, _ in pairs if row >= n]:
             raise ValueError(
                 f"Anchor {listing(beyond)} is out of range: the data have rows 0 to {n - 1}. "
@@ -97,13 +97,13 @@ class Anchors(Displayed):
         return rows.copy(), labels.copy()
 
     def __repr__(self) -> str:
-        lists = [list(group) for group in self.rows]
+        lists = [list(members) for members in self.rows]
         unnamed = self.names == tuple(map(str, range(self.k)))
         return f"Anchors({lists if unnamed else dict(zip(self.names, lists))})"
 
     def _describe(self) -> Description:
         lines = [
-            f"{name}: row {listing(group, 12)}" if group else f"{name}: none"
-            for name, group in zip(self.names, self.rows)
+            f"{name}: row {listing(members, 12)}" if members else f"{name}: none"
+            for name, members in zip(self.names, self.rows)
         ]
         return [f"Anchors of {self.k} components", *lines], None

@@ -55,9 +55,9 @@ def anchored_em(
     wherever a weight is zero. The sampler uses it as given.
     """
     method = EXACT if one_of("solver", solver, ("exact", "greedy")) == "exact" else GREEDY
-    effort, rng = checked_effort(starts, max_iter, tol), generator(seed)
+    effort = checked_effort(starts, max_iter, tol)
     with Runner(progress, workers, executor) as runner:
-        result = choose_anchors(build_model(y, k, options), per_component, effort, rng, runner, method)
+        result = choose_anchors(build_model(y, k, options), per_component, effort, generator(seed), runner, method)
     if not result.converged:
         warn(f"EM was still moving after {max_iter} iterations. Raise max_iter or tol.", ConvergenceWarning)
     return result
@@ -76,7 +76,7 @@ def map_estimate(
     progress: Progress = True,
     **options: Unpack[ModelOptions],
 ) -> EMResult:
-    """The posterior mode of the exchangeable model: `anchored_em` with no anchors."""
+    """The MAP estimate, or posterior mode, of the exchangeable model: `anchored_em` with no anchors."""
     search: dict[str, Any] = {"starts": starts, "max_iter": max_iter, "tol": tol, "seed": seed}
     return anchored_em(
         y, k, per_component=0, workers=workers, executor=executor, progress=progress, **search, **options

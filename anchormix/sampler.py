@@ -39,7 +39,7 @@ def sample(
     progress: Progress = True,
     **options: Unpack[ModelOptions],
 ) -> Posterior:
-    """Draw from the posterior, with exactly `draws * thin` sweeps in each chain after burn-in.
+    """Draw from the posterior by MCMC, with exactly `draws * thin` sweeps in each chain after burn-in.
 
     Parameters
     ----------
@@ -48,7 +48,7 @@ def sample(
     anchoring : "model" ties each anchor to its component, as the paper does. With "labels" the anchors only name the
         components, and the mixture is that of the exchangeable model; for k up to 16.
     burn : the sweeps to discard. None takes as many as the chains need to mix, or 1,000 with `moves="gibbs"`.
-    moves : "gibbs" is the paper's sampler. "auto" adds, where they help, moves that cross overlap and modes. They are
+    moves : "gibbs" is the paper's sampler. "auto" adds Hamiltonian Monte Carlo and mode jumps where they help. They are
         chosen and tuned during burn-in, so a `burn` of less than a few hundred leaves them out.
     permute : whether each sweep includes the random permutation step
     init : a mixture, or one a chain, to start from exactly. By default chains start dispersed around the mode.

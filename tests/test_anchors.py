@@ -11,7 +11,8 @@ from anchormix.anchors import Anchors
 
 
 def test_the_anchored_likelihood_sums_over_the_allocations_that_agree():
-    y, theta = np.array([-1.0, 0.3, 2, 0.9]), Theta(np.array([0.3, 0.7]), np.array([0, 1.5]), np.array([1, 0.6]))
+    y = np.array([-1.0, 0.3, 2, 0.9])
+    theta = Theta(np.array([0.3, 0.7]), np.array([0, 1.5]), np.array([1, 0.6]))
     densities = stats.norm(theta.means, theta.sds).pdf(y[:, None])
     total = sum(densities[range(4), [0, a, 1, b]].prod() * theta.weights[[a, b]].prod() for a in (0, 1) for b in (0, 1))
     assert anchored_log_likelihood(y, [[0], [2]], theta) == pytest.approx(np.log(total))

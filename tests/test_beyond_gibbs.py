@@ -4,39 +4,102 @@ import itertools
 from dataclasses import replace
 
 import numpy as np
-from scipy import optimize
+from scipy import integrate, optimize, stats
+from scipy.special import softmax
 
 import anchormix as am
 from anchormix._engine.sampling.chains import segment
 from anchormix._engine.sampling.marginal import Surface, rows_of
 from anchormix._engine.sampling.moves import located
-from anchormix._method.plain import Theta, anchored_log_likelihood, glide, jump, laplace_at
+from anchormix._method.plain import Hyper, RowLists, Theta, anchored_log_likelihood, hmc_step, laplace_at, mode_jump
 
 RIDGE = am.Mixture([0.3, 0.4, 0.3], [-2, 0, 2], [1, 1, 1]).perfect_sample(10_000)[:, 0], [[0], [5000], [9999]]
 HEAPS = am.Mixture([1 / 3] * 3, [-12, 0, 12], [1, 1, 1]).perfect_sample(180)[:, 0], [[30], [149]]
 
 
-def heaps_density(means):
-    def log_density(v):
-        return anchored_log_likelihood(*HEAPS, Theta(np.full(2, 0.5), v, np.full(2, 2.0)))
+def theta_at(point: np.ndarray) -> Theta:
+    k = (len(point) + 1) // 3
+    means, log_precisions, log_odds = np.split(point, [k, 2 * k])
+    return Theta(softmax(np.append(log_odds, 0)), means, np.exp(-log_precisions / 2))
 
-    return log_density(means), optimize.approx_fprime(means, log_density, 1e-6)
+
+def log_posterior(y: np.ndarray, anchors: RowLists, point: np.ndarray, prior: Hyper) -> float:
+    """log P_A(v | y), up to a constant."""
+    theta = theta_at(point)
+    tau = theta.sds**-2
+    weights = prior.delta * np.log(theta.weights).sum()
+    means = -prior.kappa * np.sum((theta.means - prior.xi) ** 2) / 2
+    precisions = prior.a0 * np.log(tau).sum() - (prior.g0 + len(tau) * prior.a0) * np.log(prior.h0 + tau.sum())
+    return anchored_log_likelihood(y, anchors, theta) + weights + means + precisions
+
+
+def posterior_density(y: np.ndarray, anchors: RowLists, prior: Hyper):
+    """The function from a point to its log density and gradient."""
+
+    def value(point):
+        return log_posterior(y, anchors, point, prior)
+
+    return lambda point: (value(point), optimize.approx_fprime(point, value, 1e-6))
 
 
 def plain_draws(count):
-    rng, charts = (
-        np.random.default_rng(0),
-        [laplace_at(heaps_density, np.array(start)) for start in ([-12.0, 6], [-6.0, 12])],
-    )
-    draws = [charts[0][0]]
+    y, anchors = HEAPS
+    prior = Hyper(xi=0, kappa=1 / np.ptp(y) ** 2, a0=2, g0=0.2, h0=10 / np.ptp(y) ** 2, delta=1)
+    density = posterior_density(y, anchors, prior)
+    modes = [laplace_at(density, np.array(start)) for start in ([-12, 6, 0, -3.5, -0.7], [-6, 12, -3.5, 0, 0.7])]
+    rng = np.random.default_rng(0)
+    draws = [modes[0][0]]
     for _ in range(count):
-        chart = charts[rng.integers(2)]  # A glide in the other mode's chart is simply rejected.
-        draws.append(jump(heaps_density, glide(heaps_density, draws[-1], chart, 1, rng), charts, rng))
+        laplace = modes[rng.integers(2)]  # An HMC step with the other mode's approximation is simply rejected.
+        point = hmc_step(density, draws[-1], laplace, 1, rng)
+        draws.append(mode_jump(density, point, modes, rng))
     return np.array(draws)
 
 
+def test_the_log_posterior_matches_quadrature_and_a_numerical_jacobian():
+    y = np.array([-2.0, -0.5, 0.3, 1, 2.5, 4])
+    anchors = [[0, 1], [], [5]]
+    prior = Hyper(xi=1, kappa=0.25, a0=2.5, g0=0.7, h0=2, delta=3)
+
+    def constrained(point):
+        theta = theta_at(point)
+        return np.concatenate([theta.means, theta.sds**-2, theta.weights[:-1]])
+
+    def by_scipy(point):
+        theta = theta_at(point)
+
+        def with_rate(b0):
+            return stats.gamma.pdf(theta.sds**-2, 2.5, scale=1 / b0).prod() * stats.gamma.pdf(b0, 0.7, scale=1 / 2)
+
+        value = anchored_log_likelihood(y, anchors, theta)
+        value += stats.dirichlet.logpdf(theta.weights, [3] * 3) + stats.norm.logpdf(theta.means, 1, 2).sum()
+        value += np.log(integrate.quad(with_rate, 0, np.inf, epsabs=0)[0])
+        return value + np.linalg.slogdet(optimize.approx_fprime(point, constrained))[1]
+
+    points = np.random.default_rng(0).normal(size=(4, 8))
+    assert np.ptp([log_posterior(y, anchors, point, prior) - by_scipy(point) for point in points]) < 1e-5
+
+
+def test_plain_hmc_draws_the_posterior_of_the_gibbs_sampler():
+    y = np.array([-4.6, -4.1, -3.3, 2.6, 3.3, 3.7, 4.1, 4.6, 5.5])
+    anchors = [[0, 2], [3, 8]]
+    density = posterior_density(y, anchors, Hyper(xi=0, kappa=0.04, a0=2, g0=1, h0=1, delta=1))
+    laplace = laplace_at(density, np.array([-4.0, 4, 0, 0, 0]))
+    rng = np.random.default_rng(0)
+    points = [laplace[0]]
+    for _ in range(2000):
+        points.append(hmc_step(density, points[-1], laplace, 2, rng))
+    batches = np.reshape(points[1:], (40, 50, 5)).mean(axis=1)
+
+    prior = am.IndependentNormalGamma(0, 0.04, 2, am.Gamma(1, 1))
+    gibbs = am.sample(y, anchors, prior=prior, moves="gibbs", draws=50_000, seed=0)
+    log_odds = np.log(gibbs.weights[..., :1] / gibbs.weights[..., 1:])
+    expected = np.dstack([gibbs.means[..., 0], -np.log(gibbs.covariances[..., 0, 0]), log_odds]).mean(axis=(0, 1))
+    assert (abs(batches.mean(axis=0) - expected) < 4 * stats.sem(batches)).all()
+
+
 def compiled_and_plain(**moves):
-    """Where 40 compiled sweeps of these moves go, then the density, the charts and the chain's random stream."""
+    """Where 40 compiled sweeps of these moves go, then the density, the modes and the chain's random stream."""
     run = am.sample(*HEAPS, draws=1, seed=0)._run
     family, chain, bits = run.model.family, run.chains[0], np.random.SFC64(1)
     rows, plan = (
@@ -55,24 +118,24 @@ def compiled_and_plain(**moves):
     )
 
 
-def test_the_compiled_glide_equals_the_plain_one():
-    places, points, density, charts, rng = compiled_and_plain(steps=1, jump_rate=0)
+def test_the_compiled_hmc_step_equals_the_plain_one():
+    places, points, density, modes, rng = compiled_and_plain(steps=1, jump_rate=0)
     for before, after in itertools.pairwise(points):
         rng.random()  # The sweep's choice of whether to jump, and afterwards of whether to allocate.
-        np.testing.assert_allclose(glide(density, before, charts[places[0]], 1, rng), after, atol=1e-6)
+        np.testing.assert_allclose(hmc_step(density, before, modes[places[0]], 1, rng), after, atol=1e-6)
         rng.random()
     assert len(np.unique(points[:, 0])) > 20
-    for ours, theirs in zip(laplace_at(density, points[0]), charts[places[0]]):
+    for ours, theirs in zip(laplace_at(density, points[0]), modes[places[0]]):
         np.testing.assert_allclose(ours, theirs, atol=0.02)
 
 
-def test_the_compiled_jump_lands_where_the_plain_one_does():
-    places, points, density, charts, rng = compiled_and_plain(steps=0, jump_rate=1)
-    landed = np.array([jump(density, points[0], charts, rng) for _ in range(100)])
+def test_the_compiled_mode_jump_lands_where_the_plain_one_does():
+    places, points, density, modes, rng = compiled_and_plain(steps=0, jump_rate=1)
+    landed = np.array([mode_jump(density, points[0], modes, rng) for _ in range(100)])
     across = landed[np.abs(landed - points[0]).max(axis=1).argmax()]
     assert set(places) == {0, 1} and np.allclose(points[places != places[0]], across)
 
 
 def test_the_plain_moves_share_two_mirror_modes_equally():
-    # A quarter to a half of the jumps change modes, so at least one draw in four is effective.
+    # A quarter to a half of the mode jumps are accepted, so at least one draw in four is effective.
     assert abs(np.mean(plain_draws(800)[:, 0] > -9) - 0.5) < 4 * 0.5 / np.sqrt(200)

@@ -19,7 +19,8 @@ PRINTED = am.IndependentNormalGamma(21.7255, 1 / 52**2, 2, am.Gamma(0.2, 0.016))
 
 @pytest.mark.parametrize("per_component", [1, 3])
 def test_a_compiled_iteration_equals_a_plain_one(per_component):
-    y, prior = GALAXIES.to_numpy(), GALAXIES_PRIOR._replace(delta=2.5)
+    y = GALAXIES.to_numpy()
+    prior = GALAXIES_PRIOR._replace(delta=2.5)
     theta = Theta(np.array([0.1, 0.4, 0.3, 0.2]), np.array([11.0, 19, 21, 27]), np.array([2.0, 1, 3, 2]))
     model = build_model(y, 4, {"prior": replace(PRINTED, concentration=2.5)})
     problem = driver.Problem.of(model.family, model.data, np.repeat(range(4), per_component), driver.EXACT, 0.0)
@@ -37,7 +38,8 @@ def test_a_compiled_iteration_equals_a_plain_one(per_component):
 
 def test_the_plain_search_ends_where_the_compiled_one_does():
     results = climb_from_many_starts(GALAXIES.to_numpy(), 6, GALAXIES_PRIOR, 50, np.random.default_rng(0))
-    (theta, anchors, _), compiled = results[0], anchored_em(GALAXIES, 6, prior=PRINTED, seed=0)
+    theta, anchors, _ = results[0]
+    compiled = anchored_em(GALAXIES, 6, prior=PRINTED, seed=0)
     assert am.Anchors(anchors[np.argsort(theta.means)]) == compiled.anchors
     np.testing.assert_allclose(np.sort(theta.means), compiled.mixture.means[:, 0], atol=1e-3)
     assert all(np.diff(trace).min() > -1e-9 for _, _, trace in results)

@@ -12,7 +12,8 @@ from anchormix.entropy import identifiability
 
 @pytest.mark.parametrize("anchors", [[[0], [7], [38], [42], [78], [81]], [[0, 3], [], [20], [40, 41], [], [81]]])
 def test_the_plain_functions_match_the_compiled_ones(anchors):
-    y, means = am.datasets.galaxies().to_numpy(), np.array([10, 16, 20, 22, 26, 33])
+    y = am.datasets.galaxies().to_numpy()
+    means = np.array([10, 16, 20, 22, 26, 33])
     theta = Theta(np.full(6, 1 / 6), means, np.array([1, 3, 1, 2, 4, 2]))
     labellings, chances = labelling_probabilities(anchor_log_densities(y, anchors, theta))
     result = identifiability(y, anchors, am.Mixture(theta.weights, theta.means, theta.sds**2))

@@ -13,7 +13,8 @@ from anchormix.mixture import Mixture
 
 
 def test_the_plain_functions_match_the_library():
-    y, theta = am.datasets.galaxies().to_numpy(), Theta(np.array([0.2, 0.8]), np.array([10, 22]), np.array([0.5, 3]))
+    y = am.datasets.galaxies().to_numpy()
+    theta = Theta(np.array([0.2, 0.8]), np.array([10, 22]), np.array([0.5, 3]))
     mixture = Mixture(theta.weights, theta.means, theta.sds**2)
     assert log_likelihood(y, theta) == pytest.approx(mixture.logpdf(y).sum())
     np.testing.assert_allclose(responsibilities(y, theta), mixture.responsibilities(y))

@@ -20,10 +20,11 @@ def chain_densities(anchors, **options):
 
 
 def test_the_density_is_the_exchangeable_one():
-    named, free = chain_densities(ANCHORS, anchoring="labels"), chain_densities(am.Anchors.none(3))
-    assert (
-        stats.ttest_ind(named, free).pvalue.min() > 1e-4 > stats.ttest_ind(chain_densities(ANCHORS), free).pvalue.min()
-    )
+    free = chain_densities(am.Anchors.none(3))
+    named = chain_densities(ANCHORS, anchoring="labels")
+    tied = chain_densities(ANCHORS)
+    assert stats.ttest_ind(named, free).pvalue.min() > 1e-4
+    assert stats.ttest_ind(tied, free).pvalue.min() < 1e-4
 
 
 def test_a_fit_has_the_names_and_the_exchangeable_mode():

@@ -17,7 +17,8 @@ from anchormix._method.plain import (
 )
 from anchormix.sampler import sample
 
-GALAXIES, ANCHORS = am.datasets.galaxies(), [[0], [7], [12], [61], [78], [81]]
+GALAXIES = am.datasets.galaxies()
+ANCHORS = [[0], [7], [12], [61], [78], [81]]
 
 
 @cache
@@ -51,7 +52,9 @@ def test_the_plain_chain_matches_the_compiled_one():
 
 
 def test_the_plain_permutation_step_follows_p_x():
-    y, anchors, rng = np.array([0.2, 0.9, 1.1]), [[0], [2], [1]], np.random.default_rng(0)
+    y = np.array([0.2, 0.9, 1.1])
+    anchors = [[0], [2], [1]]
+    rng = np.random.default_rng(0)
     theta = Theta(np.array([0.2, 0.3, 0.5]), np.arange(3.0), np.array([1, 0.7, 1.5]))
     meant = np.array([permute(y, anchors, theta, rng).means for _ in range(4000)])
     expected = am.identifiability(y, anchors, am.Mixture(theta.weights, theta.means, theta.sds**2)).marginals
@@ -82,7 +85,8 @@ def test_burn_and_thin_count_sweeps_exactly():
 
 
 def test_a_start_is_honoured_and_the_permutation_step_can_leave_it():
-    y, swapped = am.datasets.faithful()["waiting"], am.Mixture([0.64, 0.36], [80, 55], [34, 34])
+    y = am.datasets.faithful()["waiting"]
+    swapped = am.Mixture([0.64, 0.36], [80, 55], [34, 34])
     for permuting, first in (False, 80), (True, 55):
         posterior = sample(y, [[1], [0]], init=swapped, permute=permuting, burn=0, draws=10, seed=0)
         assert abs(posterior.means[..., 0, 0] - first).max() < 6

@@ -34,7 +34,10 @@ def responsibilities(y: np.ndarray, theta: Theta) -> np.ndarray:
     return softmax(np.log(theta.weights) + log_densities(y, theta), axis=1)
 
 
-def anchored_log_likelihood(y: np.ndarray, anchors: list[list[int]], theta: Theta) -> float:
+RowLists = list[list[int]]
+
+
+def anchored_log_likelihood(y: np.ndarray, anchors: RowLists, theta: Theta) -> float:
     tied = sum(log_densities(y[rows], theta)[:, j].sum() for j, rows in enumerate(anchors))
     return tied + log_likelihood(np.delete(y, sum(anchors, [])), theta)
 
@@ -63,7 +66,7 @@ def log_prior(theta: Theta, prior: Hyper) -> float:
     return np.sum(weights + means + precisions) + (prior.g0 - 1) * np.log(b0) - prior.h0 * b0
 
 
-def anchor_log_densities(y: np.ndarray, anchors: list[list[int]], theta: Theta) -> np.ndarray:
+def anchor_log_densities(y: np.ndarray, anchors: RowLists, theta: Theta) -> np.ndarray:
     """L_hj, shape (k, k)."""
     return np.array([log_densities(y[rows], theta).sum(axis=0) for rows in anchors])
 
@@ -99,7 +102,9 @@ def e_step(y: np.ndarray, theta: Theta, per_component: int = 1) -> tuple[np.ndar
 
 
 def m_step(y: np.ndarray, theta: Theta, shares: np.ndarray, prior: Hyper) -> Theta:
-    counts, tau, b0 = shares.sum(axis=0), theta.sds**-2, likeliest_rate(theta, prior)
+    counts = shares.sum(axis=0)
+    tau = theta.sds**-2
+    b0 = likeliest_rate(theta, prior)
     means = (prior.kappa * prior.xi + tau * (y @ shares)) / (prior.kappa + tau * counts)
     squares = np.sum(shares * (y[:, None] - means) ** 2, axis=0)
     tau = (prior.a0 - 1 + counts / 2) / (b0 + squares / 2)
@@ -122,13 +127,12 @@ def climb_from_many_starts(
     y: np.ndarray, k: int, prior: Hyper, starts: int, rng: np.random.Generator
 ) -> list[tuple[Theta, np.ndarray, list[float]]]:
     """The result of each climb, best first."""
-    guesses = [
-        Theta(np.full(k, 1 / k), rng.choice(y, k, replace=False), np.full(k, y.std() / k)) for _ in range(starts)
-    ]
+    means = [rng.choice(y, k, replace=False) for _ in range(starts)]
+    guesses = [Theta(np.full(k, 1 / k), start, np.full(k, y.std() / k)) for start in means]
     return sorted((climb(y, guess, prior) for guess in guesses), key=lambda result: -result[2][-1])
 
 
-def draw_allocations(y: np.ndarray, anchors: list[list[int]], theta: Theta, rng: np.random.Generator) -> np.ndarray:
+def draw_allocations(y: np.ndarray, anchors: RowLists, theta: Theta, rng: np.random.Generator) -> np.ndarray:
     allocations = rng.multinomial(1, responsibilities(y, theta)).argmax(axis=1)
     for j, rows in enumerate(anchors):
         allocations[rows] = j
@@ -136,15 +140,12 @@ def draw_allocations(y: np.ndarray, anchors: list[list[int]], theta: Theta, rng:
 
 
 def draw_parameters(
-    y: np.ndarray,
-    anchors: list[list[int]],
-    allocations: np.ndarray,
-    theta: Theta,
-    prior: Hyper,
-    rng: np.random.Generator,
+    y: np.ndarray, anchors: RowLists, allocations: np.ndarray, theta: Theta, prior: Hyper, rng: np.random.Generator
 ) -> Theta:
-    k, tau = len(anchors), theta.sds**-2
-    counts, sums = np.bincount(allocations, minlength=k), np.bincount(allocations, y, k)
+    k = len(anchors)
+    tau = theta.sds**-2
+    counts = np.bincount(allocations, minlength=k)
+    sums = np.bincount(allocations, y, k)
     b0 = rng.gamma(prior.g0 + k * prior.a0) / (prior.h0 + tau.sum())
     precision = prior.kappa + tau * counts
     means = rng.normal((prior.kappa * prior.xi + tau * sums) / precision, precision**-0.5)
@@ -154,26 +155,20 @@ def draw_parameters(
     return Theta(weights, means, tau**-0.5)
 
 
-def permute(y: np.ndarray, anchors: list[list[int]], theta: Theta, rng: np.random.Generator) -> Theta:
+def permute(y: np.ndarray, anchors: RowLists, theta: Theta, rng: np.random.Generator) -> Theta:
     labellings, chances = labelling_probabilities(anchor_log_densities(y, anchors, theta))
     rho = rng.choice(labellings, p=chances)
     return Theta(theta.weights[rho], theta.means[rho], theta.sds[rho])
 
 
-def sweep(y: np.ndarray, anchors: list[list[int]], theta: Theta, prior: Hyper, rng: np.random.Generator) -> Theta:
+def sweep(y: np.ndarray, anchors: RowLists, theta: Theta, prior: Hyper, rng: np.random.Generator) -> Theta:
     allocations = draw_allocations(y, anchors, theta, rng)
     theta = draw_parameters(y, anchors, allocations, theta, prior, rng)
     return permute(y, anchors, theta, rng)
 
 
 def run_chain(
-    y: np.ndarray,
-    anchors: list[list[int]],
-    theta: Theta,
-    prior: Hyper,
-    draws: int,
-    rng: np.random.Generator,
-    burn: int = 500,
+    y: np.ndarray, anchors: RowLists, theta: Theta, prior: Hyper, draws: int, rng: np.random.Generator, burn: int = 500
 ) -> Theta:
     """Each field of the result has shape (draws, k)."""
     chain = [theta]
@@ -192,34 +187,34 @@ def predictive_density(y: np.ndarray, draws: list[Theta]) -> np.ndarray:
 
 
 Density = Callable[[np.ndarray], tuple[float, np.ndarray]]  # A point's log density, and its gradient.
-Chart = tuple[np.ndarray, np.ndarray]  # A centre, and the lower triangle C.
+Laplace = tuple[np.ndarray, np.ndarray]  # A centre, and the Cholesky factor G.
 
 
-def laplace_at(density: Density, start: np.ndarray) -> Chart:
+def laplace_at(density: Density, start: np.ndarray) -> Laplace:
     centre = optimize.minimize(lambda v: -density(v)[0], start, jac=lambda v: -density(v)[1]).x
-    curvature = -optimize.approx_fprime(centre, lambda v: density(v)[1], 1e-4)
-    return centre, np.linalg.cholesky(np.linalg.inv(curvature))
+    hessian = optimize.approx_fprime(centre, lambda v: density(v)[1], 1e-4)
+    return centre, np.linalg.cholesky(np.linalg.inv(-hessian))
 
 
-def glide(density: Density, point: np.ndarray, chart: Chart, steps: int, rng: np.random.Generator) -> np.ndarray:
-    (centre, factor), (before, slope) = chart, density(point)
+def hmc_step(density: Density, point: np.ndarray, laplace: Laplace, steps: int, rng: np.random.Generator) -> np.ndarray:
+    centre, factor = laplace
     angle = np.pi / 2 / steps * rng.uniform(0.6, 1.3)  # Random, so that no one angle can be unlucky.
-    position, velocity = np.linalg.solve(factor, point - centre), rng.standard_normal(len(point))
-    before -= float(velocity @ velocity) / 2
+    cos, sin = np.cos(angle), np.sin(angle)
+    position = np.linalg.solve(factor, point - centre)
+    momentum = rng.standard_normal(len(point))
+    before, gradient = density(point)
+    before -= float(momentum @ momentum) / 2
     for _ in range(steps):
-        velocity = velocity + angle / 2 * (slope @ factor + position)
-        position, velocity = (
-            np.cos(angle) * position + np.sin(angle) * velocity,
-            np.cos(angle) * velocity - np.sin(angle) * position,
-        )
-        after, slope = density(centre + factor @ position)
-        velocity = velocity + angle / 2 * (slope @ factor + position)
-    accepted = np.log(rng.random()) < after - velocity @ velocity / 2 - before
+        momentum = momentum + angle / 2 * (gradient @ factor + position)
+        position, momentum = cos * position + sin * momentum, cos * momentum - sin * position
+        after, gradient = density(centre + factor @ position)
+        momentum = momentum + angle / 2 * (gradient @ factor + position)
+    accepted = np.log(rng.random()) < after - momentum @ momentum / 2 - before
     return centre + factor @ position if accepted else point
 
 
-def jump(density: Density, point: np.ndarray, charts: list[Chart], rng: np.random.Generator) -> np.ndarray:
-    (centre, factor), (new_centre, new_factor) = (charts[c] for c in rng.choice(len(charts), 2, replace=False))
+def mode_jump(density: Density, point: np.ndarray, modes: list[Laplace], rng: np.random.Generator) -> np.ndarray:
+    (centre, factor), (new_centre, new_factor) = (modes[c] for c in rng.choice(len(modes), 2, replace=False))
     proposal = new_centre + new_factor @ np.linalg.solve(factor, point - centre)
-    stretch = np.log(np.diag(new_factor) / np.diag(factor)).sum()
-    return proposal if np.log(rng.random()) < density(proposal)[0] - density(point)[0] + stretch else point
+    log_jacobian = np.log(np.diag(new_factor) / np.diag(factor)).sum()
+    return proposal if np.log(rng.random()) < density(proposal)[0] - density(point)[0] + log_jacobian else point
