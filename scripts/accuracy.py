@@ -35,7 +35,8 @@ def mclust(y: Any, k: int | None) -> tuple[Any, int] | None:
     if shutil.which("Rscript") is None:
         return None
     with tempfile.TemporaryDirectory() as folder:
-        data, classes = Path(folder, "data.csv"), Path(folder, "classes.csv")
+        data = Path(folder, "data.csv")
+        classes = Path(folder, "classes.csv")
         np.savetxt(data, np.column_stack([y, np.zeros(len(y))]), delimiter=",")
         script = Path(__file__).with_name("peers.R")
         result = subprocess.run(["Rscript", script, "Mclust", data, str(k or 0), "1", classes], capture_output=True)
@@ -49,7 +50,8 @@ def mclust(y: Any, k: int | None) -> tuple[Any, int] | None:
 def scores(name: str) -> list[dict[str, Any]]:
     if (table := fits.labelled(f"labelled/{name}")) is None:
         return []
-    (y, labels), rows = table, []
+    y, labels = table
+    rows = []
     for k in labels.nunique(), None:
         found = [("mclust", mclust(y, k))]
         for seed in range(3):

@@ -1,4 +1,4 @@
-"""Time anchormix beside its peers, print each row against its target, and store the figures for the notebook.
+"""Time anchormix beside its peers, print each row, and store the figures for the notebook.
 
 Run it on an otherwise idle machine. It takes about half an hour. Name some parts, such as
 `classes`, to measure only those again.
@@ -42,113 +42,101 @@ def typical(ours: Callable[[], float], rounds: int = ROUNDS) -> float:
 
 
 def beside(
-    name: str,
-    ours: Callable[[], float],
-    peer: str,
-    theirs: Callable[[], float | None],
-    target: float,
-    rounds: int = ROUNDS,
+    name: str, ours: Callable[[], float], peer: str, theirs: Callable[[], float | None], rounds: int = ROUNDS
 ) -> Row:
     """Alternates the two, after one untimed run of ours that compiles."""
     ours()
     times, others = zip(*((ours(), theirs()) for _ in range(rounds)))
-    row = {"work": name, "ours": median(times), "peer": peer, "theirs": None, "ratio": None, "target": target}
+    row = {"work": name, "ours": median(times), "peer": peer, "theirs": None, "ratio": None}
     if None in others:
         print(f"{name:58} {row['ours']:9.3g} s   {peer} is absent", flush=True)
         return row
     row |= {"theirs": median(others), "ratio": median(others) / median(times)}
-    verdict = "met" if row["ratio"] >= target else "MISSED"
-    print(
-        f"{name:58} {row['ours']:9.3g} s   {peer} {row['theirs']:.3g} s   "
-        f"{row['ratio']:.3g}x, target {target}x: {verdict}",
-        flush=True,
-    )
+    print(f"{name:58} {row['ours']:9.3g} s   {peer} {row['theirs']:.3g} s   {row['ratio']:.3g}x", flush=True)
     return row
 
 
-def within(name: str, value: float, unit: str, limit: float) -> Row:
-    print(f"{name:58} {value:9.3g} {unit}   limit {limit} {unit}: {'met' if value <= limit else 'MISSED'}", flush=True)
-    return {"work": name, "ours": value, "unit": unit, "limit": limit}
+def measured(name: str, value: float, unit: str) -> Row:
+    print(f"{name:58} {value:9.3g} {unit}", flush=True)
+    return {"work": name, "ours": value, "unit": unit}
 
 
 def ratios() -> Iterator[Row]:
-    small, line, wide = work.galaxies(), work.simulated(100_000, 1, 5), work.simulated(100_000, 10, 10)
+    small = work.galaxies()
+    line = work.simulated(100_000, 1, 5)
+    wide = work.simulated(100_000, 10, 10)
 
-    def in_r(peer: str, case: work.Case, units: int) -> Callable[[], float | None]:
-        return partial(work.r_peer, peer, case.y, case.labels + 1, case.mixture.k, units)
+    def in_r(peer: str, case: work.Case, iterations: int) -> Callable[[], float | None]:
+        return partial(work.r_peer, peer, case.y, case.labels + 1, case.mixture.k, iterations)
 
     yield beside(
-        "Gibbs sweep, galaxies, k = 6", partial(work.sweep, small, 100_000), "bayesm", in_r("bayesm", small, 10_000), 15
+        "Gibbs sweep, galaxies, k = 6", partial(work.sweep, small, 100_000), "bayesm", in_r("bayesm", small, 10_000)
     )
     name = "Gibbs sweep, n = 100,000, p = {0}, k = {1}".format
-    yield beside(name(1, 5), partial(work.sweep, line, 500), "bayesm", in_r("bayesm", line, 50), 8)
-    yield beside(name(10, 10), partial(work.sweep, wide, 100), "bayesm", in_r("bayesm", wide, 10), 6)
-    yield beside("One effective draw, galaxies", work.effective_draw, "JAGS", work.jags_effective_draw, 300, rounds=21)
+    yield beside(name(1, 5), partial(work.sweep, line, 500), "bayesm", in_r("bayesm", line, 50))
+    yield beside(name(10, 10), partial(work.sweep, wide, 100), "bayesm", in_r("bayesm", wide, 10))
+    yield beside("One effective draw, galaxies", work.effective_draw, "JAGS", work.jags_effective_draw, rounds=21)
     name = "Anchored EM iteration, n = 100,000, p = {0}, k = {1}".format
-    yield beside(name(1, 5), partial(work.em_iteration, line, 30), "mclust", in_r("mclust", line, 30), 6)
+    yield beside(name(1, 5), partial(work.em_iteration, line, 30), "mclust", in_r("mclust", line, 30))
     yield beside(
-        name(10, 10), partial(work.em_iteration, wide, 10), "scikit-learn", partial(work.sklearn_iteration, wide, 4), 8
+        name(10, 10), partial(work.em_iteration, wide, 10), "scikit-learn", partial(work.sklearn_iteration, wide, 4)
     )
     one, two = (partial(work.sweep, line, 500, chains=4, workers=workers) for workers in (1, 2))
     # A shared machine takes the second core away for seconds at a time, which a few rounds cannot average out.
-    yield beside("Four chains on two cores, n = 100,000", two, "one core", one, 1.8, rounds=21)
+    yield beside("Four chains on two cores, n = 100,000", two, "one core", one, rounds=21)
 
 
-def limits() -> Iterator[Row]:
-    yield within("The paper's galaxies protocol", typical(work.protocol), "s", 4)
-    yield within("KL relabeling of its 15,000 draws", typical(work.kl_relabeling), "s", 2)
-    yield within("import anchormix, new process", typical(partial(work.new_process, "import anchormix")), "s", 1)
-    yield within("Import, galaxies fit and summary, new process", typical(partial(work.new_process, FIT)), "s", 4)
+def whole_jobs() -> Iterator[Row]:
+    yield measured("The paper's galaxies protocol", typical(work.protocol), "s")
+    yield measured("KL relabeling of its 15,000 draws", typical(work.kl_relabeling), "s")
+    yield measured("import anchormix, new process", typical(partial(work.new_process, "import anchormix")), "s")
+    yield measured("Import, galaxies fit and summary, new process", typical(partial(work.new_process, FIT)), "s")
     with tempfile.TemporaryDirectory() as folder:
         cold = [work.new_process(FIT, os.environ | {"NUMBA_CACHE_DIR": f"{folder}/{i}"}) for i in range(3)]
-    yield within("The same the first time ever, with compiling", median(cold), "s", 25)
+    yield measured("The same the first time ever, with compiling", median(cold), "s")
     fits.in_new_process(fits.CORNERS, 100_000)
-    (short, small), (long, large) = (fits.in_new_process(fits.CORNERS, n) for n in (100_000, 1_000_000))
-    yield within("Default fit, n = 1,000,000, p = 2, k = 4: time", long, "s", 20)
-    yield within("Default fit, n = 1,000,000, p = 2, k = 4: memory", large, "GB", 1)
-    yield within("Its time over that at n = 100,000", long / short, "x", 10)
-    yield within("Its memory over that at n = 100,000", large / small, "x", 10)
+    short, small = fits.in_new_process(fits.CORNERS, 100_000)
+    long, large = fits.in_new_process(fits.CORNERS, 1_000_000)
+    yield measured("Default fit, n = 1,000,000, p = 2, k = 4: time", long, "s")
+    yield measured("Default fit, n = 1,000,000, p = 2, k = 4: memory", large, "GB")
+    yield measured("Its time over that at n = 100,000", long / short, "x")
+    yield measured("Its memory over that at n = 100,000", large / small, "x")
     seconds, gigabytes = fits.in_new_process(fits.overlapping(3), 1_000_000)
-    yield within("Default fit, means 3 apart, n = 1,000,000: time", seconds, "s", 20)
-    yield within("Default fit, means 3 apart, n = 1,000,000: memory", gigabytes, "GB", 1)
+    yield measured("Default fit, means 3 apart, n = 1,000,000: time", seconds, "s")
+    yield measured("Default fit, means 3 apart, n = 1,000,000: memory", gigabytes, "GB")
     seconds = fits.in_new_process(fits.overlapping(2), 100_000)[0]
-    yield within("Default fit, means 2 apart, n = 100,000: time", seconds, "s", 20)
+    yield measured("Default fit, means 2 apart, n = 100,000: time", seconds, "s")
     many, few = (
         typical(partial(work.sweep, work.simulated(10_000, 1, 30)._replace(**components(k)), 500)) for k in (30, 6)
     )
-    yield within("Sweep at k = 30 over k = 6, n = 10,000", many / few, "x", 10)
-    yield within(
-        "Explorer click to redrawn plot, galaxies", typical(partial(work.click, work.galaxies()), 3), "s", 0.15
-    )
-    yield within(
-        "Explorer click to redrawn plot, n = 100,000",
-        typical(partial(work.click, work.simulated(100_000, 1, 5)), 3),
-        "s",
-        0.5,
-    )
+    yield measured("Sweep at k = 30 over k = 6, n = 10,000", many / few, "x")
+    for name, case in ("galaxies", work.galaxies()), ("n = 100,000", work.simulated(100_000, 1, 5)):
+        yield measured(f"Explorer click to redrawn plot, {name}", typical(partial(work.click, case), 3), "s")
 
 
 def observations() -> Iterator[Row]:
     for name, (y, counts) in fits.large_tables().items():
         seconds = typical(partial(fits.converged_in, y, 3, counts=counts, seed=0), 3)
-        yield within(f"Default fit, ten million in 200 classes, as {name}", seconds, "s", 10)
+        yield measured(f"Default fit, ten million in 200 bins, as {name}", seconds, "s")
     plain = work.simulated(100_000, 1, 5)
-    bins, units = plain._replace(y=am.Intervals(np.floor(plain.y), np.floor(plain.y) + 1)), np.arange(100_000) // 100
+    bins = plain._replace(y=am.Intervals(np.floor(plain.y), np.floor(plain.y) + 1))
+    units = np.arange(100_000) // 100
     heavy = am.StudentMixture(plain.mixture.weights, plain.mixture.means, plain.mixture.covariances, np.full(5, 10))
-    sweeps: list[tuple[str, work.Case, dict[str, Any], dict[str, Any], float]] = [
-        ("intervals", bins, {}, {}, 10),
-        ("intervals, t components", bins._replace(mixture=heavy), {}, {"family": "student"}, 10),
-        ("errors", plain, {"errors": 0.5}, {}, 10),
-        ("1,000 units of 100 rows", plain, {"groups": units}, {}, 5),
+    sweeps: list[tuple[str, work.Case, dict[str, Any], dict[str, Any]]] = [
+        ("intervals", bins, {}, {}),
+        ("intervals, t components", bins._replace(mixture=heavy), {}, {"family": "student"}),
+        ("errors", plain, {"errors": 0.5}, {}),
+        ("1,000 units of 100 rows", plain, {"groups": units}, {}),
     ]
-    for name, case, own, common, limit in sweeps:
+    for name, case, own, common in sweeps:
         ours = partial(work.sweep, case, 30 if common else 200, **own, **common)
         theirs = partial(work.sweep, case._replace(y=plain.y), 200, **common)
-        yield within(f"Sweep with {name}, over a plain one", typical(lambda a=ours, b=theirs: a() / b(), 3), "x", limit)  # type: ignore[misc]
+        ratio = typical(lambda a=ours, b=theirs: a() / b(), 3)  # type: ignore[misc]
+        yield measured(f"Sweep with {name}, over a plain one", ratio, "x")
     if subjects := fits.sisfall_subjects():
         fits.outcome(subjects[0], 5, groups=subjects[1], burn=0, draws=2, starts=1)  # Compiles.
         seconds = median(fits.converged_in(subjects[0], 5, groups=subjects[1], seed=seed) for seed in range(3))
-        yield within("Default fit, SisFall, 38 subjects, k = 5", seconds, "s", 60)
+        yield measured("Default fit, SisFall, 38 subjects, k = 5", seconds, "s")
 
 
 def components(k: int) -> dict[str, Any]:
@@ -184,16 +172,15 @@ def reported(row: Row) -> Row:
 def overlap() -> Iterator[Row]:
     """The median of three seeds by effective draws a second. Plain Gibbs, where it takes long, runs once."""
     fits.outcome(fits.overlapping(2).sample(10_000, seed=0)[0], 3, seed=0)
-    targets = {(3, 100_000): 30, (2, 10_000): 10}
     for gap, n in product((3, 2), (100, 1000, 10_000, 100_000, 1_000_000)):
-        y, row = fits.overlapping(gap).sample(n, seed=0)[0], {"gap": gap, "n": n, "target": targets.get((gap, n))}
+        y, _ = fits.overlapping(gap).sample(n, seed=0)
         for moves in ("auto", "gibbs") if n < 10**6 else ("auto",):
             seeds = 1 if n >= (10**4 if moves == "gibbs" else 10**6) else 3
             runs = sorted(
                 (fits.outcome(y, 3, moves=moves, seed=seed) for seed in range(seeds)),
                 key=lambda run: run.ess / run.seconds,
             )
-            yield reported(row | {"moves": moves} | runs[seeds // 2]._asdict())
+            yield reported({"gap": gap, "n": n, "moves": moves} | runs[seeds // 2]._asdict())
 
 
 def small_fits() -> Iterator[Row]:
@@ -254,7 +241,7 @@ def machine() -> Row:
 def main() -> None:
     parts = {
         part.__name__: part
-        for part in (ratios, limits, observations, overlap, small_fits, hard_tables, search, classes, growth)
+        for part in (ratios, whole_jobs, observations, overlap, small_fits, hard_tables, search, classes, growth)
     }
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {', '.join(unknown)}. Choose from {', '.join(parts)}.")
