@@ -17,11 +17,12 @@ from ._engine.em.optima import Optimum as Optimum
 from ._engine.em.optima import choose_anchors
 from ._engine.em.search import checked_effort
 from ._engine.runner import Progress, Runner
-from ._models.model import ModelOptions, build_model
+from ._models.model import ModelOptions, build_model, takes_a_model
 
 _all_ = ["Optimum", "EMResult"]
 
 # %% ../nbs/api/1_method/05_em.ipynb #e9fc6268
+@takes_a_model
 def anchored_em(
     y: Table,
     k: int,
@@ -63,6 +64,7 @@ def anchored_em(
     return result
 
 # %% ../nbs/api/1_method/05_em.ipynb #538c8bd4
+@takes_a_model
 def map_estimate(
     y: Table,
     k: int,

@@ -33,12 +33,7 @@ from ._data.inputs import Data
 from ._engine.prediction import evenly_spaced, packed_draws, predict
 from ._engine.runner import Progress, Runner
 from ._engine.sampling.chains import Run, Settings, advance, warn_if_interrupted
-from anchormix._engine.sampling.diagnostics import (
-    SUMMARY_COLUMNS,
-    batch_means_error,
-    in_batches,
-    summary_rows,
-)
+from ._engine.sampling.diagnostics import SUMMARY_COLUMNS, batch_means_error, in_batches, summary_rows
 from ._engine.sampling.starts import begin_dispersed
 from ._models.families.mixture_base import Parameters, sample_size, simulate
 from ._models.model import Model

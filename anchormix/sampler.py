@@ -16,10 +16,11 @@ from ._engine.runner import Progress, Runner
 from ._engine.sampling.chains import Settings, advance, warn_if_interrupted
 from ._engine.sampling.starts import begin_at, begin_dispersed
 from ._models.families.mixture_base import MixtureBase
-from ._models.model import ModelOptions, anchored_model
+from ._models.model import ModelOptions, anchored_model, takes_a_model
 from .posterior import Posterior
 
 # %% ../nbs/api/1_method/06_sampler.ipynb #55736197
+@takes_a_model
 def sample(
     y: Table,
     anchors: AnchorsLike,

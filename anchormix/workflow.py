@@ -25,17 +25,7 @@ from ._assessment.fit_check import check_fit
 from ._assessment.reports import boundaries, classification
 from ._assessment.scores import CRITERIA, Selection, criteria_of
 from ._data.anchor_sets import AnchorsLike, anchors_for, grouped
-from anchormix._data.checks import (
-    Floats,
-    Frozen,
-    Integers,
-    Seed,
-    Table,
-    one_of,
-    probability,
-    recorded_seed,
-    whole,
-)
+from ._data.checks import Floats, Frozen, Integers, Seed, Table, one_of, probability, recorded_seed, whole
 from ._data.display import Description, Displayed
 from ._engine.em.optima import EMResult
 from ._engine.em.search import checked_effort

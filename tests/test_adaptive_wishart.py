@@ -7,9 +7,7 @@ from scipy import stats as distributions
 
 import anchormix as am
 from anchormix._compiling.compile import callable_from_python
-from anchormix._models.families.adaptive_wishart import (
-    draw_stretch,
-)
+from anchormix._models.families.adaptive_wishart import draw_stretch
 
 
 def test_the_pull_is_strong_for_like_shapes_and_weak_for_unlike():

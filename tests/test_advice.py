@@ -4,9 +4,7 @@ import numpy as np
 import pytest
 
 import anchormix as am
-from anchormix._assessment.advice import (
-    overlaps,
-)
+from anchormix._assessment.advice import overlaps
 from anchormix._data.checks import DataWarning
 
 

@@ -101,18 +101,18 @@ def test_plain_hmc_draws_the_posterior_of_the_gibbs_sampler():
 def compiled_and_plain(**moves):
     """Where 40 compiled sweeps of these moves go, then the density, the modes and the chain's random stream."""
     run = am.sample(*HEAPS, draws=1, seed=0)._run
-    family, chain, bits = run.model.family, run.chains[0], np.random.SFC64(1)
+    parts, chain, bits = run.model.parts, run.chains[0], np.random.SFC64(1)
     rows, plan = (
-        rows_of(family, run.model.data, *run.model.anchor_rows(run.anchors)),
+        rows_of(parts, run.model.data, *run.model.anchor_rows(run.anchors)),
         run.plan._replace(gibbs_rate=0, **moves),
     )
     start = chain._replace(stats=0 * chain.stats, stream=bits.state["state"]["state"])
-    kept = segment(family, rows, replace(run.settings, permute=False), plan, start, 40, 1)[1]
-    places, points = located(family, plan, np.array([chain.theta, *kept.theta]))
+    kept = segment(parts, rows, replace(run.settings, permute=False), plan, start, 40, 1)[1]
+    places, points = located(parts, plan, np.array([chain.theta, *kept.theta]))
     return (
         places,
         points,
-        Surface(family, rows, chain.theta),
+        Surface(parts, rows, chain.theta),
         list(zip(plan.centres, plan.factors)),
         np.random.Generator(bits),
     )

@@ -12,13 +12,7 @@ import pytest
 
 import anchormix
 from anchormix._compiling.assignment import Matching
-from anchormix._compiling.compile import (
-    _is_ours,
-    _Notice,
-    compile_notice,
-    hook,
-    implements,
-)
+from anchormix._compiling.compile import _is_ours, _Notice, compile_notice, hook, implements
 
 
 def test_the_cache_is_reused_until_a_callee_changes_or_it_is_damaged(tmp_path):

@@ -7,10 +7,7 @@ import pytest
 from arviz_stats.base import array_stats
 from scipy.signal import lfilter
 
-from anchormix._engine.sampling.diagnostics import (
-    batch_means_error,
-    diagnose,
-)
+from anchormix._engine.sampling.diagnostics import batch_means_error, diagnose
 
 
 def autoregressive(correlation, shape=(4, 2000)):

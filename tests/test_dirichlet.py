@@ -8,14 +8,9 @@ import pytest
 from scipy import stats as distributions
 
 from anchormix._data.inputs import Data
-from anchormix._models.hooks import (
-    update_weights,
-)
+from anchormix._models.hooks import update_weights
 from anchormix._models.options import Structure
-from anchormix._models.weights.dirichlet import (
-    Concentration,
-    Dirichlet,
-)
+from anchormix._models.weights.dirichlet import Concentration, Dirichlet
 
 
 @numba.njit

@@ -6,12 +6,7 @@ import pytest
 
 import anchormix as am
 from anchormix._data.inputs import as_data
-from anchormix._pictures.drawing import (
-    axes_or_new,
-    bars,
-    histogram,
-    shown_rows,
-)
+from anchormix._pictures.drawing import axes_or_new, bars, histogram, shown_rows
 from anchormix._pictures.planes import Plane
 
 

@@ -23,7 +23,7 @@ def test_a_compiled_iteration_equals_a_plain_one(per_component):
     prior = GALAXIES_PRIOR._replace(delta=2.5)
     theta = Theta(np.array([0.1, 0.4, 0.3, 0.2]), np.array([11.0, 19, 21, 27]), np.array([2.0, 1, 3, 2]))
     model = build_model(y, 4, {"prior": replace(PRINTED, concentration=2.5)})
-    problem = driver.Problem.of(model.family, model.data, np.repeat(range(4), per_component), driver.EXACT, 0.0)
+    problem = driver.Problem.of(model.parts, model.data, np.repeat(range(4), per_component), driver.EXACT, 0.0)
     start = model.pack("start", am.Mixture(theta.weights, theta.means, theta.sds**2))
     compiled, (shares, _), bounds = driver.climb(problem, driver.Climb(start), 2), e_step(y, theta, per_component), []
     for _ in range(2):

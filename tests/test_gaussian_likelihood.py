@@ -6,10 +6,7 @@ import pytest
 from scipy import stats as distributions
 
 from anchormix._compiling.lanes import lane_table
-from anchormix._models.families.gaussian_likelihood import (
-    Multivariate,
-    Univariate,
-)
+from anchormix._models.families.gaussian_likelihood import Multivariate, Univariate
 from anchormix._models.hooks import accumulate, log_densities, refresh
 
 

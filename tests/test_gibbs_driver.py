@@ -7,10 +7,7 @@ from scipy import stats as distributions
 from anchormix._compiling.conditionals import open_state
 from anchormix._compiling.lanes import lane_table
 from anchormix._compiling.permutations import Labelling
-from anchormix._engine.sampling.driver import (
-    Scratch,
-    _allocate,
-)
+from anchormix._engine.sampling.driver import Scratch, _allocate
 
 
 @numba.njit

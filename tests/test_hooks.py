@@ -3,9 +3,7 @@
 import numpy as np
 
 from anchormix._compiling.compile import callable_from_python
-from anchormix._models.hooks import (
-    normalise_weights,
-)
+from anchormix._models.hooks import normalise_weights
 
 
 def normalised(sizes):

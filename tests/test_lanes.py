@@ -7,17 +7,7 @@ import numba
 import numpy as np
 import pytest
 
-from anchormix._compiling.lanes import (
-    BLOCK,
-    LANES,
-    any_less,
-    lane_table,
-    load,
-    splat,
-    store,
-    total,
-    where_less,
-)
+from anchormix._compiling.lanes import BLOCK, LANES, any_less, lane_table, load, splat, store, total, where_less
 
 
 @numba.njit

@@ -9,12 +9,7 @@ import pytest
 from scipy import stats
 from scipy.special import softmax
 
-from anchormix._compiling.permutations import (
-    Labelling,
-    draw_by_swaps,
-    draw_exactly,
-    permanent,
-)
+from anchormix._compiling.permutations import Labelling, draw_by_swaps, draw_exactly, permanent
 
 
 @numba.njit

@@ -7,14 +7,7 @@ import pytest
 from scipy import optimize, stats
 
 from anchormix._method.plain import Hyper, Theta, log_prior
-from anchormix._models.priors import (
-    Gamma,
-    IndependentNormalGamma,
-    Jeffreys,
-    KnownVariance,
-    NormalWishart,
-    Wishart,
-)
+from anchormix._models.priors import Gamma, IndependentNormalGamma, Jeffreys, KnownVariance, NormalWishart, Wishart
 
 
 def test_the_plain_log_prior_matches_scipy_up_to_a_constant():

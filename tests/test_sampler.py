@@ -9,12 +9,7 @@ import numpy as np
 import pytest
 
 import anchormix as am
-from anchormix._method.plain import (
-    GALAXIES_PRIOR,
-    Theta,
-    permute,
-    run_chain,
-)
+from anchormix._method.plain import GALAXIES_PRIOR, Theta, permute, run_chain
 from anchormix.sampler import sample
 
 GALAXIES = am.datasets.galaxies()

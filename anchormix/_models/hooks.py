@@ -13,8 +13,6 @@ __all__ = ['LOG_CONSTANT', 'LOCATION', 'LOG_WEIGHT', 'COUNT', 'FREE', 'Likelihoo
 import math
 from typing import NamedTuple, TypeAlias
 
-import numpy as np
-
 from .._compiling.compile import hook, implements, inlined, kernel
 from .._compiling.conditionals import Stream
 from .._compiling.handles import Handle, Interface, Needs

@@ -13,12 +13,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from .._assessment.scores import Selection
 from .._engine.em.optima import EMResult, Optimum
-from .._models.families.base import PRIORS
 from .._models.model import Model
 from .stored_run import Undefined, restore_run
 from ..anchors import Anchors

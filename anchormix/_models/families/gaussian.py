@@ -25,7 +25,6 @@ from ..hooks import KernelPrior, Likelihood
 from ..observations.censored import Censored, Fillings
 from ..observations.missing import Incomplete
 from ..observations.noisy import Noisy, NoisyColumn
-from ..options import Structure
 from anchormix._models.priors import (
     Gamma,
     GaussianPrior,

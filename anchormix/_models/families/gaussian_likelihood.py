@@ -17,16 +17,7 @@ from ..._compiling.compile import implements, inlined, kernel
 from ..._compiling.conditionals import Stream
 from ..._compiling.lanes import BLOCK, LANES, lane_numbers, lane_table, load, splat, store, total, where_less
 from ..._data.checks import Floats, Integers
-from anchormix._models.hooks import (
-    COUNT,
-    LOCATION,
-    LOG_CONSTANT,
-    accumulate,
-    gradient,
-    log_densities,
-    refresh,
-    row_sum,
-)
+from ..hooks import COUNT, LOCATION, LOG_CONSTANT, accumulate, gradient, log_densities, refresh, row_sum
 
 HALF_LOG_2PI = 0.5 * math.log(2 * math.pi)
 NARROWEST = 1e-13  # An sd below this, in units of the column's spread, is rounding error.

@@ -19,7 +19,7 @@ from .gaussian_likelihood import MEAN, ROW_WEIGHT, SUM, factor_at, scatter_at
 from .mixture_base import log_gamma
 from .normal_gamma import conditionals
 from ..hooks import COUNT, copy, log_prior, update
-from ..priors import Jeffreys, NormalWishart, Wishart
+from ..priors import Jeffreys, NormalWishart
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/04_normal_wishart.ipynb #b013cab7
 class Conjugate(NamedTuple):

@@ -45,14 +45,7 @@ from anchormix._models.hooks import (
     refresh,
     update,
 )
-from anchormix._models.priors import (
-    Gamma,
-    IndependentNormalGamma,
-    Prior,
-    normal_gamma_laws,
-    number_or_columns,
-    written,
-)
+from ..priors import Gamma, IndependentNormalGamma, Prior, normal_gamma_laws, number_or_columns, written
 
 # %% ../../../nbs/api/3_models/07_families/05_regression.ipynb #32e023db
 def _coefficient_labels(predictors: Sequence[str]) -> list[str]:

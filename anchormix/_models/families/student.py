@@ -31,11 +31,7 @@ from anchormix._models.families.elliptical import (
 from .gaussian import Gaussian
 from .heavy_tails import Heavy, HeavyCensored, HeavyIncomplete, Tails, t_log_constant
 from .mixture_base import MixtureBase, Parameters
-from anchormix._models.hooks import (
-    LOCATION,
-    KernelPrior,
-    Likelihood,
-)
+from ..hooks import LOCATION, KernelPrior, Likelihood
 from ..observations.censored import Fillings
 from ..observations.inexact import drawn_latent_values, log_interval_likelihoods, squares_seen
 from ..observations.missing import Incomplete
