@@ -7,7 +7,7 @@ from scipy import stats as distributions
 
 import anchormix as am
 from anchormix._compiling.compile import callable_from_python
-from anchormix._models.families.adaptive_wishart import draw_stretch
+from anchormix._models.families.adaptive_wishart import draw_scale
 
 
 def test_the_pull_is_strong_for_like_shapes_and_weak_for_unlike():
@@ -21,8 +21,8 @@ def test_the_pull_is_strong_for_like_shapes_and_weak_for_unlike():
 
 
 @pytest.mark.parametrize("linear", [-400.0, -3.0, 0.5, 30.0])
-def test_stretches_follow_their_density(linear):
-    rng, draw = np.random.default_rng(0), callable_from_python(draw_stretch)
+def test_scales_follow_their_density(linear):
+    rng, draw = np.random.default_rng(0), callable_from_python(draw_scale)
     draws = [draw(5.0, 7.0, linear, rng) for _ in range(20_000)]
     grid = np.linspace(1e-9, 1.5 * max(draws), 100_000)
     logs = 4 * np.log(grid) - 3.5 * grid**2 - linear * grid

@@ -22,7 +22,7 @@ def test_a_coreset_keeps_the_count_mean_and_covariance(p, decimals):
 
 
 def test_a_coreset_is_taken_only_if_it_steers_well():
-    """A component that is narrower than a cell is invisible in the sketch."""
+    """A component that is narrower than a cell is invisible in the coreset."""
     for weights, middle_variance, size in ([0.3, 0.4, 0.3], 1, 256), ([0.5, 0.01, 0.49], 1e-6, 0):
         truth = am.Mixture(weights, [-2, 0, 2], [1, middle_variance, 1])
         model = build_model(truth.sample(50_000, seed=0)[0], 3, {"prior": am.IndependentNormalGamma(0, 0.01, 1, 1e-6)})

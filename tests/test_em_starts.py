@@ -7,7 +7,7 @@ from anchormix._engine.em.starts import Sample, rearrangements
 from anchormix._models.model import build_model
 
 
-def mended_means():
+def rearranged_means():
     y = am.Mixture([1 / 3] * 3, [0, 10, 20], [1] * 3).perfect_sample(90)
     model, stuck = build_model(y, 3, {}), am.Mixture([1 / 6, 1 / 6, 2 / 3], [-0.7, 0.7, 15], [0.5, 0.5, 26])
     sample = Sample.of(model.parts, model.data, np.arange(0))
@@ -15,5 +15,5 @@ def mended_means():
     return np.sort(model.mixture(start.theta).means[:, 0])
 
 
-def test_the_first_rearrangement_mends_the_mistake():
-    np.testing.assert_allclose(mended_means(), [0, 10, 20], atol=0.2)
+def test_the_first_rearrangement_corrects_the_mistake():
+    np.testing.assert_allclose(rearranged_means(), [0, 10, 20], atol=0.2)

@@ -21,7 +21,7 @@ def log_probability(lower, upper, dof=np.inf):
     return log_interval_likelihoods(np.array([[lower, upper]]), component(dof))[0, 0]
 
 
-def truths_of(row, errors, covariance, count=20_000):
+def latent_of(row, errors, covariance, count=20_000):
     rows, errors, covariances = (np.repeat([part], count, axis=0) * 1.0 for part in (row, errors, covariance))
     return drawn_latent_values(
         Data.of(rows, errors=errors),
@@ -55,5 +55,5 @@ def test_errors_and_gaps_follow_the_textbook():
     logs = log_densities_with_errors(rows, np.array([error] * 2), np.zeros((1, 2)), covariance[None])
     expected = stats.multivariate_normal(cov=covariance + error).logpdf(rows[0]), stats.norm(0, 1.5**0.5).logpdf(1.5)
     np.testing.assert_allclose(logs[:, 0], expected)
-    for draws, mean, variance in zip(truths_of(row, error, covariance).T, [0.6, 1], [2 - 0.24, 1 / 3]):
+    for draws, mean, variance in zip(latent_of(row, error, covariance).T, [0.6, 1], [2 - 0.24, 1 / 3]):
         assert stats.kstest(draws, stats.norm(mean, variance**0.5).cdf).pvalue > 1e-4

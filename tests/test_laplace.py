@@ -9,12 +9,12 @@ from anchormix._engine.sampling.marginal import rows_of
 from anchormix._models.model import build_model
 
 
-def mean_and_sd_by_chart():
+def mean_and_sd_by_laplace():
     model = build_model([0.0, 1, 2, 5], 1, {"prior": am.KnownVariance(1, 0, 1)})
     parts, starts = model.parts, np.array([model.pack("start", am.Mixture([1], [mean], [1])) for mean in (-9, 30)])
     plan = laplace_plan(parts, rows_of(parts, model.data, *model.anchor_rows(am.Anchors([[]]))), starts, Runner())
     return model.family.center + model.family.scale * plan.centres.ravel(), model.family.scale * plan.factors.ravel()
 
 
-def test_a_gaussian_posterior_is_its_own_chart():
-    np.testing.assert_allclose(mean_and_sd_by_chart(), [[8 / 5], [5**-0.5]], rtol=1e-3)
+def test_a_gaussian_posterior_is_its_own_approximation():
+    np.testing.assert_allclose(mean_and_sd_by_laplace(), [[8 / 5], [5**-0.5]], rtol=1e-3)

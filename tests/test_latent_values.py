@@ -8,16 +8,16 @@ import anchormix as am
 
 def noisy_fit(n=600):
     rng = np.random.default_rng(0)
-    truths, errors = rng.normal(rng.choice([0, 6], n)), rng.uniform(0.1, 2.5, n)
-    y = rng.normal(truths, errors)
-    return truths, y, errors, am.fit(y, 2, errors=errors, seed=0).posterior
+    latent, errors = rng.normal(rng.choice([0, 6], n)), rng.uniform(0.1, 2.5, n)
+    y = rng.normal(latent, errors)
+    return latent, y, errors, am.fit(y, 2, errors=errors, seed=0).posterior
 
 
 def test_true_values_are_calibrated_and_beat_the_measurements():
-    truths, y, _, posterior = noisy_fit()
+    latent, y, _, posterior = noisy_fit()
     table = posterior.true_values(level=0.8)
-    assert stats.binomtest(int(((table["lower"] < truths) & (truths < table["upper"])).sum()), 600, 0.8).pvalue > 1e-3
-    assert np.std(table["mean"] - truths) < np.std(y - truths) and posterior.imputations().empty
+    assert stats.binomtest(int(((table["lower"] < latent) & (latent < table["upper"])).sum()), 600, 0.8).pvalue > 1e-3
+    assert np.std(table["mean"] - latent) < np.std(y - latent) and posterior.imputations().empty
 
 
 def test_an_exact_row_keeps_its_value_and_a_censored_one_stays_below_its_limit():

@@ -14,5 +14,5 @@ def located_means(means):
 
 
 def test_the_place_does_not_depend_on_the_labels():
-    charts, points = located_means([[-1.2, 0.1], [0.1, -1.2], [6, 1]])
-    assert charts.tolist() == [0, 0, 1] and points.tolist() == [[-1.2, 0.1], [-1.2, 0.1], [1, 6]]
+    modes, points = located_means([[-1.2, 0.1], [0.1, -1.2], [6, 1]])
+    assert modes.tolist() == [0, 0, 1] and points.tolist() == [[-1.2, 0.1], [-1.2, 0.1], [1, 6]]

@@ -15,10 +15,10 @@ def three_heaps(moves):
 
 def test_stuck_chains_are_described_and_others_are_not():
     stuck = three_heaps("gibbs")
-    camps = chain_modes(stuck)
-    assert camps.chains == [[0, 2], [1, 3]] and sorted(camps.disputed) == list(range(60, 120))
-    assert "chains 0, 2; chains 1, 3" in describe_modes(stuck, camps) and "0.50 and 0.50" in describe_modes(
-        stuck, camps
+    split = chain_modes(stuck)
+    assert split.chains == [[0, 2], [1, 3]] and sorted(split.disputed) == list(range(60, 120))
+    assert "chains 0, 2; chains 1, 3" in describe_modes(stuck, split) and "0.50 and 0.50" in describe_modes(
+        stuck, split
     )
     assert len(chain_modes(three_heaps("auto")).chains) == 1
 
@@ -32,7 +32,7 @@ def test_one_unit_is_no_mode_of_the_population():
     assert chain_modes(replace(run, draws=run.draws | {"means": means})).chains == [[0], [1, 2, 3]]
 
 
-def test_no_masses_are_given_unless_each_camp_is_one_mode():
+def test_no_masses_are_given_unless_each_set_of_chains_is_one_mode():
     rows = np.arange(1)
     assert "same peak" in _masses(three_heaps("gibbs"), ChainModes([[0], [2]], rows))
     jumping = replace(three_heaps("gibbs"), plan=three_heaps("auto").plan)

@@ -31,8 +31,8 @@ def decision(case):
     plan = run.plan or Plan(np.zeros(0), np.zeros(0))
     return {
         "burn": run.burn,
-        "charts": len(plan.centres),
-        "sketch": len(plan.coreset),
+        "modes": len(plan.centres),
+        "coreset": len(plan.coreset),
         "steps": plan.steps,
         "jump rate": plan.jump_rate,
     }
@@ -40,12 +40,12 @@ def decision(case):
 
 def test_each_kind_of_data_gets_its_moves():
     separated, overlapping, two_modes = map(decision, ["separated", "overlapping", "two modes"])
-    assert separated["charts"] == 0 and separated["burn"] < 1000
-    assert overlapping["steps"] > 1 and overlapping["sketch"] and not overlapping["jump rate"]
-    assert two_modes["charts"] == 2 and two_modes["jump rate"] and not two_modes["steps"]
+    assert separated["modes"] == 0 and separated["burn"] < 1000
+    assert overlapping["steps"] > 1 and overlapping["coreset"] and not overlapping["jump rate"]
+    assert two_modes["modes"] == 2 and two_modes["jump rate"] and not two_modes["steps"]
 
 
-def test_glides_cross_a_ridge_and_keep_the_allocation_probabilities():
+def test_hmc_crosses_a_ridge_and_keeps_the_allocation_probabilities():
     auto, gibbs = posterior_of_case("overlapping"), posterior_of_case("overlapping", moves="gibbs")
     assert auto.summary()["ess_bulk"].min() > 20 * gibbs.summary()["ess_bulk"].min()
     # At least one draw in eight, of 1,600, is summed; a responsibility's sd is at most 0.5.
@@ -97,7 +97,7 @@ def test_a_chain_beyond_the_pilot_is_rescued_too():
     assert auto < 0.5 < gibbs
 
 
-def test_a_scout_in_a_mode_of_its_own_takes_the_place_of_a_chain():
+def test_a_pilot_chain_in_a_mode_of_its_own_takes_the_place_of_a_chain():
     run = posterior_of_case("two modes", chains=2)._run
     wide, narrow = am.Mixture([2 / 3, 1 / 3], [-6, 12], [37, 1]), am.Mixture([1 / 3, 2 / 3], [-12, 6], [1, 37])
     begun = begin(

@@ -22,8 +22,6 @@ from ..anchors import Anchors
 
 # %% ../../nbs/api/4_engine/5_labelling.ipynb #fd3fe912
 EXACT_UP_TO = 20
-
-
 GOOD_ALPHA = 0.9  # Below this, labels count as switching.
 
 
@@ -72,9 +70,7 @@ class Identifiability(Frozen, Displayed):
             low, high = self.alpha_bounds
             bounds = f"alpha is between {low:.6g} and {high:.6g}; entropy is at most {self.entropy:.3g}"
             return [f"Identifiability, as bounds because k > {EXACT_UP_TO}", bounds], None
-        table = pd.DataFrame(self.marginals.round(4), pd.Index(self.names, name="label")).rename_axis(
-            columns="component"
-        )
+        table = pd.DataFrame(self.marginals.round(4), self.names).rename_axis(index="label", columns="component")
         return [f"Identifiability: alpha {self.alpha:.6f}, entropy {self.entropy:.3g}"], table
 
 # %% ../../nbs/api/4_engine/5_labelling.ipynb #f7d9ea33
@@ -83,7 +79,9 @@ def anchor_logs(data: Data, anchors: Anchors, mixture: MixtureBase) -> Floats:
     if anchors.k != mixture.k:
         raise ValueError(f"The anchors have {anchors.k} components and the mixture has {mixture.k}. Make them agree.")
     rows, labels = anchors._flat(data.n)
-    logs, terms, classed = np.zeros((anchors.k, anchors.k)), mixture._log_likelihoods(data[rows]), data.known[rows] >= 0
+    logs = np.zeros((anchors.k, anchors.k))
+    terms = mixture._log_likelihoods(data[rows])
+    classed = data.known[rows] >= 0
     terms[classed] = data.copies[rows[classed], None] * (terms[classed] + np.log(np.maximum(mixture.weights, 1e-150)))
     np.add.at(logs, labels, terms)
     return logs

@@ -31,7 +31,8 @@ class _NotebookBar:
 
         if time.monotonic() >= self.due:
             content = {"text/html": f'<progress value="{done}" max="{total}"></progress> {stage}'}
-            self.handle, self.due = self.handle or display(content, raw=True, display_id=True), time.monotonic() + 0.2
+            self.handle = self.handle or display(content, raw=True, display_id=True)
+            self.due = time.monotonic() + 0.2
             self.handle.update(content, raw=True)
 
     def close(self) -> None:

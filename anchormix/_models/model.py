@@ -124,7 +124,8 @@ class Model(_Rows):
 
     def check_anchor_counts(self, counts: Iterable[int]) -> None:
         """Refuse numbers of anchors that no choice of rows could make enough, by trying rows in general position."""
-        rng, classed = np.random.default_rng(0), np.bincount(self.data.known[self.data.classed], minlength=self.k)
+        rng = np.random.default_rng(0)
+        classed = np.bincount(self.data.known[self.data.classed], minlength=self.k)
         self.family.check_anchors([rng.normal(size=(count, len(self.data.names))) for count in classed + list(counts)])
 
     def pack(self, name: str, mixture: MixtureBase) -> Floats:
@@ -151,7 +152,8 @@ class Model(_Rows):
     def _among_the_fitted_units(self, data: Data) -> Data:
         if self.data.groups is None:
             raise ValueError("This model was fitted without groups=. Leave it out.")
-        places, spelled = self.data.group_labels.get_indexer(data.group_labels), set(map(str, self.data.group_labels))
+        places = self.data.group_labels.get_indexer(data.group_labels)
+        spelled = set(map(str, self.data.group_labels))
         if alike := [repr(label) for label in data.group_labels[places < 0] if str(label).strip() in spelled]:
             raise ValueError(
                 f"Unit {listing(alike)} differs from a fitted one only in type or spaces. Spell it as in the fit."
@@ -161,9 +163,9 @@ class Model(_Rows):
 
 def collapse_error() -> ValueError:
     return ValueError(
-        "A component's variance collapsed to zero. This happens when it can hold only tied or collinear values and the "
-        "prior lets its scale shrink without limit. Use the default prior, a fixed scale or a floor under the learned "
-        "one; or drop the tied rows, extreme outliers or redundant columns."
+        "A component's variance collapsed to zero. This happens when it can hold only repeated or collinear values and "
+        "the prior lets its scale shrink without limit. Use the default prior, a fixed scale or a floor under the "
+        "learned one; or drop the repeated rows, extreme outliers or redundant columns."
     )
 
 # %% ../../nbs/api/3_models/05_model.ipynb #9c1b1c24

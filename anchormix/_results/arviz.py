@@ -53,25 +53,18 @@ def datasets_of(run: Run, data: Data) -> dict[str, xr.Dataset]:
         "predictor": data.x.names,
         "group": tuple(map(str, data.group_labels)),
     }
-    labels: dict[str, Integers | list[str]] = {
-        "chain": np.arange(chains),
-        "draw": np.arange(length),
-        "row": np.arange(data.n),
-    }
+    counted = {"chain": chains, "draw": length, "row": data.n}
+    labels: dict[str, Integers | list[str]] = {axis: np.arange(size) for axis, size in counted.items()}
     labels |= {axis: _storable(names) for axis, names in (named | run.model.family.axis_labels()).items()}
 
     def dataset(variables: dict[str, tuple[tuple[str, ...], Floats]]) -> xr.Dataset:
         used = {axis for dimensions, _ in variables.values() for axis in dimensions}
-        return xr.Dataset(
-            variables, {axis: labels[axis] for axis in labels if axis in used}, {"inference_library": "anchormix"}
-        )
+        coordinates = {axis: labels[axis] for axis in labels if axis in used}
+        return xr.Dataset(variables, coordinates, {"inference_library": "anchormix"})
 
-    result = {
-        "posterior": dataset(
-            {name: (("chain", "draw", *axes[name]), value.copy()) for name, value in all_draws(run).items()}
-        ),
-        "observed_data": dataset({"y": (("row", "column"), data.values[:, : len(data.y)].copy())}),
-    }
+    draws = {name: (("chain", "draw", *axes[name]), value.copy()) for name, value in all_draws(run).items()}
+    y = ("row", "column"), data.values[:, : len(data.y)].copy()
+    result = {"posterior": dataset(draws), "observed_data": dataset({"y": y})}
     if data.groups is not None:
         result["posterior"] = result["posterior"].transpose("chain", "draw", "group", ...)
     constants = {
@@ -124,10 +117,7 @@ def to_arviz(
         if parts.observations.stands_in:
             completed = latent_draws(parts, data, run.some_draws(1), np.full(data.n, -1), rng)[1][0]
             datasets["observed_data"]["y"].values = completed
-        coordinates = {
-            **datasets["observed_data"].coords,
-            **{axis: datasets["posterior"][axis] for axis in ("chain", "draw")},
-        }
+        coordinates = datasets["observed_data"].coords.merge(datasets["posterior"][["chain", "draw"]].coords).coords
         tables = ("chain", "draw", "row", "column"), _replicates(run, data, rng)
         datasets["posterior_predictive"] = xr.Dataset({"y": tables}, coordinates)
     if log_likelihood:

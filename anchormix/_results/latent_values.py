@@ -55,8 +55,5 @@ def summarise_latent_values(
         pieces.append(np.column_stack(estimates(drawn, level)))
     rows, columns = np.nonzero(cells)
     keys = [rows if data.index is None else data.index.to_flat_index()[rows], np.array(data.y.names)[columns]]
-    return pd.DataFrame(
-        np.concatenate(pieces),
-        pd.MultiIndex.from_arrays(keys, names=["row", "column"]),
-        ["mean", "sd", "lower", "upper"],
-    )
+    index = pd.MultiIndex.from_arrays(keys, names=["row", "column"])
+    return pd.DataFrame(np.concatenate(pieces), index, ["mean", "sd", "lower", "upper"])

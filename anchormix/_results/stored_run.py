@@ -87,8 +87,8 @@ def _prior(plain: Any) -> Any:
 def _structure(plain: dict[str, Any]) -> Structure:
     if plain["family"] not in FAMILIES:
         raise Undefined(f"family={plain['family']!r}")
-    for name in plain.keys() - {"family", *DEFAULTS}:
-        raise Undefined(f"the option {name}=")
+    if unknown := plain.keys() - {"family", *DEFAULTS}:
+        raise Undefined(f"the option {min(unknown)}=")
     return Structure(**plain)
 
 
@@ -159,8 +159,9 @@ def restore_run(tree: xr.DataTree, notes: dict[str, Any], version: int) -> Run:
     model, settings = _model(tree, notes), Settings(**notes["settings"])
     anchors = Anchors(dict(zip(notes["components"], notes["anchors"])))
     chains = tuple(map(Chain, *(tree[f"sampler/{name}"].values for name in Chain._fields)))
+    names = [*model.parts.dimensions, "allocations"] if settings.keep_allocations else model.parts.dimensions
     draws = {}
-    for name in [*model.parts.dimensions, "allocations"] if settings.keep_allocations else model.parts.dimensions:
+    for name in names:
         by_component = tree[f"posterior/{name}"].transpose("chain", "draw", "component", ..., missing_dims="ignore")
         draws[name] = np.ascontiguousarray(by_component)
     sums, burn = tree["sampler/probability_sums"].values, notes.get("burn", settings.burn or 0)

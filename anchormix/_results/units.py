@@ -50,9 +50,8 @@ def unit_summary(run: Run, level: float) -> pd.DataFrame:
     quantities, labels = unit_quantities(run), run.model.data.group_labels
     by_unit = {name: value.mT.reshape(*value.shape[:2], -1) for name, value in quantities.items()}
     rows = np.concatenate([summary_rows(batch, diagnose(batch), level) for batch in in_batches(by_unit)])
-    index = pd.MultiIndex.from_product(
-        [labels, run.anchors.names, quantities], names=["group", "component", "parameter"]
-    )
+    levels = [labels, run.anchors.names, quantities]
+    index = pd.MultiIndex.from_product(levels, names=["group", "component", "parameter"])
     return pd.DataFrame(rows, index, SUMMARY_COLUMNS)
 
 # %% ../../nbs/api/5_data/2_out/02_unit_results.ipynb #3be5fa92
@@ -84,7 +83,8 @@ def _by_cluster(data: Data, labels: Integers, k: int, values: Floats) -> Floats:
 
 def _integrated_logs(data: Data, draw: Parameters, labels: Integers, sizes: Floats) -> Floats:
     """The log likelihood of each unit's cluster h under component j, (G, k, k), with the offset integrated out."""
-    (k, p), centre = draw["means"].shape, draw["means"].mean(axis=0)
+    k, p = draw["means"].shape
+    centre = draw["means"].mean(axis=0)
     middles = centre + _by_cluster(data, labels, k, data.values - centre) / np.maximum(sizes, 1)
     squares, half_sizes = mahalanobis(data.values - middles[data.groups, labels], np.zeros((k, p)), draw["covariances"])
     totals = draw["covariances"] + sizes[..., None, None] * draw["mean_spreads"][..., None] ** 2 * np.eye(p)

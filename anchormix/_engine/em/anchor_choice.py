@@ -34,7 +34,9 @@ class Shortlist(NamedTuple):
     def create(cls, labels: Integers, k: int, n: int) -> "Shortlist":
         m = len(labels)
         width = min(n, k * m)
-        chosen, rows, mark, candidates = (np.zeros(shape, dtype=np.int64) for shape in (m, (k, m), n * (m > 0), width))
+        chosen, rows, mark, candidates = (
+            np.zeros(shape, dtype=np.int64) for shape in (m, (k, m), n if m else 0, width)
+        )
         cost, matching = np.zeros((m, width)), Matching.empty(max(width, k))
         return cls(labels, chosen, np.zeros((k, m)), rows, mark, candidates, cost, matching, lane_table(1, LANES))
 

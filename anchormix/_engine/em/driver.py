@@ -110,7 +110,7 @@ def _bound(target: Target, theta: Floats, work: Workspace) -> float:
 # %% ../../../nbs/api/4_engine/2_em/01_em_driver.ipynb #7d1bedfa
 @spliced
 def _squarem_step(history: Floats, limit: float, theta: Floats) -> float:
-    """Leap from the three values in `history`; a length of 1 lands on the last. Returns the next limit."""
+    """Extrapolate from the three values in `history`; a length of 1 lands on the last. Returns the next limit."""
     speed, bend = 0.0, TINY
     for j in range(len(theta)):
         for c in range(LOCATION, theta.shape[1]):
@@ -130,7 +130,7 @@ def _squarem_step(history: Floats, limit: float, theta: Floats) -> float:
 def _iterate(
     target: Target, theta: Floats, work: Workspace, history: Floats, limit: float, tolerance: float, trace: Floats
 ) -> tuple[int, int, float]:
-    """Returns the status, the number of bounds recorded and the limit on leaps. `theta` ends at the last bound."""
+    """Returns the status, the number of bounds recorded and the limit on SQUAREM. `theta` ends at the last bound."""
     if not math.isfinite(_e_step(target, theta, work)):
         return COLLAPSED, 0, limit
     held, earlier = 0, -np.inf
@@ -144,7 +144,7 @@ def _iterate(
 
         trace[t] = _bound(target, theta, work)
 
-        if held == 0 and not trace[t - 1] <= trace[t] < np.inf:  # The leap failed.
+        if held == 0 and not trace[t - 1] <= trace[t] < np.inf:  # The extrapolation failed.
             copy(history[2], theta)
             copy(theta, history[0])
             held, limit = 1, max(limit / 16, 2.0)

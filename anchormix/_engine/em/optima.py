@@ -67,10 +67,12 @@ def _result(model: Model, modes: list[Mode], labels: Integers, given: Anchors | 
     sizes, optima = np.bincount(labels, minlength=model.k), []
     sizes[: len(model.data.class_names)] = -1  # Classes keep their places.
     for mode in modes:
-        order, ascending = np.arange(model.k), model.parts.order(mode.theta)
-        for size in [] if given else np.unique(sizes[sizes >= 0]):
-            order[sizes == size] = ascending[sizes[ascending] == size]
-        anchors = given or with_classes(model.data, Anchors([np.sort(mode.anchors[labels == j]) for j in order]))
+        order, anchors = np.arange(model.k), given
+        if anchors is None:
+            ascending = model.parts.order(mode.theta)
+            for size in np.unique(sizes[sizes >= 0]):
+                order[sizes == size] = ascending[sizes[ascending] == size]
+            anchors = with_classes(model.data, Anchors([np.sort(mode.anchors[labels == j]) for j in order]))
         optima.append(Optimum(anchors, model.mixture(mode.theta[order]), float(mode.trace[-1]), mode.starts))
     return EMResult(**vars(optima[0]), trace=modes[0].trace, converged=modes[0].converged, optima=tuple(optima))
 
@@ -89,9 +91,8 @@ def choose_anchors(
     model = model.pooled
     labels = labels_to_fill(per_component, model.k, len(model.anchorable), len(model.data.class_names))
     model.check_anchor_counts(np.bincount(labels, minlength=model.k))
-    return _result(
-        model, find_modes(model, labels, solver if len(labels) else FIXED, _NONE, effort, rng, runner), labels
-    )
+    modes = find_modes(model, labels, solver if len(labels) else FIXED, _NONE, effort, rng, runner)
+    return _result(model, modes, labels)
 
 
 def mode_given(model: Model, anchors: Anchors, effort: Effort, rng: np.random.Generator, runner: Runner) -> EMResult:

@@ -66,8 +66,8 @@ def _agree_with(known: Integers, labels: Integers, points: Floats, k: int, from_
     order = cheapest_columns(cost)
     labels = np.argsort(order)[labels]
     if from_anchors:
-        groups = [points[known == j] for j in range(k)]
-        labels = _nearest(points, np.array([g.mean(axis=0) if len(g) else c for g, c in zip(groups, centres[order])]))
+        clusters = [points[known == j] for j in range(k)]
+        labels = _nearest(points, np.array([g.mean(axis=0) if len(g) else c for g, c in zip(clusters, centres[order])]))
     return np.where(known >= 0, known, labels)
 
 # %% ../../../nbs/api/4_engine/2_em/03_em_starts.ipynb #223f5737
@@ -97,9 +97,9 @@ class Sample(NamedTuple):
         k, rows, labels, known = self.parts.k, self.rows[some], labels[some], self.known[some]
         if (known >= 0).any():
             labels = _agree_with(known, labels, self.points[some], k, from_anchors)
-        groups = [rows[labels == j] if (labels == j).any() else rows[[rng.integers(len(rows))]] for j in range(k)]
-        sizes = np.array([len(group) for group in groups])
-        return Climb(self.parts.joined(self.parts.family.guess(groups, rng), {"weights": sizes / sizes.sum()}))
+        clusters = [rows[labels == j] if (labels == j).any() else rows[[rng.integers(len(rows))]] for j in range(k)]
+        sizes = np.array([len(cluster) for cluster in clusters])
+        return Climb(self.parts.joined(self.parts.family.guess(clusters, rng), {"weights": sizes / sizes.sum()}))
 
 
 def guesses(sample: Sample, count: int, rng: np.random.Generator) -> list[Climb]:
@@ -123,7 +123,9 @@ def _core_and_halo(points: Floats) -> tuple[float, Integers]:
 def _halves(points: Floats, rng: np.random.Generator) -> tuple[float, Integers]:
     """The gain from the best of three splits, and each row's side. Two cut across the columns, plain or whitened."""
     best = -np.inf, np.zeros(len(points), dtype=np.int64)
-    for space in [points, _whiten(points)][: points.shape[1]] if len(points) > 3 else []:
+    if len(points) <= 3:
+        return best
+    for space in [points, _whiten(points)][: points.shape[1]]:
         sides = _nearest(space, _spread_seeds(space, 2, rng), steps=3)
         if 0 < (share := sides.mean()) < 1:
             along = space @ (space[sides == 1].mean(axis=0) - space[sides == 0].mean(axis=0))
@@ -134,7 +136,7 @@ def _halves(points: Floats, rng: np.random.Generator) -> tuple[float, Integers]:
 
 # %% ../../../nbs/api/4_engine/2_em/03_em_starts.ipynb #0a87c01b
 def _merging_losses(points: Floats, labels: Integers, k: int) -> Floats:
-    """(k, k), for each pair of groups. A weak pull towards the average scatter lets a tiny group have a determinant."""
+    """(k, k), by pair of clusters. A weak pull towards the average scatter gives a tiny cluster a determinant."""
     p, members = points.shape[1], labels == np.arange(k)[:, None]
     padded = np.column_stack([np.ones(len(points)), points])
     moments = np.array([padded[own].T @ padded[own] for own in members])

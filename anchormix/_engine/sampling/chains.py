@@ -34,9 +34,7 @@ def check_naming(model: Model) -> None:
     if model.data.class_names:
         raise ValueError("anchoring='labels' does not go with classes=, which are data and not names. Leave one out.")
     if not model.family.prior._proper:
-        raise ValueError(
-            'The Jeffreys prior is improper under anchoring="labels". Use a proper one, or anchoring="model".'
-        )
+        raise ValueError('The Jeffreys prior is improper under anchoring="labels". Use a proper one, or "model".')
     if model.k > NAMING_UP_TO:
         raise ValueError(f'Anchors can name up to {NAMING_UP_TO} components, not {model.k}. Use anchoring="model".')
 
@@ -54,8 +52,9 @@ class Settings:
 
     def __post_init__(self) -> None:
         burn = None if self.burn is None else whole("burn", self.burn, 0)
-        counts = whole("chains", self.chains, 1, MAX_CHAINS), burn, whole("thin", self.thin)
-        self.__dict__.update(zip(("chains", "burn", "thin"), counts))
+        self.__dict__.update(
+            chains=whole("chains", self.chains, 1, MAX_CHAINS), burn=burn, thin=whole("thin", self.thin)
+        )
         self.__dict__.update({name: flag(name, getattr(self, name)) for name in ("permute", "keep_allocations")})
         one_of("moves", self.moves, ("auto", "gibbs"))
         if one_of("anchoring", self.anchoring, ("model", "labels")) == "labels" and not self.permute:
@@ -67,7 +66,7 @@ class Settings:
         return self.anchoring == "model"
 
     def bytes_for(self, model: Model, draws: int) -> int:
-        each = 32 * model.k * model.parts.stats_width + 4 * model.data.n * self.keep_allocations
+        each = 32 * model.k * model.parts.stats_width + (4 * model.data.n if self.keep_allocations else 0)
         return self.chains * (draws * each + 8 * model.data.n * model.k)
 
     def check(self, model: Model, draws: int) -> None:
@@ -78,8 +77,9 @@ class Settings:
             raise ValueError(
                 "keep_allocations=True does not go with counts=: a row's copies differ. Use allocation_probabilities."
             )
-        remedy = "Keep fewer draws or chains and raise thin" + ", or leave keep_allocations off" * self.keep_allocations
-        check_memory("The draws", self.bytes_for(model, whole("draws", draws)), remedy + ".")
+        remedy = ", or leave keep_allocations off" if self.keep_allocations else ""
+        size = self.bytes_for(model, whole("draws", draws))
+        check_memory("The draws", size, f"Keep fewer draws or chains and raise thin{remedy}.")
 
 # %% ../../../nbs/api/4_engine/3_sampling/04_chains.ipynb #71c7056b
 class Chain(NamedTuple):
@@ -112,10 +112,13 @@ class Run(Frozen):
         return self.anchors if self.settings.tied else Anchors.none(self.model.k)
 
     def rows(self) -> Rows:
-        data, (anchored, labels) = self.model.data, self.model.anchor_rows(self.anchors)
+        data = self.model.data
+        anchored, labels = self.model.anchor_rows(self.anchors)
         if data.groups is not None:
             places = self.places()[anchored]
-            data, anchored, labels = data[np.argsort(self.places())], np.sort(places), labels[np.argsort(places)]
+            data = data[np.argsort(self.places())]
+            anchored = np.sort(places)
+            labels = labels[np.argsort(places)]
         return rows_of(self.model.parts, data, anchored, labels, self.settings.tied)
 
     def places(self) -> Any:
@@ -176,7 +179,9 @@ def segment(
     """A `pilot` adds up no allocation probabilities."""
     bits = np.random.SFC64(0)
     bits.state = {"bit_generator": "SFC64", "state": {"state": chain.stream}, "has_uint32": 0, "uinteger": 0}
-    theta, stats, count = chain.theta.copy(), chain.stats.copy(), _kept_within(sweeps, until_kept, settings.thin)
+    theta = chain.theta.copy()
+    stats = chain.stats.copy()
+    count = _kept_within(sweeps, until_kept, settings.thin)
     n = rows.observed.n
     kept = Kept.room(theta, count, 0 if pilot else n, n if settings.keep_allocations else 0)
     scratch = Scratch.create(theta, rows, rng := np.random.Generator(bits))
@@ -196,7 +201,8 @@ def seconds_a_sweep(model: Model, plan: Plan | None) -> float:
     one_pass, gibbs = model.seconds_a_pass(), model.seconds_a_gibbs_sweep()
     if plan is None:
         return gibbs
-    finals, steps = plan.gibbs_rate + plan.jump_rate + (plan.steps > 0), plan.steps * (1.5 if plan.steps > 1 else 1)
+    finals = plan.gibbs_rate + plan.jump_rate + (plan.steps > 0)
+    steps = plan.steps * (1.5 if plan.steps > 1 else 1)
     if len(plan.coreset):
         return plan.gibbs_rate * gibbs + finals * one_pass + 2.5 * steps * seconds_a_gradient(model, len(plan.coreset))
     return plan.gibbs_rate * gibbs + (finals + max(steps - 1, 0)) * (seconds_a_gradient(model) if steps else one_pass)
@@ -217,7 +223,8 @@ def _joined(run: Run, new: list[dict[str, NDArray[Any]]]) -> Run:
 
 def _one_round(run: Run, rows: Rows, sweeps: int, runner: Runner) -> tuple[Run, dict[str, NDArray[Any]]]:
     parts, settings = run.model.parts, run.settings
-    count, seconds = _kept_within(sweeps, run.until_kept, settings.thin), sweeps * seconds_a_sweep(run.model, run.plan)
+    count = _kept_within(sweeps, run.until_kept, settings.thin)
+    seconds = sweeps * seconds_a_sweep(run.model, run.plan)
     calls = [(parts, rows, settings, run.plan, chain, sweeps, run.until_kept) for chain in run.chains]
     chains, thetas, allocations, sums, places = [], [], [], run.probability_sums, run.places()
     for chain, kept in runner.map(segment, calls, seconds):
@@ -267,11 +274,13 @@ def halved(run: Run) -> Run:
 class Swept(NamedTuple):
     chains: tuple[Chain, ...]
     thetas: Floats  # (chain, draw, k, width)
-    accepted: Floats  # Each chain's share of sweeps with an accepted glide, and with an accepted jump.
+    accepted: Floats  # Each chain's share of sweeps with an accepted HMC step, and with an accepted mode jump.
 
 
 def swept_on(run: Run, rows: Rows, sweeps: int, runner: Runner) -> Swept:
-    chains, until_kept, settings = run.chains, run.until_kept, replace(run.settings, keep_allocations=False)
+    chains = run.chains
+    until_kept = run.until_kept
+    settings = replace(run.settings, keep_allocations=False)
     thetas, accepted = [], np.zeros((len(chains), 2))
     for length in np.diff([*range(0, sweeps, round_length(run, runner)), sweeps]).tolist():
         calls = [(run.model.parts, rows, settings, run.plan, chain, length, until_kept, True) for chain in chains]

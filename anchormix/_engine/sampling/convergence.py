@@ -39,11 +39,9 @@ def sample_until_converged(run: Run, max_sweeps: int | None, runner: Runner) -> 
     most = most if run.settings.bytes_for(model, most) <= room()[0] else 1000
     run, interrupted = advance(run, 1000 if 1000 * chains * seconds < 10 else 250, runner)
     try:
-        while (
-            not interrupted
-            and run.sweeps + _more(run, seconds, most) * run.settings.thin <= cap
-            and not _converged(run, runner)
-        ):
+        while not interrupted:
+            if run.sweeps + _more(run, seconds, most) * run.settings.thin > cap or _converged(run, runner):
+                break
             if 32 * run.sweeps > cap and len(chain_modes(run).chains) > 1:
                 break
             run = halved(run) if run.length >= most else run
@@ -67,17 +65,15 @@ def warn_if_unconverged(run: Run, table: pd.DataFrame, fixed_length: bool) -> No
         f"The chains have not converged: R-hat reaches {r_hats.max():.3f} (wanted below {LARGEST_R_HAT}) and ESS falls "
         f"to {sizes.min():.0f} (wanted {SMALLEST_ESS})"
     )
-    if len((camps := chain_modes(run)).chains) > 1:
-        warn(f"{figures}. {describe_modes(run, camps)}", ConvergenceWarning)
+    if len((split := chain_modes(run)).chains) > 1:
+        warn(f"{figures}. {describe_modes(run, split)}", ConvergenceWarning)
         return
     component, parameter = sizes.idxmin() if sizes.min() < SMALLEST_ESS else r_hats.idxmax()
     longer = (
-        "Raise draws, or leave draws out to run until converged"
-        if fixed_length
-        else "Raise max_sweeps, or call .extend(draws)"
+        "draws, or leave draws out to run until converged" if fixed_length else "max_sweeps, or call .extend(draws)"
     )
     warn(
-        f"{figures}, worst for {parameter} of component {component!r}. {longer}. "
+        f"{figures}, worst for {parameter} of component {component!r}. Raise {longer}. "
         "If that does not help, components overlap: lower k, or anchor rows whose component you know"
         + ("." if run.settings.tied else ', with anchoring="model".'),
         ConvergenceWarning,

@@ -46,7 +46,7 @@ def coreset_of(table: Floats, size: int) -> Floats:
 
 # %% ../../../nbs/api/4_engine/3_sampling/07_coresets.ipynb #8b64ed37
 def with_coreset(parts: Parts, rows: Rows, plan: Plan, theta: Floats) -> Plan:
-    """The plan with a sketch, if a good one can be had."""
+    """The plan with a coreset, if a good one can be had."""
     table, n, _, counts, classes = rows.observed
     if len(table) > len(parts.family.scale) or len(counts) or len(classes):
         return plan

@@ -33,8 +33,9 @@ def _scores_by_doubled_rank(size: int) -> Floats:
 
 
 def _normal_scores(ascending: Floats) -> Floats:
-    """Tied values share their average rank."""
-    table, starts = _scores_by_doubled_rank(len(ascending)), np.flatnonzero(ascending[1:] != ascending[:-1]) + 1
+    """Equal values share their average rank."""
+    table = _scores_by_doubled_rank(len(ascending))
+    starts = np.flatnonzero(ascending[1:] != ascending[:-1]) + 1
     if len(starts) == len(ascending) - 1:
         return table[::2]
     edges = np.concatenate([[0], starts, [len(ascending)]])
@@ -91,7 +92,8 @@ class Diagnosis(NamedTuple):
 def quantiles(flat: Floats, levels: list[float]) -> Floats:
     """As np.quantile along each row, (levels, rows), but faster."""
     ascending, places = np.sort(flat), np.multiply(levels, flat.shape[1] - 1)
-    below, above = ascending[:, np.floor(places).astype(int)], ascending[:, np.ceil(places).astype(int)]
+    below = ascending[:, np.floor(places).astype(int)]
+    above = ascending[:, np.ceil(places).astype(int)]
     return (below + (above - below) * (places % 1)).T
 
 
@@ -105,7 +107,8 @@ def diagnose(draws: Floats) -> Diagnosis:
     count, flat = len(draws), draws.reshape(len(draws), -1)
     if draws.shape[-1] < 4:  # Too short to show convergence.
         return Diagnosis(flat.std(axis=1), np.ones(count), np.ones(count), np.full(count, np.inf))
-    halves, (least, low, high, most) = _split(draws), quantiles(flat, [0, 0.05, 0.95, 1])[..., None, None]
+    halves = _split(draws)
+    least, low, high, most = quantiles(flat, [0, 0.05, 0.95, 1])[..., None, None]
     fixed = most - least <= 1e-15 * np.maximum(np.abs(least), np.abs(most))  # By the model.
     scores, folded = _scored(halves)
     found = (
@@ -121,10 +124,8 @@ def diagnose(draws: Floats) -> Diagnosis:
 def in_batches(quantities: Parameters) -> Iterator[Floats]:
     """From arrays (chain, draw, k) to stacks for `diagnose` that fit in the cache, component after component."""
     arrays = list(quantities.values())
-    series, step = (
-        [array[..., j] for j in range(arrays[0].shape[2]) for array in arrays],
-        1 + 2**15 // arrays[0][..., 0].size,
-    )
+    series = [array[..., j] for j in range(arrays[0].shape[2]) for array in arrays]
+    step = 1 + 2**15 // arrays[0][..., 0].size
     return (np.array(series[start : start + step]) for start in range(0, len(series), step))
 
 # %% ../../../nbs/api/4_engine/3_sampling/09_diagnostics.ipynb #66d21d50

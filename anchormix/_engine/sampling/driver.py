@@ -63,7 +63,7 @@ class Kept(NamedTuple):
     theta: Floats  # (draws, k, width)
     probabilities: Floats  # (k, rows): responsibilities, summed over the kept draws; no rows if not wanted.
     allocations: NDArray[np.int16]  # (draws, n), or (draws, 0) if they are not wanted.
-    accepted: Integers  # How many glides and how many jumps.
+    accepted: Integers  # How many HMC steps and how many mode jumps.
 
     @classmethod
     def room(cls, theta: Floats, draws: int, summed_rows: int, allocated_rows: int) -> "Kept":

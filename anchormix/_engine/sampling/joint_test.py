@@ -31,9 +31,12 @@ def swept(
     sweeps: int = 16,
 ) -> Parameters:
     """Each of the parameter values `before`, (pairs, k, ...), after some sweeps on its own table."""
-    thetas, (target, moves) = parts.pack(before), sweep_arguments(parts, tables[0], plan)
-    stats, schedule = np.zeros((parts.k, parts.stats_width)), Schedule(sweeps, sweeps + 1, 1, False, permute)
-    scratch, nothing = Scratch.create(thetas[0], tables[0], rng), Kept.room(thetas[0], 0, 0, 0)
+    thetas = parts.pack(before)
+    target, moves = sweep_arguments(parts, tables[0], plan)
+    stats = np.zeros((parts.k, parts.stats_width))
+    schedule = Schedule(sweeps, sweeps + 1, 1, False, permute)
+    scratch = Scratch.create(thetas[0], tables[0], rng)
+    nothing = Kept.room(thetas[0], 0, 0, 0)
     for theta, rows in zip(thetas, tables, strict=True):
         if moves:
             moves.here.theta[:] = np.nan  # What it remembers is of the last table.
@@ -67,7 +70,7 @@ def passes(scores: Floats) -> bool:
 
 # %% ../../../nbs/api/4_engine/3_sampling/12_joint_test.ipynb #61b88e61
 def trial_plan(parts: Parts, draws: Parameters, rng: np.random.Generator) -> Plan:
-    """A plan with two charts and no moves yet. `draws` are from the prior, (draws, k, ...)."""
+    """A plan with two modes and no moves yet. `draws` are from the prior, (draws, k, ...)."""
     size, thetas = Coordinates.of(parts).size, parts.pack(draws)
     plan = Plan(rng.normal(size=(1, size)), np.eye(size)[None])
     for _ in range(3):  # Sets the slots apart, or nearly every move would end in another labelling's region.

@@ -56,34 +56,39 @@ def laplace_at(surface: Surface, runner: Runner) -> tuple[Floats, Floats] | None
     return point, factor
 
 # %% ../../../nbs/api/4_engine/3_sampling/06_laplace.ipynb #615f2ab9
-def _is_charted(parts: Parts, plan: Plan, theta: Floats) -> bool:
-    chart, point = located(parts, plan, theta)
-    return bool(np.linalg.norm(np.linalg.solve(plan.factors[chart], point - plan.centres[chart])) < 3)
+def _is_covered(parts: Parts, plan: Plan, theta: Floats) -> bool:
+    mode, point = located(parts, plan, theta)
+    return bool(np.linalg.norm(np.linalg.solve(plan.factors[mode], point - plan.centres[mode])) < 3)
 
 
 def laplace_plan(parts: Parts, rows: Rows, modes: Floats, runner: Runner) -> Plan | None:
-    """A plan with a chart for each distinct mode, and no moves yet."""
+    """A plan with an approximation for each distinct mode, and no moves yet."""
     plan: Plan | None = None
-    charts, climbed = [], np.empty((0, *parts.features(modes[0]).shape))
+    found, climbed = [], np.empty((0, *parts.features(modes[0]).shape))
     for theta in modes:
         features = np.sort(parts.features(theta), axis=0)
-        if (np.abs(climbed - features).max(axis=(1, 2)) < 1e-3).any() or (plan and _is_charted(parts, plan, theta)):
+        if (np.abs(climbed - features).max(axis=(1, 2)) < 1e-3).any() or (plan and _is_covered(parts, plan, theta)):
             continue
-        surface, climbed = Surface(parts, rows, theta), np.concatenate([climbed, [features]])
-        if chart := laplace_at(surface, runner):
-            surface(chart[0])  # Leaves the peak in its theta.
-            if not (plan and _is_charted(parts, plan, surface.theta)):
-                charts.append(chart)
-                plan = Plan(*map(np.array, zip(*charts)))  # type: ignore[arg-type]
+        surface = Surface(parts, rows, theta)
+        climbed = np.concatenate([climbed, [features]])
+        if mode := laplace_at(surface, runner):
+            surface(mode[0])  # Leaves the peak in its theta.
+            if not (plan and _is_covered(parts, plan, surface.theta)):
+                found.append(mode)
+                plan = Plan(*map(np.array, zip(*found)))  # type: ignore[arg-type]
     return plan
 
 # %% ../../../nbs/api/4_engine/3_sampling/06_laplace.ipynb #82e596da
 def reshaped(parts: Parts, plan: Plan, thetas: Floats) -> Plan:
-    (charts, points), centres, factors = located(parts, plan, thetas), plan.centres.copy(), plan.factors.copy()
-    for chart in np.unique(charts):
-        own = np.linalg.solve(factors[chart], (points[charts == chart] - centres[chart]).T).T
-        trust, mean, size = len(own) / (len(own) + 3 * own.shape[1]), own.mean(axis=0), own.shape[1]
+    found, points = located(parts, plan, thetas)
+    centres = plan.centres.copy()
+    factors = plan.factors.copy()
+    for mode in np.unique(found):
+        own = np.linalg.solve(factors[mode], (points[found == mode] - centres[mode]).T).T
+        trust = len(own) / (len(own) + 3 * own.shape[1])
+        mean = own.mean(axis=0)
+        size = own.shape[1]
         covariance = trust * (own - mean).T @ (own - mean) / len(own) + (1 - trust) * np.eye(size)
-        centres[chart] += trust * factors[chart] @ mean
-        factors[chart] = factors[chart] @ np.linalg.cholesky(covariance)
+        centres[mode] += trust * factors[mode] @ mean
+        factors[mode] = factors[mode] @ np.linalg.cholesky(covariance)
     return plan._replace(centres=centres, factors=factors)

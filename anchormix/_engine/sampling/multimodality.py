@@ -19,7 +19,7 @@ from ..._models.families.mixture_base import log_sum_exp
 
 # %% ../../../nbs/api/4_engine/3_sampling/10_multimodality.ipynb #d05704aa
 class ChainModes(NamedTuple):
-    chains: list[list[int]]  # Of each camp.
+    chains: list[list[int]]  # In each mode.
     disputed: Integers  # Rows, the most disputed first.
 
 
@@ -36,26 +36,26 @@ def chain_modes(run: Run) -> ChainModes:
         for part in np.split(thetas, len(thetas) // 32)
     ]
     shares = np.reshape(halves, (-1, 2, len(rows), model.k))
-    camps: list[list[int]] = []
+    split: list[list[int]] = []
     disputes = np.zeros(len(rows))
     for chain, own in enumerate(shares):
-        gaps = [np.abs(own[:, None] - shares[camp[0]]).sum(axis=-1).min(axis=(0, 1)) / 2 for camp in camps]
-        if alike := [camp for camp, gap in zip(camps, gaps) if gap.max() <= 0.5]:
+        gaps = [np.abs(own[:, None] - shares[together[0]]).sum(axis=-1).min(axis=(0, 1)) / 2 for together in split]
+        if alike := [together for together, gap in zip(split, gaps) if gap.max() <= 0.5]:
             alike[0].append(chain)
         else:
-            camps.append([chain])
+            split.append([chain])
             disputes = np.max([disputes, *gaps], axis=0)
     order = np.argsort(-disputes, kind="stable")
-    return ChainModes(camps, rows[order][disputes[order] > 0.5])
+    return ChainModes(split, rows[order][disputes[order] > 0.5])
 
 # %% ../../../nbs/api/4_engine/3_sampling/10_multimodality.ipynb #7a01b1f9
-def _differences(run: Run, camps: ChainModes) -> list[str]:
+def _differences(run: Run, split: ChainModes) -> list[str]:
     found = []
     for j, name in enumerate(run.anchors.names):
         options = []
         for label, draws in run.quantities.items():
             means, variances = np.transpose(
-                [(draws[camp, :, j].mean(), draws[camp, :, j].var()) for camp in camps.chains]
+                [(draws[together, :, j].mean(), draws[together, :, j].var()) for together in split.chains]
             )
             values = " against ".join(f"{mean:.4g}" for mean in means)
             options.append((np.ptp(means) / (np.sqrt(variances.mean()) + 1e-300), f"{label} of {name!r} is {values}"))
@@ -63,8 +63,8 @@ def _differences(run: Run, camps: ChainModes) -> list[str]:
     return [text for _, text in sorted(found, reverse=True)[:3]]
 
 # %% ../../../nbs/api/4_engine/3_sampling/10_multimodality.ipynb #c7037783
-def _masses(run: Run, camps: ChainModes) -> str:
-    model, thetas = run.model, [run.chains[camp[0]].theta for camp in camps.chains]
+def _masses(run: Run, split: ChainModes) -> str:
+    model, thetas = run.model, [run.chains[together[0]].theta for together in split.chains]
     if not model.parts.has_mode:
         return "Their masses could not be estimated."
     if model.size < 2 * model.family.free_parameters:
@@ -78,13 +78,13 @@ def _masses(run: Run, camps: ChainModes) -> str:
     return f"Their posterior masses are roughly {shares}."
 
 
-def describe_modes(run: Run, camps: ChainModes) -> str:
+def describe_modes(run: Run, split: ChainModes) -> str:
     tying = "" if run.settings.tied else ' with anchoring="model"'
-    who = "; ".join(f"chain{'s' * (len(camp) > 1)} {listing(camp)}" for camp in camps.chains)
+    who = "; ".join(f"chain{'s' if len(together) > 1 else ''} {listing(together)}" for together in split.chains)
     return (
-        f"They sit in {len(camps.chains)} different modes ({who}) and do not cross between them, so the summary is an "
+        f"They sit in {len(split.chains)} different modes ({who}) and do not cross between them, so the summary is an "
         "arbitrary blend, and a longer run is unlikely to help. "
-        f"Between the modes, {'; '.join(_differences(run, camps))}. {_masses(run, camps)} "
-        f"The modes disagree about row {listing(camps.disputed, 4)}. "
+        f"Between the modes, {'; '.join(_differences(run, split))}. {_masses(run, split)} "
+        f"The modes disagree about row {listing(split.disputed, 4)}. "
         f"Anchor such rows to the components that you mean{tying}, or try another k or a simpler covariance."
     )

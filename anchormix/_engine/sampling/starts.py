@@ -40,8 +40,9 @@ def _part(model: Model, anchored: Integers, rng: np.random.Generator) -> tuple[D
 
 
 def begin(model: Model, anchors: Anchors, settings: Settings, starts: Sequence[Floats], disperse: bool) -> Run:
-    """Chain c starts from `starts[c]`, which are reused in turn. Spare starts get scouts, which burn-in drops."""
-    parts, (anchored, labels) = model.parts, model.anchor_rows(anchors)
+    """Chain c starts from `starts[c]`, which are reused in turn. Spare starts get pilot chains, which burn-in drops."""
+    parts = model.parts
+    anchored, labels = model.anchor_rows(anchors)
     rows, chains = None if disperse else rows_of(parts, model.data, anchored, labels, settings.tied), []
     for c in range(max(settings.chains, len(starts))):
         bits = np.random.SFC64(np.random.SeedSequence(settings.seed, spawn_key=(c,)))
@@ -61,10 +62,8 @@ def _rival_modes(model: Model, em: EMResult) -> list[Floats]:
     for optimum, theta, mass in zip(em.optima[1:], thetas[1:], masses[1:] - masses[0]):
         if mass > -5 and optimum.anchors != em.anchors:
             meant = permanent(anchor_logs(model.data, em.anchors, optimum.mixture), exact=False).best
-            theta, mass = (
-                theta[meant],
-                mass - _price(model, rows, meant[labels], optimum) + _price(model, rows, labels, em),
-            )
+            theta = theta[meant]
+            mass += _price(model, rows, labels, em) - _price(model, rows, meant[labels], optimum)
         if mass > -5:
             modes.append(theta)
     return modes
@@ -83,7 +82,8 @@ def begin_at_modes(model: Model, settings: Settings, em: EMResult, runner: Runne
 
 
 def begin_dispersed(model: Model, anchors: Anchors, settings: Settings, runner: Runner) -> Run:
-    search, effort = mode_given if settings.tied else mode_named, Effort(starts=20, tol=1e-7, by_mass=True)
+    search = mode_given if settings.tied else mode_named
+    effort = Effort(starts=20, tol=1e-7, by_mass=True)
     return begin_at_modes(model, settings, search(model, anchors, effort, generator(settings.seed), runner), runner)
 
 

@@ -39,16 +39,16 @@ class _Pilot:
         return within and self.seconds + sweeps * seconds_a_sweep(self.model, plan) <= budget
 
     def moved(self, chains: tuple[Chain, ...], sweeps: int, plan: Plan | None, thin: int) -> Swept:
-        run = replace(
-            self.run, chains=chains, plan=plan, settings=replace(self.run.settings, thin=thin), until_kept=thin
-        )
+        settings = replace(self.run.settings, thin=thin)
+        run = replace(self.run, chains=chains, plan=plan, settings=settings, until_kept=thin)
         self.runner.stage("Burn-in", sweeps * len(chains))
         return swept_on(run, self.rows, sweeps, self.runner)
 
     def go(self, sweeps: int, plan: Plan | None = None, thin: int = 1) -> Swept:
         swept = self.moved(self.chains, sweeps, plan, thin)
         self.chains = swept.chains
-        self.sweeps, self.seconds = self.sweeps + sweeps, self.seconds + sweeps * seconds_a_sweep(self.model, plan)
+        self.sweeps = self.sweeps + sweeps
+        self.seconds = self.seconds + sweeps * seconds_a_sweep(self.model, plan)
         return swept
 
 # %% ../../../nbs/api/4_engine/3_sampling/08_warm_up.ipynb #478fb17f
@@ -58,7 +58,8 @@ def _batches(chains: int) -> int:
 
 def _mixes(thetas: Floats) -> bool:
     chains, length = thetas.shape[:2]
-    draws, batches = np.sort(thetas, axis=2).reshape(chains, length, -1), _batches(chains)
+    draws = np.sort(thetas, axis=2).reshape(chains, length, -1)
+    batches = _batches(chains)
     between = draws.reshape(chains * batches, length // batches, -1).mean(axis=1).var(axis=0, ddof=1)
     return bool((3 * between <= draws.var(axis=(0, 1)) + 1e-20 * np.square(draws[0, 0])).all())
 
@@ -77,7 +78,8 @@ def _rescued(pilot: _Pilot, chains: tuple[Chain, ...]) -> tuple[tuple[Chain, ...
     """The chains, and the modes that matter, best first."""
     parts = pilot.model.parts
     modes, masses = modes_beneath(pilot.model, pilot.run.tied, [chain.theta for chain in chains], pilot.runner)
-    worthy, best = masses >= masses.max() - 10 - pilot.model.family.free_parameters / 50, chains[masses.argmax()]
+    worthy = masses >= masses.max() - 10 - pilot.model.family.free_parameters / 50
+    best = chains[masses.argmax()]
     chains = tuple(chain if stays else best._replace(stream=chain.stream) for chain, stays in zip(chains, worthy))
     if len(chains) > pilot.run.settings.chains:
         repeats = repeated(np.sort(parts.features(modes), axis=1)) | ~worthy
@@ -87,8 +89,8 @@ def _rescued(pilot: _Pilot, chains: tuple[Chain, ...]) -> tuple[tuple[Chain, ...
 # %% ../../../nbs/api/4_engine/3_sampling/08_warm_up.ipynb #16e8adfc
 def _sweeps_a_draw(parts: Parts, plan: Plan, thetas: Floats) -> float:
     """For the slowest coordinate, at the first lag that shows it well."""
-    charts, points = located(parts, plan, thetas)
-    lag, sds = 1, np.linalg.norm(plan.factors, axis=2)[charts]
+    modes, points = located(parts, plan, thetas)
+    lag, sds = 1, np.linalg.norm(plan.factors, axis=2)[modes]
     while True:
         travelled = np.mean(np.square((points[:, lag:] - points[:, :-lag]) / sds[:, lag:]), axis=(0, 1)).min() / 2
         if travelled > 0.4 or 4 * lag > thetas.shape[1]:
@@ -97,18 +99,14 @@ def _sweeps_a_draw(parts: Parts, plan: Plan, thetas: Floats) -> float:
 
 # %% ../../../nbs/api/4_engine/3_sampling/08_warm_up.ipynb #1fcc0f4d
 def _with_steps(pilot: _Pilot, plan: Plan, steps: int) -> Plan:
-    sparing, one_pass = plan._replace(steps=steps, gibbs_rate=1 / 8), pilot.model.seconds_a_gibbs_sweep()
-    if (
-        one_pass > 5e-5
-        and seconds_a_sweep(pilot.model, sparing) < 6 * one_pass
-        and not pilot.run.settings.keep_allocations
-    ):
-        return sparing
-    return sparing._replace(gibbs_rate=1.0)
+    sparing = plan._replace(steps=steps, gibbs_rate=1 / 8)
+    one_pass = pilot.model.seconds_a_gibbs_sweep()
+    worth_it = one_pass > 5e-5 and seconds_a_sweep(pilot.model, sparing) < 6 * one_pass
+    return sparing if worth_it and not pilot.run.settings.keep_allocations else sparing._replace(gibbs_rate=1.0)
 
 
 def _free_steps(pilot: _Pilot, plan: Plan) -> int:
-    """With a sketch, as many steps as together cost about half of the one pass that ends a glide."""
+    """With a coreset, as many steps as together cost about half of the one pass that ends a trajectory."""
     each = seconds_a_gradient(pilot.model, len(plan.coreset) or None)
     return int(np.clip(pilot.model.seconds_a_gibbs_sweep() / each / 8, 2, 16))
 
@@ -143,10 +141,8 @@ def _with_hmc(pilot: _Pilot, plan: Plan, budget: float) -> Plan:
         if not tuned or tuned[0].steps == 1 or not pilot.allows(2 * length, tuned[0], budget):
             break
         wider = reshaped(parts, tuned[0], pilot.go(length, tuned[0]).thetas)
-        tuned = (
-            _accepted_often(pilot, wider, max(_free_steps(pilot, wider), math.ceil(tuned[0].steps * 0.7)), budget)
-            or tuned
-        )
+        steps = max(_free_steps(pilot, wider), math.ceil(tuned[0].steps * 0.7))
+        tuned = _accepted_often(pilot, wider, steps, budget) or tuned
     if tuned and _sweeps_a_draw(parts, *tuned) * seconds_a_sweep(pilot.model, tuned[0]) < gibbs:
         return tuned[0]
     return plan
@@ -156,14 +152,14 @@ def _plan(pilot: _Pilot) -> Plan | None:
     model, size = pilot.model, Coordinates.of(pilot.model.parts).size
     pilot.chains, modes = _rescued(pilot, pilot.chains)
     budget = pilot.seconds + max(2.0, 400 * model.seconds_a_gibbs_sweep())
-    if size > np.clip(2 * model.data.size, 60, _MOST_COORDINATES) or not pilot.allows(
-        32, None, budget - size * seconds_a_gradient(model)
-    ):
+    affordable = pilot.allows(32, None, budget - size * seconds_a_gradient(model))
+    if size > np.clip(2 * model.data.size, 60, _MOST_COORDINATES) or not affordable:
         return None
     if (plan := laplace_plan(model.parts, pilot.rows, modes, pilot.runner)) is None:
         return None
     plan = _with_hmc(pilot, plan, budget)
-    jumping, length = plan._replace(jump_rate=0.5), 256 if seconds_a_sweep(model, plan) < 1e-3 else 32
+    jumping = plan._replace(jump_rate=0.5)
+    length = 256 if seconds_a_sweep(model, plan) < 1e-3 else 32
     if len(plan.centres) > 1 and pilot.allows(length, jumping, np.inf):
         accepted = pilot.go(length, jumping, length).accepted[:, 1].mean()
         plan = plan._replace(jump_rate=0.5 if accepted > 0.02 else 0.05 if accepted else 0.0)

@@ -42,7 +42,8 @@ def ordered(members: list[int], locations: Floats, widths: Floats, counts: Float
     if len(members) < 2:
         return members
     ranked = np.array(members)[np.argsort(locations[members], axis=0, kind="stable")]
-    variances, sizes = np.take_along_axis(widths, ranked, 0) ** 2, counts[ranked] + 1
+    variances = np.take_along_axis(widths, ranked, 0) ** 2
+    sizes = counts[ranked] + 1
     noise = np.maximum(
         (variances[1:] + variances[:-1]) / 8, 16 * (variances[1:] / sizes[1:] + variances[:-1] / sizes[:-1])
     )

@@ -26,13 +26,13 @@ def mahalanobis(values: Floats, means: Floats, matrices: Floats) -> tuple[Floats
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/01_elliptical.ipynb #cc803468
 def _patterns(values: Floats) -> Iterator[tuple[slice | NDArray[np.bool_], NDArray[np.bool_]]]:
-    """Groups of rows, each with the columns that they have."""
+    """Sets of rows, each with the columns that they have."""
     observed = ~np.isnan(values)
     if observed.all():
         yield slice(None), np.ones(values.shape[1], dtype=bool)
     else:
-        patterns, groups = np.unique(observed, axis=0, return_inverse=True)
-        yield from ((groups.ravel() == group, pattern) for group, pattern in enumerate(patterns))
+        patterns, which = np.unique(observed, axis=0, return_inverse=True)
+        yield from ((which.ravel() == number, pattern) for number, pattern in enumerate(patterns))
 
 
 def observed_distances(values: Floats, means: Floats, matrices: Floats) -> tuple[Floats, Floats, Floats]:

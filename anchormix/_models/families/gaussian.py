@@ -55,7 +55,8 @@ def _floor(columns: Profile, n: int) -> Floats:
 
 
 def adaptive_prior(columns: Profile, n: int) -> AdaptiveWishart:
-    middle, reach = (columns.low + columns.high) / 2, (columns.high - columns.low) / 2
+    middle = (columns.low + columns.high) / 2
+    reach = (columns.high - columns.low) / 2
     return AdaptiveWishart(middle, reach**-2, 4 * len(middle), columns.spread / 10, floor=_floor(columns, n))
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/06_gaussian.ipynb #cda20d4b
@@ -67,15 +68,12 @@ def shared_prior(columns: Profile, n: int, k: int) -> NormalWishart:
     return NormalWishart(columns.center, kappa, p + 2, scale)
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/06_gaussian.ipynb #ff6f5d64
+_PRIORS = IndependentNormalGamma, NormalWishart, AdaptiveWishart, KnownVariance, Jeffreys
+
+
 class Gaussian(Family, name="gaussian"):
     kind: ClassVar[type[MixtureBase]] = Mixture
-    priors: ClassVar[tuple[type[Prior], ...]] = (
-        IndependentNormalGamma,
-        NormalWishart,
-        AdaptiveWishart,
-        KnownVariance,
-        Jeffreys,
-    )
+    priors: ClassVar[tuple[type[Prior], ...]] = _PRIORS
     draws = {
         "means": "(chain, draw, k, p), for Gaussian components.",
         "covariances": "(chain, draw, k, p, p), for Gaussian components.",
@@ -157,10 +155,8 @@ class Gaussian(Family, name="gaussian"):
         p = self.p
         factors = own[..., p : p + p * p].reshape(*own.shape[:-1], p, p)
         roots = self.scale[:, None] * (1 / factors if p == 1 else np.tril(np.linalg.inv(factors)))
-        return {
-            "means": self.center + self.scale * own[..., :p],
-            "covariances": roots**2 if p == 1 else roots @ roots.mT,
-        }
+        covariances = roots**2 if p == 1 else roots @ roots.mT
+        return {"means": self.center + self.scale * own[..., :p], "covariances": covariances}
 
     def guess(self, clusters: list[Floats], rng: np.random.Generator) -> Floats:
         means = np.array([cluster.mean(axis=0) for cluster in clusters])

@@ -37,6 +37,7 @@ from anchormix._models.hooks import (
     refresh,
     row_sum,
     update,
+    wraps_a_likelihood,
 )
 from ..observations.censored import Fillings, add_filled, standardised
 from ..observations.missing import Incomplete, fill_members, fill_with_means
@@ -75,11 +76,11 @@ def _tails_at(p: int, proposed: int) -> int:
 
 
 @implements(log_densities, Heavy)
-def _log_densities(likelihood: Heavy, table: Floats, start: int, size: int, theta: Floats, scores: Floats) -> None:
+def _log_densities(work: Heavy, table: Floats, start: int, size: int, theta: Floats, scores: Floats) -> None:
     for j in range(len(theta)):
-        subtract_mean(likelihood.gaussian, table, start, size, theta, j)
-        whitened_squares(likelihood.gaussian, size, theta, j, 1.0, 1 / theta[j, likelihood.dof_at], scores)
-        exponent = (theta[j, likelihood.dof_at] + likelihood.gaussian.p) / 2
+        subtract_mean(work.gaussian, table, start, size, theta, j)
+        whitened_squares(work.gaussian, size, theta, j, 1.0, 1 / theta[j, work.dof_at], scores)
+        exponent = (theta[j, work.dof_at] + work.gaussian.p) / 2
         for i in range(0, size, LANES):
             store(scores, j, i, theta[j, LOG_CONSTANT] - exponent * log(load(scores, j, i)))
 
@@ -110,11 +111,11 @@ def _add_weighted(
 
 @implements(accumulate, Heavy)
 def _accumulate(
-    likelihood: Heavy, table: Floats, start: int, size: int, theta: Floats, shares: Floats, stats: Floats, rng: Stream
+    work: Heavy, table: Floats, start: int, size: int, theta: Floats, shares: Floats, stats: Floats, rng: Stream
 ) -> None:
     for j in range(len(theta)):
-        subtract_mean(likelihood.gaussian, table, start, size, theta, j)
-        _add_weighted(likelihood, size, theta, j, shares, stats, rng)
+        subtract_mean(work.gaussian, table, start, size, theta, j)
+        _add_weighted(work, size, theta, j, shares, stats, rng)
 
 
 @implements(refresh, Heavy)
@@ -204,6 +205,7 @@ def _log_prior(prior: Tails, theta: Floats, exact: bool) -> float:
     return value
 
 # %% ../../../nbs/api/3_models/07_families/04_student/02_heavy_tails.ipynb #d7c1cc13
+@wraps_a_likelihood
 class HeavyIncomplete(NamedTuple):
     heavy: Heavy
     gaps: Incomplete  # Shares its deviations with `heavy`.
@@ -212,11 +214,11 @@ class HeavyIncomplete(NamedTuple):
 
 @implements(log_densities, HeavyIncomplete)
 def _log_densities_with_gaps(
-    likelihood: HeavyIncomplete, table: Floats, start: int, size: int, theta: Floats, scores: Floats
+    work: HeavyIncomplete, table: Floats, start: int, size: int, theta: Floats, scores: Floats
 ) -> None:
-    gaps, p = likelihood.gaps, likelihood.gaps.complete.p
+    gaps, p = work.gaps, work.gaps.complete.p
     for j in range(len(theta)):
-        dof = theta[j, likelihood.heavy.dof_at]
+        dof = theta[j, work.heavy.dof_at]
         fill_with_means(gaps, table, start, size, theta, j)
         whitened_squares(gaps.complete, size, theta, j, 1.0, 1 / dof, scores)
         for i in range(size):
@@ -229,7 +231,7 @@ def _log_densities_with_gaps(
 # %% ../../../nbs/api/3_models/07_families/04_student/02_heavy_tails.ipynb #01d63c7c
 @implements(accumulate, HeavyIncomplete)
 def _accumulate_with_gaps(
-    likelihood: HeavyIncomplete,
+    work: HeavyIncomplete,
     table: Floats,
     start: int,
     size: int,
@@ -238,11 +240,11 @@ def _accumulate_with_gaps(
     stats: Floats,
     rng: Stream,
 ) -> None:
-    gaps, (gaussian, _, _, squares, weights) = likelihood.gaps, likelihood.heavy
+    gaps, (gaussian, _, _, squares, weights) = work.gaps, work.heavy
     for j in range(len(theta)):
-        dof, tails_at = theta[j, likelihood.heavy.dof_at], _tails_at(gaussian.p, 0)
+        dof, tails_at = theta[j, work.heavy.dof_at], _tails_at(gaussian.p, 0)
         if rng is not None:
-            turn = likelihood.turn
+            turn = work.turn
             while row_sum(shares, j, size) > 0:  # Each copy of a row with gaps has its own weight, so they take turns.
                 fill_with_means(gaps, table, start, size, theta, j)
                 whitened_squares(gaussian, size, theta, j, 0.0, 1.0, squares)
@@ -254,7 +256,7 @@ def _accumulate_with_gaps(
                         gaps.weights[i] = gamma(rng, (dof + gaps.observed[i]) / 2, 0.0) * 2 / (dof + squares[j, i])
                     shares[j, i] -= turn[j, i]
                 fill_members(gaps, table, start, size, theta, j, turn, stats, rng)
-                _add_weighted(likelihood.heavy, size, theta, j, turn, stats, rng)
+                _add_weighted(work.heavy, size, theta, j, turn, stats, rng)
             continue
         fill_members(gaps, table, start, size, theta, j, shares, stats, None)
         whitened_squares(gaussian, size, theta, j, 0.0, 1.0, squares)
@@ -269,20 +271,11 @@ def _accumulate_with_gaps(
         add_moments(gaussian, size, weights, j, stats, 0)
         stats[j, COUNT] += row_sum(shares, j, size)
 
-
-@implements(refresh, HeavyIncomplete)
-def _refresh_with_gaps(likelihood: HeavyIncomplete, theta: Floats) -> bool:
-    return refresh(likelihood.heavy, theta)
-
-
-@implements(gradient, HeavyIncomplete)
-def _gradient_with_gaps(likelihood: HeavyIncomplete, stats: Floats, theta: Floats, slopes: Floats) -> None:
-    gradient(likelihood.heavy, stats, theta, slopes)
-
 # %% ../../../nbs/api/3_models/07_families/04_student/02_heavy_tails.ipynb #43b7288c
 _NODES, _NODE_WEIGHTS = (tuple(part.tolist()) for part in np.polynomial.legendre.leggauss(8))
 
 
+@wraps_a_likelihood
 class HeavyCensored(NamedTuple):
     fillings: Fillings
     dof_at: int
@@ -304,11 +297,11 @@ def _short_integrals(table: Floats, at: int, mean: float, root: float, dof: floa
 
 @implements(log_densities, HeavyCensored)
 def _log_probabilities(
-    likelihood: HeavyCensored, table: Floats, start: int, size: int, theta: Floats, scores: Floats
+    work: HeavyCensored, table: Floats, start: int, size: int, theta: Floats, scores: Floats
 ) -> None:
-    _, rules, values, weights, _ = likelihood.fillings
+    _, rules, values, weights, _ = work.fillings
     for j in range(len(theta)):
-        dof, mean, root = theta[j, likelihood.dof_at], theta[j, MEAN], theta[j, ROOT]
+        dof, mean, root = theta[j, work.dof_at], theta[j, MEAN], theta[j, ROOT]
         for i in range(0, size, LANES):
             store(scores, j, i, theta[j, LOG_CONSTANT] + _short_integrals(table, start + i, mean, root, dof))
         for i in range(size):
@@ -322,35 +315,18 @@ def _log_probabilities(
 
 @implements(accumulate, HeavyCensored)
 def _accumulate_within(
-    likelihood: HeavyCensored,
-    table: Floats,
-    start: int,
-    size: int,
-    theta: Floats,
-    shares: Floats,
-    stats: Floats,
-    rng: Stream,
+    work: HeavyCensored, table: Floats, start: int, size: int, theta: Floats, shares: Floats, stats: Floats, rng: Stream
 ) -> None:
     for j in range(len(theta)):
         add_filled(
-            likelihood.fillings,
+            work.fillings,
             table,
             start,
             size,
             theta,
             j,
-            theta[j, likelihood.dof_at],
+            theta[j, work.dof_at],
             shares,
             stats,
             rng,
         )
-
-
-@implements(refresh, HeavyCensored)
-def _refresh_within(likelihood: HeavyCensored, theta: Floats) -> bool:
-    return refresh(likelihood.fillings.exact, theta)
-
-
-@implements(gradient, HeavyCensored)
-def _gradient_within(likelihood: HeavyCensored, stats: Floats, theta: Floats, slopes: Floats) -> None:
-    gradient(likelihood.fillings.exact, stats, theta, slopes)

@@ -15,7 +15,7 @@ from ..._compiling.compile import implements, inlined, kernel
 from ..._compiling.conditionals import cholesky, gamma, solve_lower, solve_transposed
 from ..._compiling.handles import Handle
 from ..._data.checks import Floats
-from .gaussian_likelihood import MEAN, SUM, factor_at, scatter_at
+from .gaussian_likelihood import MEAN, SUM, scatter_at, set_precision
 from .offsets import CLASSED, Layout, cell_of, offset_at
 from ..hooks import COUNT, FREE, LOG_CONSTANT, log_prior, update
 from ..weights.by_unit import ByUnit, strength_at, unit_at
@@ -65,21 +65,10 @@ def _recentre(prior: Hierarchy, stats: Floats, theta: Floats, j: int, sign: floa
             prior.step[c] = sign * theta[j, offset_at(prior.layout, unit) + c]
         _shift(cell_of(prior.layout, stats, j, unit), prior.step)
 
-
-@kernel
-def _set_precisions(prior: Hierarchy, theta: Floats) -> None:
-    p = len(prior.scales)
-    for j in range(len(theta)):
-        for r in range(p):
-            for c in range(p):
-                prior.precisions[j, r, c] = 0.0
-                for i in range(max(r, c), p):
-                    prior.precisions[j, r, c] += theta[j, factor_at(p, i, r)] * theta[j, factor_at(p, i, c)]
-
 # %% ../../../nbs/api/3_models/07_families/07_unit_means/03_hierarchy.ipynb #cb24ffda
 @inlined
 def _integrate(prior: Hierarchy, cell: Floats, theta: Floats, j: int) -> None:
-    """Leave the factor C of Q in `factor`, and C⁻¹ b in `vector`."""
+    """Leave the factor G of Q in `factor`, and G⁻¹ b in `vector`."""
     p, at = len(prior.scales), prior.layout.first
     for r in range(p):
         prior.vector[r] = 0.0
@@ -195,7 +184,7 @@ def _update(prior: Hierarchy, stats: Floats, theta: Floats, rng: np.random.Gener
     k = len(theta)
     for j in range(k):
         _recentre(prior, stats, theta, j, 1.0)
-    _set_precisions(prior, theta)
+        set_precision(theta, j, prior.precisions[j])
     for unit in range(prior.layout.units):
         if k > 1 and rng.random() < _SWAP_RATE:
             _swap(prior, stats, theta, unit, rng)

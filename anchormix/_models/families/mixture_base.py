@@ -10,8 +10,8 @@ __all__ = ['Parameters', 'log_sum_exp', 'log_gamma', 'Components', 'named', 'sim
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, replace
-from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING, ClassVar, TypeAlias
 
 import numpy as np
 
@@ -136,11 +136,11 @@ def simulate(
     predictors = as_predictors(x, wanted)[0] if x is not None else np.empty((len(picks), 0))
     if len(predictors) != len(picks):
         raise ValueError(f"x has {len(predictors)} rows, but n is {len(picks)}. Give one row of x for each new y.")
-    chunks = [slice(start, start + 4096) for start in range(0, len(picks), 4096)]
-    chosen = ({name: value[picks[chunk]] for name, value in parameters.items()} for chunk in chunks)
-    return np.concatenate(
-        [kind._simulate(some, predictors[chunk, None], rng)[:, 0] for some, chunk in zip(chosen, chunks)]
-    )
+    rows = []
+    for chunk in (slice(start, start + 4096) for start in range(0, len(picks), 4096)):
+        chosen = {name: value[picks[chunk]] for name, value in parameters.items()}
+        rows.append(kind._simulate(chosen, predictors[chunk, None], rng)[:, 0])
+    return np.concatenate(rows)
 
 
 def sample_size(n: int, p: int) -> int:
@@ -154,11 +154,12 @@ class MixtureBase(Components, Displayed):
     @classmethod
     def _check_reading(cls, data: Data) -> None:
         if data.reading not in cls._readings:
-            needs = {
-                "intervals": "Intervals need family='gaussian' or 'student'",
-                "errors": "errors= needs family='gaussian'",
-            }
-            raise ValueError(f"{needs[data.reading]}. Change the family, or give exact values.")
+            need = (
+                "Intervals need family='gaussian' or 'student'"
+                if data.errors is None
+                else "errors= needs family='gaussian'"
+            )
+            raise ValueError(f"{need}. Change the family, or give exact values.")
 
     def _read(self, y: Table, x: Table | None, missing: str = "raise", errors: Table | None = None) -> Data:
         if missing == "model" and not self._marginalises:
@@ -202,11 +203,6 @@ class MixtureBase(Components, Displayed):
         rng = generator(seed)
         labels = rng.choice(self.k, size=sample_size(n, self.p), p=self.weights / self.weights.sum())
         return simulate(type(self), self._parameters, labels, x, self._columns[1], rng), labels
-
-    def _take(self, order: Integers) -> Self:
-        """The mixture whose component j is this one's `order[j]`."""
-        reordered: dict[str, Any] = {name: value[order] for name, value in self._parameters.items()}
-        return replace(self, weights=self.weights[order], **reordered)
 
     def _table(self) -> "pd.DataFrame":
         import pandas as pd

@@ -32,13 +32,15 @@ class Precisions(NamedTuple):
     @classmethod
     def create(cls, shape: float, rate: float | Floats | Gamma, scale: Floats, sharing: int = 1) -> "Precisions":
         if isinstance(rate, Gamma):
-            floor, hyper_rate = per_column("floor", rate.floor, len(scale)), per_column("rate", rate.rate, len(scale))
+            floor = per_column("floor", rate.floor, len(scale))
+            hyper_rate = per_column("rate", rate.rate, len(scale))
             return cls(shape, floor / scale**2, rate.shape, hyper_rate * scale**2, sharing)
         return cls(shape, per_column("rate", rate, len(scale)) / scale**2, 0.0, np.ones(len(scale)), sharing)
 
     def log_volume(self, roots: Floats, counts: Floats) -> Floats:
         """The area under each precision's conditional over its height, given its square root at the mode."""
-        shape, power = self.shape + counts / 2, self.shape - (self.shape > 1) + counts / 2
+        shape = self.shape + counts / 2
+        power = self.shape - (self.shape > 1) + counts / 2
         return log_gamma(shape) - shape * np.log(power) + power + 2 * (shape - power) * np.log(roots)
 
 
@@ -60,10 +62,8 @@ def current_rate(prior: Precisions, c: int, theta: Floats, at: int, rng: Stream)
 
 @kernel
 def log_precision_prior(prior: Precisions, c: int, theta: Floats, at: int, exact: bool) -> float:
-    summed, learned_shape = (
-        _summed_precision(prior, theta, at),
-        prior.hyper_shape + len(theta) / prior.sharing * prior.shape,
-    )
+    summed = _summed_precision(prior, theta, at)
+    learned_shape = prior.hyper_shape + len(theta) / prior.sharing * prior.shape
     value, power = -prior.offset[c] * summed, 2 * prior.shape - 1 if exact else 2 * mode_power(prior.shape)
     for j in range(len(theta)):
         value += power * math.log(theta[j, at]) / prior.sharing
@@ -86,10 +86,8 @@ class NormalGamma(NamedTuple):
 
     def log_volume(self, roots: Floats, counts: Floats) -> Floats:
         """`roots` is the diagonal of each U, (..., k, p)."""
-        volume, sharing = (
-            -np.log(self.kappa + counts[..., None] * roots**2).sum(axis=(-2, -1)) / 2,
-            self.precisions.sharing,
-        )
+        volume = -np.log(self.kappa + counts[..., None] * roots**2).sum(axis=(-2, -1)) / 2
+        sharing = self.precisions.sharing
         if self.known:
             return volume
         cells = self.span * counts.reshape(*counts.shape[:-1], -1, sharing).sum(axis=-1, keepdims=True)

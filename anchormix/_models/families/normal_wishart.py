@@ -36,7 +36,8 @@ class Conjugate(NamedTuple):
 
     def log_volume(self, roots: Floats, counts: Floats) -> Floats:
         """The volume under the conditional over its height, given the diagonal of each U at the mode, (..., k, p)."""
-        p, rows = len(self.mean), counts.reshape(*counts.shape[:-1], -1, self.sharing).sum(axis=-1)
+        p = len(self.mean)
+        rows = counts.reshape(*counts.shape[:-1], -1, self.sharing).sum(axis=-1)
         dof, power = np.maximum(self.dof + rows, p - 1 + 1e-6), self.power + rows
         volume = (dof - power) * np.log(roots[..., :: self.sharing, :]).sum(axis=-1) + p / 2 * (
             power - dof * np.log(power / 2)

@@ -16,7 +16,7 @@ from ..._compiling.conditionals import Stream
 from ..._compiling.lanes import LANES, lane_table, load, splat, store
 from ..._data.checks import Floats
 from .gaussian_likelihood import MEAN
-from ..hooks import Likelihood, accumulate, clear, log_densities, refresh
+from ..hooks import Likelihood, accumulate, clear, log_densities, wraps_a_likelihood
 from ..weights.by_unit import UNIT
 
 # %% ../../../nbs/api/3_models/07_families/07_unit_means/02_offsets.ipynb #8287dec5
@@ -41,6 +41,7 @@ def cell_of(layout: Layout, stats: Floats, j: int, unit: int) -> Floats:
     return stats[j, width * (1 + unit) : width * (2 + unit)]
 
 
+@wraps_a_likelihood
 class Offsets(NamedTuple):
     gaussian: Likelihood
     layout: Layout
@@ -120,8 +121,3 @@ def _accumulate(
         if table[UNIT - 1, numba.uintp(start + i)]:
             for j in range(len(theta)):
                 cell_of(work.layout, stats, j, int(table[UNIT, start + i]))[CLASSED] += shares[j, i]
-
-
-@implements(refresh, Offsets)
-def _refresh(work: Offsets, theta: Floats) -> bool:
-    return refresh(work.gaussian, theta)

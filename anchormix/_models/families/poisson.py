@@ -173,9 +173,8 @@ def _gradient(likelihood: Counts, stats: Floats, theta: Floats, slopes: Floats) 
 def _update(prior: Rates, stats: Floats, theta: Floats, rng: Stream) -> None:
     for j in range(len(theta)):
         for c in range(len(prior.rate)):
-            theta[j, LOG_RATE + c] = math.log(
-                gamma(rng, prior.shape, stats[j, TOTAL + c]) / (prior.rate[c] + stats[j, COUNT])
-            )
+            rate = gamma(rng, prior.shape, stats[j, TOTAL + c]) / (prior.rate[c] + stats[j, COUNT])
+            theta[j, LOG_RATE + c] = math.log(rate)
 
 
 @implements(log_prior, Rates)

@@ -70,11 +70,8 @@ class RegressionMixture(MixtureBase):
         super().__post_init__()
         coefficients = finite_array("coefficients", self.coefficients)
         variances = finite_array("variances", self.variances, above_zero=True)
-        if (
-            coefficients.ndim != 2
-            or coefficients.shape[1] < 2
-            or {coefficients.shape[:1], variances.shape} != {(self.k,)}
-        ):
+        shapes = {coefficients.shape[:1], variances.shape}
+        if coefficients.ndim != 2 or coefficients.shape[1] < 2 or shapes != {(self.k,)}:
             raise ValueError(f"coefficients must be ({self.k}, 1 + columns of x) and variances ({self.k},).")
         self._set(coefficients=coefficients, variances=variances)
 
@@ -223,9 +220,8 @@ def _update(prior: Coefficients, stats: Floats, theta: Floats, rng: Stream) -> N
             squares -= 2 * shift[r] * _residual_product(stats, j, terms, r)
             for c in range(terms):
                 squares += shift[r] * shift[c] * _design_product(stats, j, terms, max(r, c), min(r, c))
-        theta[j, _root_at(terms)] = math.sqrt(
-            gamma(rng, prior.noise.shape, stats[j, COUNT] / 2) / (rate + max(squares, 0.0) / 2)
-        )
+        precision = gamma(rng, prior.noise.shape, stats[j, COUNT] / 2) / (rate + max(squares, 0.0) / 2)
+        theta[j, _root_at(terms)] = math.sqrt(precision)
 
 # %% ../../../nbs/api/3_models/07_families/05_regression.ipynb #82376df6
 @implements(log_prior, Coefficients)
@@ -234,13 +230,9 @@ def _log_prior(prior: Coefficients, theta: Floats, exact: bool) -> float:
     value = log_precision_prior(prior.noise, 0, theta, _root_at(terms), exact)
     for j in range(len(theta)):
         for r in range(terms):
+            gap = theta[j, COEFFICIENT + r] - prior.mean[r]
             for c in range(terms):
-                value -= (
-                    (theta[j, COEFFICIENT + r] - prior.mean[r])
-                    * prior.precision[r, c]
-                    * (theta[j, COEFFICIENT + c] - prior.mean[c])
-                    / 2
-                )
+                value -= gap * prior.precision[r, c] * (theta[j, COEFFICIENT + c] - prior.mean[c]) / 2
     return value
 
 
@@ -313,9 +305,8 @@ class Regression(Family, name="regression"):
     def encode(self, parameters: Parameters) -> Floats:
         matrix, offset = self._to_user(0.0)
         roots = self.scale[0] / np.sqrt(parameters["variances"])
-        return np.concatenate(
-            [(parameters["coefficients"] - offset) @ np.linalg.inv(matrix).T, roots[..., None]], axis=-1
-        )
+        coefficients = (parameters["coefficients"] - offset) @ np.linalg.inv(matrix).T
+        return np.concatenate([coefficients, roots[..., None]], axis=-1)
 
     def decode(self, own: Floats) -> Parameters:
         matrix, offset = self._to_user(0.0)

@@ -21,7 +21,6 @@ from ..._data.misreading import warn_of_misreading
 from ..._data.profiles import warn_of_collinearity
 from ..._data.tables import refuse_cells
 from ..._data.ties import warn_of_ties
-from .adaptive_wishart import AdaptiveWishart
 from anchormix._models.families.elliptical import (
     correlated_noise,
     elliptical_quantities,
@@ -35,7 +34,6 @@ from ..hooks import LOCATION, KernelPrior, Likelihood
 from ..observations.censored import Fillings
 from ..observations.inexact import drawn_latent_values, log_interval_likelihoods, squares_seen
 from ..observations.missing import Incomplete
-from ..priors import IndependentNormalGamma, KnownVariance, NormalWishart
 
 # %% ../../../nbs/api/3_models/07_families/04_student/01_student.ipynb #8bc78fc8
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,11 +48,7 @@ class StudentMixture(MixtureBase):
     covariances: Floats
     dof: Floats
 
-    _dimensions: ClassVar[dict[str, tuple[str, ...]]] = {
-        "means": ("column",),
-        "covariances": ("column", "column_bis"),
-        "dof": (),
-    }
+    _dimensions = Gaussian.kind._dimensions | {"dof": ()}
     _marginalises: ClassVar[bool] = True
     _readings: ClassVar[tuple[str, ...]] = ("exact", "intervals")
 
@@ -68,11 +62,8 @@ class StudentMixture(MixtureBase):
     def _log_densities(self, values: Floats) -> Floats:
         squares, log_scales, observed = observed_distances(values, self.means, self.covariances)
         constants = np.array([[t_log_constant(dof, p) for dof in self.dof] for p in range(self.p + 1)])
-        return (
-            constants[observed[:, 0].astype(int)]
-            - log_scales
-            - (self.dof + observed) / 2 * np.log1p(squares / self.dof)
-        )
+        tails = (self.dof + observed) / 2 * np.log1p(squares / self.dof)
+        return constants[observed[:, 0].astype(int)] - log_scales - tails
 
     @staticmethod
     def _marginal(parameters: Parameters, column: int, grid: Floats) -> Floats:
@@ -89,8 +80,8 @@ class StudentMixture(MixtureBase):
     @staticmethod
     def _simulate(parameters: Parameters, x: Floats, rng: np.random.Generator) -> Floats:
         dof, rows = parameters["dof"][:, None, None], x.shape[1]
-        stretch = np.sqrt(dof / rng.chisquare(dof, (len(dof), rows, 1)))
-        return parameters["means"][:, None] + stretch * correlated_noise(parameters["covariances"], rows, rng)
+        widening = np.sqrt(dof / rng.chisquare(dof, (len(dof), rows, 1)))
+        return parameters["means"][:, None] + widening * correlated_noise(parameters["covariances"], rows, rng)
 
     def _inexact_likelihoods(self, data: Data) -> Floats:
         return log_interval_likelihoods(cast(Floats, data.bounds), self._parameters)
@@ -98,7 +89,8 @@ class StudentMixture(MixtureBase):
     @staticmethod
     def _latent_values(data: Data, parameters: Parameters, rng: np.random.Generator) -> Floats:
         if data.bounds is None:  # Given its weight, a row is Gaussian.
-            dof, squares = parameters["dof"], squares_seen(data.values, parameters["means"], parameters["covariances"])
+            dof = parameters["dof"]
+            squares = squares_seen(data.values, parameters["means"], parameters["covariances"])
             weights = rng.chisquare(dof + (~np.isnan(data.values)).sum(axis=1)) / (dof + squares)
             parameters = parameters | {"covariances": parameters["covariances"] / weights[:, None, None]}
         return drawn_latent_values(data, parameters, rng)
@@ -106,7 +98,7 @@ class StudentMixture(MixtureBase):
 # %% ../../../nbs/api/3_models/07_families/04_student/01_student.ipynb #3f9e94cc
 class Student(Gaussian, name="student"):
     kind = StudentMixture
-    priors = (IndependentNormalGamma, NormalWishart, AdaptiveWishart, KnownVariance)
+    priors = tuple(prior for prior in Gaussian.priors if prior._proper)
     draws = {
         "means": "For t components, their centres.",
         "covariances": "For t components, their scale matrices.",
@@ -140,9 +132,8 @@ class Student(Gaussian, name="student"):
         super().check_rows(data)
         if data.counts is not None and data.bounds is None:
             remedy = 'Each copy of such a row is drawn apart for t components. Drop them, or use family="gaussian".'
-            refuse_cells(
-                np.isnan(data.values) & (data.counts > 200)[:, None], data.names, "gaps with counts above 200", remedy
-            )
+            refused = np.isnan(data.values) & (data.counts > 200)[:, None]
+            refuse_cells(refused, data.names, "gaps with counts above 200", remedy)
 
     def kernel_prior(self) -> KernelPrior:
         # Steps of several sizes suit both a well determined dof and a vague one.

@@ -16,11 +16,12 @@ from ..._compiling.conditionals import Stream, multinomial
 from ..._compiling.elementary import exp, log, maximum
 from ..._compiling.lanes import BLOCK, LANES, Lanes, lane_table, load, splat, store, total, where_less
 from ..._data.checks import Floats, Integers
-from ..families.gaussian_likelihood import HALF_LOG_2PI, MEAN, ROOT, add_sums, like_exact_rows
-from ..hooks import Likelihood, accumulate, log_densities, row_sum
+from ..families.gaussian_likelihood import HALF_LOG_2PI, MEAN, ROOT, add_sums
+from ..hooks import Likelihood, accumulate, log_densities, row_sum, wraps_a_likelihood
 from .truncated_draws import MOST_NODES, draw_within, place_nodes, quadrature_rules
 
 # %% ../../../nbs/api/3_models/08_observations/05_censored.ipynb #8e4b178a
+@wraps_a_likelihood
 class Fillings(NamedTuple):
     exact: Likelihood
     rules: Floats
@@ -109,11 +110,8 @@ def _scaled_mills(mapped: float) -> float:
     return (x + 5) / fraction
 
 
-_MILLS_SERIES = tuple(
-    np.polynomial.chebyshev.cheb2poly(np.polynomial.chebyshev.chebinterpolate(np.vectorize(_scaled_mills), 21))[
-        ::-1
-    ].tolist()
-)
+_CHEBYSHEV = np.polynomial.chebyshev.chebinterpolate(np.vectorize(_scaled_mills), 21)
+_MILLS_SERIES = tuple(np.polynomial.chebyshev.cheb2poly(_CHEBYSHEV)[::-1].tolist())
 
 
 @inlined
@@ -129,11 +127,9 @@ def _mills(x: Lanes) -> Lanes:
 @inlined
 def _gaussian_parts(table: Floats, at: int, mean: float, root: float) -> tuple[Lanes, Lanes, Lanes]:
     """The log likelihood, E[z] and E[z²]."""
-    lower, upper, width = (
-        (load(table, 0, at) - mean) * root,
-        (load(table, 1, at) - mean) * root,
-        load(table, 2, at) * root,
-    )
+    lower = (load(table, 0, at) - mean) * root
+    upper = (load(table, 1, at) - mean) * root
+    width = load(table, 2, at) * root
     a, b = maximum(lower, 0.0 - upper), maximum(upper, 0.0 - lower)
     fall, height = exp(-0.5 * width * (a + b)), exp(-0.5 * a * a - HALF_LOG_2PI)
     near, far = _mills(maximum(a, 0.0 - a)), fall * _mills(b)
@@ -150,13 +146,13 @@ def _gaussian_parts(table: Floats, at: int, mean: float, root: float) -> tuple[L
     return exponent + log(maximum(factor, splat(1e-300))), where_less(lower + upper, 0.0, 0.0 - first, first), second
 
 # %% ../../../nbs/api/3_models/08_observations/05_censored.ipynb #4af2c575
+@wraps_a_likelihood
 class Censored(NamedTuple):
     fillings: Fillings
-    p: int = 1
 
 
 @implements(log_densities, Censored)
-def _log_densities(likelihood: Censored, table: Floats, start: int, size: int, theta: Floats, scores: Floats) -> None:
+def _log_densities(work: Censored, table: Floats, start: int, size: int, theta: Floats, scores: Floats) -> None:
     for j in range(len(theta)):
         for i in range(0, size, LANES):
             store(scores, j, i, _gaussian_parts(table, start + i, theta[j, MEAN], theta[j, ROOT])[0])
@@ -164,24 +160,14 @@ def _log_densities(likelihood: Censored, table: Floats, start: int, size: int, t
 
 @implements(accumulate, Censored)
 def _accumulate(
-    likelihood: Censored,
-    table: Floats,
-    start: int,
-    size: int,
-    theta: Floats,
-    shares: Floats,
-    stats: Floats,
-    rng: Stream,
+    work: Censored, table: Floats, start: int, size: int, theta: Floats, shares: Floats, stats: Floats, rng: Stream
 ) -> None:
     for j in range(len(theta)):
         if rng is not None:
-            add_filled(likelihood.fillings, table, start, size, theta, j, np.inf, shares, stats, rng)
+            add_filled(work.fillings, table, start, size, theta, j, np.inf, shares, stats, rng)
             continue
         root, sums, squares = theta[j, ROOT], splat(0.0), splat(0.0)
         for i in range(0, size, LANES):
             _, first, second = _gaussian_parts(table, start + i, theta[j, MEAN], root)
             sums, squares = sums + load(shares, j, i) * first, squares + load(shares, j, i) * second
         add_sums(stats, j, row_sum(shares, j, size), total(sums) / root, total(squares) / (root * root))
-
-
-like_exact_rows(Censored)

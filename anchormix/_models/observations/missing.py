@@ -19,14 +19,15 @@ from anchormix._models.families.gaussian_likelihood import (
     HALF_LOG_2PI,
     Multivariate,
     add_moments,
-    factor_at,
     scatter_at,
+    set_precision,
     subtract_mean,
     whitened_squares,
 )
-from ..hooks import COUNT, LOG_CONSTANT, accumulate, gradient, log_densities, refresh
+from ..hooks import COUNT, LOG_CONSTANT, accumulate, log_densities, wraps_a_likelihood
 
 # %% ../../../nbs/api/3_models/08_observations/02_missing.ipynb #8aab299c
+@wraps_a_likelihood
 class Incomplete(NamedTuple):
     complete: Multivariate
     precision: Floats
@@ -39,27 +40,21 @@ class Incomplete(NamedTuple):
 
     @classmethod
     def create(cls, p: int, diagonal: bool = False) -> "Incomplete":
-        matrices, gaps, rows = np.zeros((2, p, p)), np.zeros(p, dtype=np.int64), np.ones((3, BLOCK))
+        matrices = np.zeros((2, p, p))
+        gaps = np.zeros(p, dtype=np.int64)
+        rows = np.ones((3, BLOCK))
         return cls(Multivariate.create(p, diagonal), matrices[0], matrices[1], np.zeros(p), gaps, *rows)
 
 
 @kernel
 def _prepare(work: Incomplete, table: Floats, start: int, size: int, theta: Floats, j: int) -> None:
-    p = work.complete.p
     subtract_mean(work.complete, table, start, size, theta, j)
-    for r in range(p):
-        for c in range(r + 1):
-            value = 0.0
-            for i in range(r, p):
-                value += theta[j, factor_at(p, i, r)] * theta[j, factor_at(p, i, c)]
-            work.precision[r, c] = work.precision[c, r] = value
+    set_precision(theta, j, work.precision)
 
 
 @kernel
 def _fill(work: Incomplete, i: int, copies: float, rng: Stream) -> int:
-    """Fill the gaps of row i with the mean of its copies', or with zeros if it has none. Returns how many it worked
-    out.
-    """
+    """Fill the gaps of row i with its copies' mean, or with zeros if it has none. Returns how many it worked out."""
     deviations, gaps, count = work.complete.deviations, work.gaps, 0
     for c in range(work.complete.p):
         if math.isnan(deviations[c, i]):
@@ -123,35 +118,18 @@ def fill_members(
 
 # %% ../../../nbs/api/3_models/08_observations/02_missing.ipynb #7c90bd8c
 @implements(log_densities, Incomplete)
-def _log_densities(likelihood: Incomplete, table: Floats, start: int, size: int, theta: Floats, scores: Floats) -> None:
+def _log_densities(work: Incomplete, table: Floats, start: int, size: int, theta: Floats, scores: Floats) -> None:
     for j in range(len(theta)):
-        fill_with_means(likelihood, table, start, size, theta, j)
-        whitened_squares(likelihood.complete, size, theta, j, theta[j, LOG_CONSTANT], -0.5, scores)
+        fill_with_means(work, table, start, size, theta, j)
+        whitened_squares(work.complete, size, theta, j, theta[j, LOG_CONSTANT], -0.5, scores)
         for i in range(size):
-            scores[j, i] += likelihood.corrections[i]
+            scores[j, i] += work.corrections[i]
 
 
 @implements(accumulate, Incomplete)
 def _accumulate(
-    likelihood: Incomplete,
-    table: Floats,
-    start: int,
-    size: int,
-    theta: Floats,
-    shares: Floats,
-    stats: Floats,
-    rng: Stream,
+    work: Incomplete, table: Floats, start: int, size: int, theta: Floats, shares: Floats, stats: Floats, rng: Stream
 ) -> None:
     for j in range(len(theta)):
-        fill_members(likelihood, table, start, size, theta, j, shares, stats, rng)
-        stats[j, COUNT] += add_moments(likelihood.complete, size, shares, j, stats, 0)
-
-
-@implements(refresh, Incomplete)
-def _refresh(likelihood: Incomplete, theta: Floats) -> bool:
-    return refresh(likelihood.complete, theta)
-
-
-@implements(gradient, Incomplete)
-def _gradient(likelihood: Incomplete, stats: Floats, theta: Floats, slopes: Floats) -> None:
-    gradient(likelihood.complete, stats, theta, slopes)
+        fill_members(work, table, start, size, theta, j, shares, stats, rng)
+        stats[j, COUNT] += add_moments(work.complete, size, shares, j, stats, 0)

@@ -30,22 +30,22 @@ from anchormix._models.families.gaussian_likelihood import (
     ROOT,
     ROW_WEIGHT,
     SUM,
+    Multivariate,
+    Univariate,
     add_sums,
     factor_at,
-    like_exact_rows,
     scatter_at,
 )
-from ..hooks import COUNT, accumulate, log_densities, row_sum
+from ..hooks import COUNT, accumulate, log_densities, row_sum, wraps_a_likelihood
 
 # %% ../../../nbs/api/3_models/08_observations/06_noisy.ipynb #79cc9860
+@wraps_a_likelihood
 class NoisyColumn(NamedTuple):
-    p: int = 1
+    exact: Univariate = Univariate()
 
 
 @implements(log_densities, NoisyColumn)
-def _log_densities_1d(
-    likelihood: NoisyColumn, table: Floats, start: int, size: int, theta: Floats, scores: Floats
-) -> None:
+def _log_densities_1d(work: NoisyColumn, table: Floats, start: int, size: int, theta: Floats, scores: Floats) -> None:
     for j in range(len(theta)):
         mean, variance = theta[j, MEAN], 1 / (theta[j, ROOT] * theta[j, ROOT])
         for i in range(0, size, LANES):
@@ -55,27 +55,21 @@ def _log_densities_1d(
 
 @implements(accumulate, NoisyColumn)
 def _accumulate_1d(
-    likelihood: NoisyColumn,
-    table: Floats,
-    start: int,
-    size: int,
-    theta: Floats,
-    shares: Floats,
-    stats: Floats,
-    rng: Stream,
+    work: NoisyColumn, table: Floats, start: int, size: int, theta: Floats, shares: Floats, stats: Floats, rng: Stream
 ) -> None:
     for j in range(len(theta)):
         mean, variance, sums, squares = theta[j, MEAN], 1 / (theta[j, ROOT] * theta[j, ROOT]), splat(0.0), splat(0.0)
-        for i in range(0, size * (rng is None), LANES):
-            error = load(table, 1, start + i)
-            trust = variance / (variance + error)
-            true = trust * (load(table, 0, start + i) - mean)
-            sums, squares = (
-                sums + load(shares, j, i) * true,
-                squares + load(shares, j, i) * (true * true + trust * error),
-            )
+        if rng is None:
+            for i in range(0, size, LANES):
+                error = load(table, 1, start + i)
+                trust = variance / (variance + error)
+                true = trust * (load(table, 0, start + i) - mean)
+                sums += load(shares, j, i) * true
+                squares += load(shares, j, i) * (true * true + trust * error)
         add_sums(stats, j, row_sum(shares, j, size), total(sums), total(squares))
-        for i in range(size * (rng is not None)):
+        if rng is None:
+            continue
+        for i in range(size):
             copies = shares[j, i]
             if copies > 0:
                 kept = variance / (variance + table[1, start + i])
@@ -84,15 +78,14 @@ def _accumulate_1d(
                 scatter = 2 * doubt * gamma(rng, (copies - 1) / 2, 0.0) if copies > 1 else 0.0
                 add_sums(stats, j, 0.0, copies * drawn, copies * drawn * drawn + scatter)
 
-
-like_exact_rows(NoisyColumn)
-
 # %% ../../../nbs/api/3_models/08_observations/06_noisy.ipynb #0311bd84
+@wraps_a_likelihood
 class Noisy(NamedTuple):
+    exact: Multivariate
     p: int
     covariance: Floats
     factor: Floats
-    cross: Floats  # Line c is C⁻¹ times column c of the covariance.
+    cross: Floats  # Line c is G⁻¹ times column c of the covariance.
     whitened: Floats
     true: Floats
     vector: Floats
@@ -100,8 +93,11 @@ class Noisy(NamedTuple):
 
     @classmethod
     def create(cls, p: int) -> "Noisy":
-        (covariance, factor, cross), (whitened, true, vector) = np.zeros((3, p, p)), np.zeros((3, p))
-        return cls(p, covariance, factor, cross, whitened, true, vector, np.zeros(p, dtype=np.int64))
+        covariance, factor, cross = np.zeros((3, p, p))
+        whitened, true, vector = np.zeros((3, p))
+        return cls(
+            Multivariate.create(p), p, covariance, factor, cross, whitened, true, vector, np.zeros(p, dtype=np.int64)
+        )
 
 
 @kernel
@@ -130,17 +126,14 @@ def _whiten(work: Noisy, table: Floats, i: int, theta: Floats, j: int) -> int:
 
 
 @implements(log_densities, Noisy)
-def _log_densities(likelihood: Noisy, table: Floats, start: int, size: int, theta: Floats, scores: Floats) -> None:
+def _log_densities(work: Noisy, table: Floats, start: int, size: int, theta: Floats, scores: Floats) -> None:
     for j in range(len(theta)):
-        _set_covariance(likelihood, theta, j)
+        _set_covariance(work, theta, j)
         for i in range(size):
             scores[j, i] = 0.0
-            for r in range(_whiten(likelihood, table, start + i, theta, j)):
-                scores[j, i] -= (
-                    HALF_LOG_2PI
-                    + math.log(likelihood.factor[r, r])
-                    + 0.5 * likelihood.whitened[r] * likelihood.whitened[r]
-                )
+            for r in range(_whiten(work, table, start + i, theta, j)):
+                z = work.whitened[r]
+                scores[j, i] -= HALF_LOG_2PI + math.log(work.factor[r, r]) + 0.5 * z * z
 
 # %% ../../../nbs/api/3_models/08_observations/06_noisy.ipynb #9087db4e
 @kernel
@@ -184,19 +177,19 @@ def _add_outer(stats: Floats, j: int, vector: Floats, weight: float) -> None:
 # %% ../../../nbs/api/3_models/08_observations/06_noisy.ipynb #3414161b
 @implements(accumulate, Noisy)
 def _accumulate(
-    likelihood: Noisy, table: Floats, start: int, size: int, theta: Floats, shares: Floats, stats: Floats, rng: Stream
+    work: Noisy, table: Floats, start: int, size: int, theta: Floats, shares: Floats, stats: Floats, rng: Stream
 ) -> None:
-    p, true, vector = likelihood.p, likelihood.true, likelihood.vector
+    p, true, vector = work.p, work.true, work.vector
     for j in range(len(theta)):
-        _set_covariance(likelihood, theta, j)
+        _set_covariance(work, theta, j)
         for i in range(size):
             share = shares[j, i]
             if share == 0:
                 continue
-            _condition(likelihood, _whiten(likelihood, table, start + i, theta, j))
+            _condition(work, _whiten(work, table, start + i, theta, j))
             for r in range(p):
                 vector[r] = normal(rng) / math.sqrt(abs(share))
-            _colour(likelihood)
+            _colour(work)
             for r in range(p):
                 true[r] += vector[r]
                 stats[j, SUM + r] += share * true[r]
@@ -207,8 +200,5 @@ def _accumulate(
                 bartlett_column(vector, p, column, share, rng)
                 if rng is None:
                     vector[column] = 1.0
-                _colour(likelihood)
+                _colour(work)
                 _add_outer(stats, j, vector, share if rng is None else 1.0)
-
-
-like_exact_rows(Noisy)

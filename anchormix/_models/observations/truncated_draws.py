@@ -66,7 +66,7 @@ def draw_within(a: float, width: float, dof: float, rng: np.random.Generator) ->
 # %% ../../../nbs/api/3_models/08_observations/04_truncated_draws.ipynb #a2da8f73
 @cache
 def quadrature_rules() -> Floats:
-    """Steps and weights on (0, 1): one group of lanes for a short stretch, then two for a long one."""
+    """Steps and weights on (0, 1): one SIMD vector for a short distance, then two for a long one."""
     rules = lane_table(2, 3 * LANES)
     (short, short_weights), (long, long_weights) = (np.polynomial.legendre.leggauss(n) for n in (LANES, 2 * LANES))
     long = (long + 1) / 2
@@ -82,7 +82,7 @@ MOST_NODES = 4 * LANES
 def place_nodes(a: float, width: float, dof: float, rules: Floats, values: Floats, weights: Floats, used: int) -> int:
     """Append nodes, and return the new end. The weights sum to the probability over the density at the peak."""
     peak = max(a, 0.0)
-    stretch, reach = 1.0 if dof == np.inf else math.sqrt(dof + peak * peak), _reach(peak, 30.0, dof)
+    jacobian, reach = 1.0 if dof == np.inf else math.sqrt(dof + peak * peak), _reach(peak, 30.0, dof)
     for side in range(1 + (a < 0)):
         length = min(_step(peak, -a if side else width - (peak - a), dof), reach)
         short = length < min(1.5, reach / 4)
@@ -92,9 +92,9 @@ def place_nodes(a: float, width: float, dof: float, rules: Floats, values: Float
                 z, drop = peak + step, step * (peak + 0.5 * step)
             else:
                 grown = exp(step)
-                z = 0.5 * (peak * (grown + 1.0 / grown) + stretch * (grown - 1.0 / grown))
+                z = 0.5 * (peak * (grown + 1.0 / grown) + jacobian * (grown - 1.0 / grown))
                 drop = dof / 2 * log((dof + z * z) / (dof + peak * peak))
             store(values, 0, used, z * (1 - 2 * side))
-            store(weights, 0, used, exp(0.0 - drop) * load(rules, 1, at) * (length * stretch))
+            store(weights, 0, used, exp(0.0 - drop) * load(rules, 1, at) * (length * jacobian))
             used += LANES
     return used

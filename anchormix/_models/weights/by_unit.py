@@ -41,7 +41,7 @@ def unit_at(weights: ByUnit, unit: int) -> int:
 
 @inlined
 def strength_at(weights: ByUnit) -> int:
-    """Where log a is in a row of `theta`."""
+    """Where log φ is in a row of `theta`."""
     return -weights.units - 2
 
 # %% ../../../nbs/api/3_models/06_weights/03_unit_weights.ipynb #b8a09035
@@ -94,7 +94,7 @@ def _rising(weights: ByUnit, stats: Floats, low: int, high: int, strength: float
 
 @kernel
 def _shared_terms(weights: ByUnit, stats: Floats, theta: Floats) -> float:
-    """The part of the log posterior of the log a that involves their sum."""
+    """The part of the log posterior of the log φ that involves their sum."""
     summed, logs, k = 0.0, 0.0, len(theta)
     for j in range(k):
         summed += math.exp(theta[j, strength_at(weights)])
