@@ -62,7 +62,7 @@ def sweep(case: Case, sweeps: int, chains: int = 1, workers: int = 1, **options:
 
 
 def em_iteration(case: Case, iterations: int) -> float:
-    """Every pass chooses anchors. Passes spent on rejected leaps take time but are not counted."""
+    """Every pass chooses anchors. Passes spent on rejected SQUAREM steps take time but are not counted."""
     model = build_model(case.y, case.mixture.k, {})
     problem = Problem.of(model.parts, model.data, np.arange(model.k), EXACT, -1.0)
     return timed(lambda: climb(problem, Climb(model.pack("start", case.mixture)), iterations)) / (iterations + 1)
