@@ -46,8 +46,7 @@ class Mixture(MixtureBase):
     covariances: Floats
 
     _dimensions: ClassVar[dict[str, tuple[str, ...]]] = {"means": ("column",), "covariances": ("column", "column_bis")}
-    _marginalises: ClassVar[bool] = True
-    _readings: ClassVar[tuple[str, ...]] = ("exact", "intervals", "errors")
+    _readings: ClassVar[tuple[str, ...]] = ("exact", "gaps", "intervals", "errors")
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -269,11 +269,7 @@ def fit(
     criterion : for choosing k, the family or the covariance, as in `select_k`; the choice does not use your anchors
     per_component, starts : as in `anchored_em`, but the optimum with the most posterior mass wins, not the highest
     prior : None for `default_prior`
-    family : "gaussian", "student", "regression" or "poisson"; or "auto" for the better of the first two
-    covariance : for Gaussian and t components: "full"; "shared" by all components; "diagonal"; "shared-diagonal", as
-        in latent profile analysis; "spherical", with one variance for all columns; or "auto" for the best of these
-    missing : "raise", or "model" to fit rows with NaN, for Gaussian and t components
-    dof : for t components, their fixed degrees of freedom; None learns them
+    {the family, and the options of each part}
     x : the predictors of a regression, (n,) or (n, columns)
     classes : each row's class, or a missing value. The sorted classes name the first components, and their rows are
         anchors that also count towards the weights. A larger k adds "other 1" and so on.
@@ -283,8 +279,6 @@ def fit(
     groups : each row's unit, for a hierarchical model. Every unit gets its own weights and, for Gaussian components,
         means, drawn about the population's, which the summary reports with the `spread` between units. k and the
         anchors are chosen, and `em` and alpha computed, on the pooled rows.
-    share_means : with groups, whether only the weights differ between units. Any family can do that.
-    group_spread : a prior guess at the sd of a mean between units, or one a column; by default the column's sd / 2k
     draws : for each chain. None starts with 1,000, or 250 on very large data, and doubles the run until every R-hat is
         below 1.01 and every bulk and tail ESS at least 400, thinning so as to keep at most 4,000. It stops early, with
         a warning, if the chains stay in different modes.

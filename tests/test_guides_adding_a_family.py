@@ -14,6 +14,7 @@ from anchormix._compiling.compile import implements, kernel
 from anchormix._compiling.conditionals import gamma, mode_power
 from anchormix._data.checks import finite_array, positive, whole
 from anchormix._data.inputs import Data
+from anchormix._data.misreading import warn_of_misreading
 from anchormix._data.tables import refuse_cells
 from anchormix._data.ties import warn_of_ties
 from anchormix._engine.sampling.joint_test import passes, swept, trial_plan, z_scores
@@ -37,6 +38,7 @@ from anchormix._models.hooks import (
     weights_gradient,
 )
 from anchormix._models.model import build_model
+from anchormix._models.options import Option
 from anchormix._models.priors import Prior, number_or_columns, written
 from anchormix._models.weights.base import Weights
 from anchormix._models.weights.dirichlet import Concentration
@@ -177,10 +179,11 @@ def wait_prior(prior, theta, exact):
 
 
 class Erlang(Family, name="erlang"):
+    prior: ErlangGamma
     kind = ErlangMixture
     priors = (ErlangGamma,)
-    draws = {"rates": "(chain, draw, k, p), for Erlang components."}
-    options = {"stages": 1}
+    draws = {"rates": "(chain, draw, k, p), for Erlang components.", "stages": "(chain, draw, k), as given."}
+    options = {"stages": Option(1, "for Erlang components, the number of exponential stages")}
 
     @property
     def stages(self):
@@ -190,7 +193,8 @@ class Erlang(Family, name="erlang"):
         super().check_rows(refuse_non_positive(data))
 
     def warn_about(self, data):
-        warn_of_ties(data)  # Not of outliers: long waits are ordinary.
+        warn_of_misreading(data)
+        warn_of_ties(data)  # The default also warns of outliers, but long waits are ordinary.
 
     def default_prior(self, data, columns):
         return ErlangGamma(1, 0.1 * np.squeeze(columns.center) / self.stages)
@@ -245,12 +249,12 @@ def simulated(weights, rng):
     return before, rng.gamma(3, 1 / np.take_along_axis(before["rates"], allocations[..., None], axis=1))
 
 
-def keeps_the_joint_distribution(weights, hmc, **options):
+def keeps_the_joint_distribution(weights, gibbs_rate, **options):
     rng = np.random.default_rng(1)
     before, y = simulated(weights, rng)
     parts = build_model(Y, 3, ERLANG | {"prior": PRIOR_OF_TEST} | options).parts
     tables = [rows_of(parts, Data.of(one), *ANCHORED) for one in y]
-    plan = trial_plan(parts, before, rng)._replace(steps=4, gibbs_rate=hmc) if hmc is not None else None
+    plan = trial_plan(parts, before, rng)._replace(steps=4, gibbs_rate=gibbs_rate) if gibbs_rate < 1 else None
     after = swept(parts, before, tables, rng, plan=plan)
     return passes(z_scores(parts, *({"stages": np.full((len(y), 3), 3)} | draws for draws in (before, after)), y))
 
@@ -262,9 +266,9 @@ def gradient_matches_differences(**options):
     return np.allclose(surface(surface.start)[1], differences, atol=1e-3)
 
 
-@pytest.mark.parametrize("hmc", [None, 0])
-def test_the_joint_distribution(hmc):
-    assert keeps_the_joint_distribution({"weights": np.random.default_rng(0).dirichlet([1] * 3, 4000)}, hmc)
+@pytest.mark.parametrize("gibbs_rate", [1, 0])
+def test_the_joint_distribution(gibbs_rate):
+    assert keeps_the_joint_distribution({"weights": np.random.default_rng(0).dirichlet([1] * 3, 4000)}, gibbs_rate)
 
 
 def test_the_gradient():
@@ -280,6 +284,12 @@ def test_the_compiled_density_is_the_numpy_one():
     posterior = am.sample(Y, [[], []], chains=1, draws=1, burn=0, seed=0, **ERLANG)
     drawn = ErlangMixture(posterior.weights[0, 0], posterior.rates[0, 0], 3)
     np.testing.assert_allclose(posterior.logpdf(Y), drawn.logpdf(Y))
+
+
+def test_the_cut_off_is_where_the_weighted_densities_cross():
+    crossing = np.log(0.4 * 5**3 / (0.6 * 0.5**3)) / (5 - 0.5)
+    found = am.fit(Y[:, 0], 2, seed=0, **ERLANG).boundaries().iloc[0]
+    assert abs(found["mean"] - crossing) < 4 * found["sd"]
 
 
 def test_the_rates_are_recovered_and_the_option_survives_saving(tmp_path):
@@ -331,12 +341,14 @@ def learned_slopes(weights, stats, theta, slopes):
 
 
 class LearnedConcentration(Weights, spelling="mean_concentration="):
-    options = {"mean_concentration": None}
+    options = {"mean_concentration": Option(None, "the prior mean of a learned Dirichlet concentration")}
     own_dimensions = {"concentrations": ()}
     draws = {"concentrations": "(chain, draw, k), with mean_concentration=; the same for every component."}
 
     def __init__(self, data, k, concentration, structure):
         super().__init__(data, k, concentration, structure)
+        if concentration != 1:
+            raise ValueError("mean_concentration= replaces the prior's concentration. Give only one of them.")
         self.concentration = positive("mean_concentration", self.option("mean_concentration"))
 
     def kernel(self):
@@ -356,14 +368,14 @@ class LearnedConcentration(Weights, spelling="mean_concentration="):
         return {"concentration": draws["concentrations"]}
 
 
-@pytest.mark.parametrize("hmc", [None, 0.5])
-def test_the_joint_distribution_with_a_learned_concentration(hmc):
+@pytest.mark.parametrize("gibbs_rate", [1, 0.5])
+def test_the_joint_distribution_with_a_learned_concentration(gibbs_rate):
     rng = np.random.default_rng(0)
     deltas = rng.exponential(3, (4000, 1)).repeat(3, axis=1)
     sizes = rng.gamma(deltas) + 1e-150
     weights = {"weights": sizes / sizes.sum(axis=1, keepdims=True), "concentrations": deltas}
-    assert keeps_the_joint_distribution(weights, hmc, mean_concentration=3)
-    assert not keeps_the_joint_distribution(weights, hmc, mean_concentration=2)
+    assert keeps_the_joint_distribution(weights, gibbs_rate, mean_concentration=3)
+    assert not keeps_the_joint_distribution(weights, gibbs_rate, mean_concentration=2)
 
 
 def test_the_gradient_with_a_learned_concentration():

@@ -3,14 +3,25 @@
 import numpy as np
 import pytest
 
-from anchormix._models.options import Structure
+from anchormix._models import options as exported
+from anchormix._models.families.student import Student
+from anchormix._models.options import Option
 
 
 def test_an_option_at_its_default_is_not_given():
-    assert Structure("poisson", covariance="full", missing="raise").given == {}
-    assert Structure(covariance=np.str_("shared")).shared
+    assert exported.Structure("poisson", covariance="full", missing="raise").given == {}
+    assert exported.Structure(covariance=np.str_("shared")).shared
+
+
+def test_a_keyword_cannot_have_two_defaults():
+    class Rival(Student):
+        options = {"dof": Option(4, "")}
+
+    with pytest.raises(ValueError, match="family='student' takes dof= with another default"):
+        Rival.register("family='rival'", Rival.options)
+    assert exported.Structure("student", dof=4).given == {"dof": 4}
 
 
 def test_unknown_structures_list_the_choices():
     with pytest.raises(ValueError, match="'full', 'shared', 'diagonal'"):
-        Structure(covariance="tied")
+        exported.Structure(covariance="tied")

@@ -36,6 +36,15 @@ def test_a_class_leaves_one_component_and_a_count_multiplies():
     np.testing.assert_allclose(stats[:, [COUNT, FREE]], [[5.4, 5.4], [2.6, 2.6]])
 
 
+def test_what_lies_past_the_last_row_is_not_counted():
+    model = build_model([1, 1.5, 2], 2, {})
+    rows, theta = Observed.of(model.parts, model.data), model.pack("mixture", am.Mixture([0.2, 0.8], [0, 3], [1, 1]))
+    rows.table[:, 3:] = np.nan
+    stats = np.zeros((2, model.parts.stats_width))
+    assert np.isfinite(one_pass(model.parts.target(FOR_EM), rows, theta, lane_table(2), lane_table(2), stats))
+    assert stats[:, FREE].sum() == pytest.approx(3)
+
+
 def test_responsibilities_and_the_likelihood_match_scipy_where_densities_underflow():
     y = np.linspace(-100, 100, 21)
     logs = np.log([[0.2], [0.8]]) - (y - np.array([[0], [3]])) ** 2 / 2 - np.log(2 * np.pi) / 2

@@ -13,7 +13,7 @@ import xarray as xr
 
 import anchormix as am
 from anchormix._models.families.base import FAMILIES, PRIORS
-from anchormix._models.options import DEFAULTS
+from anchormix._models.options import OPTIONS
 from anchormix._results.storage import FORMAT
 
 FAITHFUL = am.datasets.faithful().set_axis(pd.Index([f"eruption {i}" for i in range(272)], name="id"))
@@ -67,7 +67,7 @@ def test_a_fit_survives_saving_and_pickling_and_can_go_on(case, tmp_path):
     [
         (PRIORS, "NormalWishart", "the prior NormalWishart"),
         (FAMILIES, "student", "family='student'"),
-        (DEFAULTS, "dof", "the option dof="),
+        (OPTIONS, "dof", "the option dof="),
     ],
 )
 def test_a_part_that_is_not_imported_is_named(tmp_path, monkeypatch, registry, name, message):

@@ -43,6 +43,7 @@ def test_the_signature_is_short_and_has_the_models_options():
     parameters = inspect.signature(fit).parameters
     assert {"prior", "family", "covariance", "missing", "dof", "groups", "share_means"} < parameters.keys()
     assert parameters["family"].default == "gaussian" and max(len(str(one)) for one in parameters.values()) < 25
+    assert all(words in fit.__doc__ for words in ('"regression"', "\ndof : the fixed", "\nshare_means : "))
 
 
 def test_no_public_signature_spells_out_numpys_private_types():

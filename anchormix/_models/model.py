@@ -9,6 +9,7 @@ __all__ = ['ROW_OPTIONS', 'CommonOptions', 'ModelOptions', 'Model', 'collapse_er
 # %% ../../nbs/api/3_models/05_model.ipynb #b17c6445
 import hashlib
 import inspect
+import textwrap
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypedDict, Unpack
@@ -24,7 +25,7 @@ from .catalogue import FAMILIES
 from .families.base import FAMILIES_BY_UNIT, Family
 from .families.mixture_base import MixtureBase, as_mixture
 from .observations.base import observations_of
-from .options import DEFAULTS, Structure
+from .options import OPTIONS, Structure
 from .parts import Parts
 from .priors import Prior
 from .weights.base import KINDS_OF_WEIGHTS
@@ -46,7 +47,7 @@ class CommonOptions(TypedDict, total=False):
 
 
 class ModelOptions(CommonOptions, total=False):
-    """The keywords that describe a model. `fit` documents them."""
+    """The keywords that describe a model, for type checkers. `fit` documents them."""
 
     family: str
     covariance: str
@@ -212,21 +213,31 @@ def model_of(data: Data, k: int, prior: Prior | None, structure: Structure) -> M
 ROW_OPTIONS = ("x", "counts", "classes", "errors", "groups")
 
 
+def _help_on_parts() -> str:
+    names = ", ".join(f'"{name}"' for name in FAMILIES)
+    lines = [f'family : {names}; or "auto" for the better of Gaussian and t components']
+    lines += [f"{name} : {option.description}" for name, option in OPTIONS.items()]
+    return "\n".join(textwrap.fill(line, 116, subsequent_indent="    ") for line in lines)
+
+
 def takes_a_model(function: Function) -> Function:
     signature = inspect.signature(function)
     *named, rest = signature.parameters.values()
-    defaults = {"prior": None, "family": "gaussian"} | DEFAULTS | dict.fromkeys(ROW_OPTIONS)
+    of_parts = {name: option.default for name, option in OPTIONS.items()}
+    defaults = {"prior": None, "family": "gaussian"} | of_parts | dict.fromkeys(ROW_OPTIONS)
     names = [name for name in defaults if name not in signature.parameters]
     added = [inspect.Parameter(name, rest.KEYWORD_ONLY, default=defaults[name]) for name in names]
     plain = [parameter.replace(annotation=rest.empty) for parameter in (*named, *added, rest)]
     function.__dict__["__signature__"] = signature.replace(parameters=plain)
+    if "{the family" in (text := inspect.getdoc(function) or ""):
+        function.__doc__ = text.replace("{the family, and the options of each part}", _help_on_parts())
     return function
 
 
 def data_of(y: Table | Data, options: Mapping[str, Any]) -> Data:
     if isinstance(y, Data):
         return y
-    if unknown := [name for name in options if name not in ("prior", "family", *ROW_OPTIONS, *DEFAULTS)]:
+    if unknown := [name for name in options if name not in ("prior", "family", *ROW_OPTIONS, *OPTIONS)]:
         raise TypeError(
             f"Unknown keyword {listing(map(repr, unknown))}. Check its spelling against the function's help."
         )

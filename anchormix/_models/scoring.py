@@ -52,10 +52,11 @@ def score_block(
     target: Target, table: Floats, classes: Floats, start: int, size: int, theta: Floats, scores: Floats
 ) -> None:
     """Set `scores[j, i]` to the log of weight × density, or to -1e300 where the row has another class."""
-    for j in range(len(theta)):
-        store(scores, j, (size - 1) // LANES * LANES, splat(0.0))
     log_densities(target.likelihood, table, start, size, theta, scores)
     add_log_weights(target.weights, table, start, size, theta, scores)
+    last = (size - 1) // LANES * LANES
+    for j in range(len(theta)):
+        store(scores, j, last, where_less(lane_numbers(), size - last, load(scores, j, last), 0.0))
     if len(classes):
         for j in range(len(theta)):
             for i in range(0, size, LANES):

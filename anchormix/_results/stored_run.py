@@ -21,7 +21,7 @@ from .._models.families.base import FAMILIES, PRIORS
 from .._models.families.mixture_base import log_sum_exp
 from .._models.hooks import COUNT, LOCATION, LOG_WEIGHT
 from .._models.model import Model, model_of
-from .._models.options import DEFAULTS, Structure
+from .._models.options import OPTIONS, Structure
 from .arviz import datasets_of
 from .stored_index import restore_index, store_index
 from ..anchors import Anchors
@@ -46,12 +46,13 @@ def store_run(run: Run) -> Stored:
         "probability_sums": (("component", "row"), run.probability_sums),
     }
     datasets = datasets_of(run, data) | {"sampler": xr.Dataset(state)}
+    options = {name: part.option(name) for part in (family, run.model.parts.weights) for name in part.options}
     notes = {
         "columns": [asdict(columns) for columns in family.columns],
         "classes": data.class_names,
         "components": run.anchors.names,
         "anchors": run.anchors.rows,
-        "structure": {"family": family.structure.family} | family.structure.given,
+        "structure": {"family": family.structure.family} | options,
         "prior": family.prior._plain(),
         "settings": asdict(run.settings),
         "until_kept": run.until_kept,
@@ -87,7 +88,7 @@ def _prior(plain: Any) -> Any:
 def _structure(plain: dict[str, Any]) -> Structure:
     if plain["family"] not in FAMILIES:
         raise Undefined(f"family={plain['family']!r}")
-    if unknown := plain.keys() - {"family", *DEFAULTS}:
+    if unknown := plain.keys() - {"family", *OPTIONS}:
         raise Undefined(f"the option {min(unknown)}=")
     return Structure(**plain)
 

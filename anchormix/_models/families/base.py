@@ -101,8 +101,8 @@ class Required(Part, ABC):
         """Rough values for those columns, (k, columns), from k non-empty clusters of standardised rows."""
 
 # %% ../../../nbs/api/3_models/07_families/02_family.ipynb #4802cf7a
-class _Advising:
-    structure: Structure
+class _Advising(Part):
+    kind: ClassVar[type[MixtureBase]]
     profile: Profile
 
     def check_rows(self, data: Data) -> None:
@@ -115,9 +115,9 @@ class _Advising:
 
     def warn_about(self, data: Data) -> None:
         warn_of_misreading(data)
-        warn_of_ties(data)
+        warn_of_ties(data, discrete=self.kind._discrete)
         warn_of_outliers(data, self.profile)
-        if self.structure.correlated:
+        if self.structure.correlated and not self.kind._discrete:
             warn_of_collinearity(data, self.profile)
 
     def warn_about_mode(self, mixture: MixtureBase, names: Sequence[str]) -> None:
@@ -145,7 +145,9 @@ class Family(Required, _Advising):
             )
         self.pooled().kernel_prior()  # Refuses a prior of the wrong dimension now.
 
-    def __init_subclass__(cls, name: str, by_unit: bool = False) -> None:
+    def __init_subclass__(cls, name: str | None = None, by_unit: bool = False) -> None:
+        if name is None:
+            return
         PRIORS.update({kind.__name__: kind for prior in cls.priors for kind in (prior, *prior._parts)})
         if by_unit:
             FAMILIES_BY_UNIT[name] = cls
@@ -156,10 +158,12 @@ class Family(Required, _Advising):
 
     def likelihood_for(self, observations: str) -> Likelihood:
         """For each kind of observation that its mixture can read."""
+        if observations != "exact":
+            raise NotImplementedError(f"{type(self).__name__}.likelihood_for must supply one for {observations!r}.")
         return self.likelihood()
 
     def units(self) -> Floats:
-        """What each column is divided by before the kernels see it."""
+        """`self.scale`, a typical spread of each column. It also scales `positions`, whatever `standardise` does."""
         return self.profile.spread
 
     def standardise(self, values: Floats) -> Floats:

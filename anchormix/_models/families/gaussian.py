@@ -9,7 +9,7 @@ __all__ = ['range_prior', 'spherical_prior', 'adaptive_prior', 'shared_prior', '
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from ..hooks import KernelPrior, Likelihood
 from ..observations.censored import Censored, Fillings
 from ..observations.missing import Incomplete
 from ..observations.noisy import Noisy, NoisyColumn
+from ..options import Option
 from anchormix._models.priors import (
     Gamma,
     GaussianPrior,
@@ -78,7 +79,14 @@ class Gaussian(Family, name="gaussian"):
         "means": "(chain, draw, k, p), for Gaussian components.",
         "covariances": "(chain, draw, k, p, p), for Gaussian components.",
     }
-    options: ClassVar[dict[str, Any]] = {"covariance": "full", "missing": "raise"}
+    options = {
+        "covariance": Option(
+            "full",
+            'for Gaussian and t components: "full"; "shared" by all components; "diagonal"; "shared-diagonal", as in '
+            'latent profile analysis; "spherical", with one variance for all columns; or "auto" for the best of these',
+        ),
+        "missing": Option("raise", '"raise", or "model" to fit rows with NaN, for Gaussian and t components'),
+    }
     automatic = True
     prior: GaussianPrior
 

@@ -44,9 +44,8 @@ class Components(Frozen):
     columns: Sequence[str] | None = None
 
     _dimensions: ClassVar[dict[str, tuple[str, ...]]]  # Each parameter's axes, after the component's.
-    _marginalises: ClassVar[bool] = False  # Whether rows may have missing values.
     _readings: ClassVar[tuple[str, ...]] = ("exact",)  # The ways of observing a row that it has a likelihood for.
-    _discrete: ClassVar[bool] = False
+    _discrete: ClassVar[bool] = False  # Whether values are counts: drawn as bars, and not compared with densities.
 
     def __post_init__(self) -> None:
         weights = finite_array("weights", self.weights)
@@ -84,7 +83,7 @@ class Components(Frozen):
 
     @staticmethod
     def _marginal(parameters: Parameters, column: int, grid: Floats) -> Floats:
-        """Each component's density of one column on a grid, (..., k, grid)."""
+        """Each component's density of one column on a grid, (..., k, grid); 0 outside its support."""
         raise ValueError("These components have no density of one column alone. Use plots.regressions.")
 
     @staticmethod
@@ -94,7 +93,7 @@ class Components(Frozen):
 
     @abstractmethod
     def _log_densities(self, values: Floats) -> Floats:
-        """The log density of each row under each component, (n, k)."""
+        """The log density of each row under each component, (n, k); -inf outside its support."""
 
     @staticmethod
     @abstractmethod
@@ -162,7 +161,7 @@ class MixtureBase(Components, Displayed):
             raise ValueError(f"{need}. Change the family, or give exact values.")
 
     def _read(self, y: Table, x: Table | None, missing: str = "raise", errors: Table | None = None) -> Data:
-        if missing == "model" and not self._marginalises:
+        if missing == "model" and "gaps" not in self._readings:
             raise ValueError('missing="model" needs Gaussian or t components. Drop the incomplete rows.')
         data = as_data(y, x, missing=missing, like=self._columns, errors=errors)
         self._check_reading(data)

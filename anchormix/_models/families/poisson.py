@@ -18,10 +18,8 @@ from ..._compiling.conditionals import Stream, gamma, mode_power
 from ..._compiling.lanes import LANES, load, splat, store, total
 from ..._data.checks import Floats, Table, finite_array, positive
 from ..._data.inputs import Data
-from ..._data.misreading import warn_of_misreading
-from ..._data.profiles import Profile, warn_of_outliers
+from ..._data.profiles import Profile
 from ..._data.tables import refuse_cells
-from ..._data.ties import warn_of_ties
 from .base import Family, per_column
 from .mixture_base import MixtureBase, Parameters
 from anchormix._models.hooks import (
@@ -230,8 +228,3 @@ class Poisson(Family, name="poisson"):
 
     def log_jacobian(self, values: Floats) -> Floats:
         return -_log_factorials(values)
-
-    def warn_about(self, data: Data) -> None:
-        warn_of_misreading(data)
-        warn_of_ties(data, discrete=True)
-        warn_of_outliers(data, self.profile)

@@ -34,6 +34,7 @@ from ..hooks import LOCATION, KernelPrior, Likelihood
 from ..observations.censored import Fillings
 from ..observations.inexact import drawn_latent_values, log_interval_likelihoods, squares_seen
 from ..observations.missing import Incomplete
+from ..options import Option
 
 # %% ../../../nbs/api/3_models/07_families/04_student/01_student.ipynb #8bc78fc8
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,8 +50,7 @@ class StudentMixture(MixtureBase):
     dof: Floats
 
     _dimensions = Gaussian.kind._dimensions | {"dof": ()}
-    _marginalises: ClassVar[bool] = True
-    _readings: ClassVar[tuple[str, ...]] = ("exact", "intervals")
+    _readings: ClassVar[tuple[str, ...]] = ("exact", "gaps", "intervals")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -104,7 +104,7 @@ class Student(Gaussian, name="student"):
         "covariances": "For t components, their scale matrices.",
         "dof": "(chain, draw, k), for t components.",
     }
-    options = Gaussian.options | {"dof": None}
+    options = Gaussian.options | {"dof": Option(None, "the fixed degrees of freedom of a t; None learns them")}
     relative_cost = 6.0
 
     @property

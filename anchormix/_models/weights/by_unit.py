@@ -19,7 +19,7 @@ from ..._data.checks import Floats
 from ..._data.inputs import Data
 from ..families.mixture_base import Parameters
 from ..hooks import FREE, LOG_WEIGHT, add_log_weights, count_rows, normalise_weights, update_weights
-from ..options import Structure
+from ..options import Option, Structure
 from .base import Weights
 from .dirichlet import plain_weights
 
@@ -152,7 +152,7 @@ def _update(weights: ByUnit, stats: Floats, theta: Floats, rng: np.random.Genera
 
 # %% ../../../nbs/api/3_models/06_weights/03_unit_weights.ipynb #505285b7
 class UnitWeights(Weights, spelling="groups="):
-    options = {"share_means": False}
+    options = {"share_means": Option(False, "with groups, whether only the weights differ by unit; for any family")}
     own_dimensions = {"group_weights": ("group",), "weight_spreads": (), "weight_strengths": ()}
     has_mode = False
 
