@@ -62,7 +62,7 @@ class AnchoredGaussianMixture(DensityMixin, BaseEstimator):
     The parameters are those of `anchormix.fit`, with `n_components` for k and `random_state` for seed. After fitting,
     `fit_` is the whole `Fit`, `anchors_` its anchors, and `weights_`, `means_` and `covariances_` the posterior means.
     `precisions_` are the inverses of those covariances; both are (k, p, p) under every structure. `converged_` says
-    whether EM and the chains both did, and `n_iter_` is the number of EM's iterations.
+    whether EM and the MCMC chains both did, and `n_iter_` is the number of EM's iterations.
     `covariance` also takes scikit-learn's "tied" and "diag", and may be given as `covariance_type`.
     """
 
@@ -85,10 +85,14 @@ class AnchoredGaussianMixture(DensityMixin, BaseEstimator):
         workers: int | None = None,
         random_state: Seed | np.random.RandomState = None,
     ) -> None:
-        self.n_components, self.anchoring, self.per_component = n_components, anchoring, per_component
-        self.covariance, self.covariance_type, self.missing, self.prior = covariance, covariance_type, missing, prior
-        self.starts, self.chains, self.draws, self.burn, self.thin = starts, chains, draws, burn, thin
-        self.moves, self.workers, self.random_state = moves, workers, random_state
+        self.n_components, self.per_component = n_components, per_component
+        self.anchoring, self.missing = anchoring, missing
+        self.covariance, self.covariance_type = covariance, covariance_type
+        self.prior = prior
+        self.starts, self.chains = starts, chains
+        self.draws, self.burn = draws, burn
+        self.thin, self.moves = thin, moves
+        self.workers, self.random_state = workers, random_state
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -119,17 +123,21 @@ class AnchoredGaussianMixture(DensityMixin, BaseEstimator):
         Rows whose `partial_labels` are not -1 or missing become anchors: of that component, or of the sorted names.
         """
         self.__dict__.pop("fit_", None)  # If this fit fails, the last one must not answer under the new column names.
-        table, options = self._read(X, reset=True), self.get_params(deep=False)
-        k, seed = whole("n_components", options.pop("n_components")), _seed(options.pop("random_state"))
+        table = self._read(X, reset=True)
+        options = self.get_params(deep=False)
+        k = whole("n_components", options.pop("n_components"))
+        seed = _seed(options.pop("random_state"))
         options["covariance"] = _structure(self.covariance, options.pop("covariance_type"))
         check_aligned(index_of(X), partial_labels, "X", "partial_labels")
         anchors = None if partial_labels is None else _anchors_from(partial_labels, len(table), k)
         options |= {} if anchors is None else {"anchors": anchors, "per_component": 1}
         self.fit_ = workflow.fit(table, k, counts=sample_weight, classes=classes, seed=seed, progress=False, **options)
-        posterior, self.anchors_ = self.fit_.posterior, self.fit_.anchors
-        self.weights_, self.means_ = posterior.weights.mean(axis=(0, 1)), posterior.means.mean(axis=(0, 1))
-        self.covariances_ = posterior.covariances.mean(axis=(0, 1))
-        self.precisions_, self.n_iter_ = np.linalg.inv(self.covariances_), len(self.fit_.em.trace)
+        self.anchors_ = self.fit_.anchors
+        self.weights_ = self.fit_.posterior.weights.mean(axis=(0, 1))
+        self.means_ = self.fit_.posterior.means.mean(axis=(0, 1))
+        self.covariances_ = self.fit_.posterior.covariances.mean(axis=(0, 1))
+        self.precisions_ = np.linalg.inv(self.covariances_)
+        self.n_iter_ = len(self.fit_.em.trace)
         self.converged_ = self.fit_.em.converged and has_converged(self.fit_.summary())
         return self
 
@@ -162,19 +170,17 @@ class AnchoredGaussianMixture(DensityMixin, BaseEstimator):
 
     def score(self, X: Table, y: object = None, sample_weight: ArrayLike | None = None) -> float:
         """The mean of `score_samples`."""
-        return float(
-            np.average(self.score_samples(X), weights=None if sample_weight is None else read_counts(sample_weight))
-        )
+        scores = self.score_samples(X)
+        return float(np.average(scores, weights=None if sample_weight is None else read_counts(sample_weight)))
 
     def _criteria(self, X: Table, sample_weight: ArrayLike | None) -> dict[str, float]:
         check_is_fitted(self)
         model = self.fit_.posterior._model
-        return criteria_of(
-            model, model.read(self._read(X, reset=False), None, counts=sample_weight), self.fit_.em.mixture
-        )
+        data = model.read(self._read(X, reset=False), None, counts=sample_weight)
+        return criteria_of(model, data, self.fit_.em.mixture)
 
     def bic(self, X: Table, sample_weight: ArrayLike | None = None) -> float:
-        """The Bayesian information criterion on X, at EM's mode. Lower is better."""
+        """The Bayesian information criterion on X, at EM's MAP estimate. Lower is better."""
         return self._criteria(X, sample_weight)["bic"]
 
     def aic(self, X: Table, sample_weight: ArrayLike | None = None) -> float:

@@ -40,7 +40,7 @@ def said_of(y, **options):
         pd.cut(LENGTHS, np.arange(0.5, 60, 3)).value_counts(),
     ],
 )
-def test_a_frequency_table_is_noticed_and_the_remedy_finds_the_groups(table):
+def test_a_frequency_table_is_noticed_and_the_remedy_finds_the_components(table):
     (message,) = [message for message in said_of(table) if "frequency table" in message]
     names = {"am": am, "np": np, "pd": pd, "table": table, "k": 2}
     exec(

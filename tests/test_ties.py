@@ -57,7 +57,7 @@ def test_each_kind_is_named_also_in_a_table_of_counts(y, words):
     assert re.search(words, said_of(y * 1.0)) and said_of(values, counts=counts) == said_of(y * 1.0)
 
 
-def test_round_groups_significant_figures_and_short_scales_are_left_alone():
+def test_round_clusters_significant_figures_and_short_scales_are_left_alone():
     rng = np.random.default_rng(0)
     assert (
         said_of([float(f"{value:.2g}") for value in rng.lognormal(2, 0.7, 2000)])

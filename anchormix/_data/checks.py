@@ -78,7 +78,8 @@ def warn(message: str, category: type[AnchormixWarning]) -> None:
     if (messages := _collector.get()) is not None:
         messages.append(message)
         return
-    package, frame, level = str(Path(__file__).parent.parent) + os.sep, sys._getframe(), 1
+    package = str(Path(__file__).parent.parent) + os.sep
+    frame, level = sys._getframe(), 1
     while frame.f_back is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
@@ -185,7 +186,7 @@ def finite_array(name: str, value: ArrayLike, *, above_zero: bool = False) -> Fl
     except (TypeError, ValueError):
         raise TypeError(f"{name} must be a number or a regular array of numbers, not {value!r}.") from None
     if array.size == 0 or not np.isfinite(array).all() or (above_zero and (array <= 0).any()):
-        raise ValueError(f"{name} must hold {'positive, ' * above_zero}finite numbers, not {value!r}.")
+        raise ValueError(f"{name} must hold {'positive, ' if above_zero else ''}finite numbers, not {value!r}.")
     return array
 
 # %% ../../nbs/api/5_data/1_in/01_checks.ipynb #161638cd

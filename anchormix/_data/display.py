@@ -42,14 +42,13 @@ def _folded(table: "pd.DataFrame") -> tuple["pd.DataFrame", "pd.DataFrame"]:
 def table_html(table: "pd.DataFrame") -> str:
     main, correlations = _folded(table)
     inside = correlations.to_html(border=0) if correlations.size < 20_000 else "There are too many to show."
-    return main.to_html(border=0) + f"<details><summary>Correlations</summary>{inside}</details>" * (
-        len(correlations) > 0
-    )
+    details = f"<details><summary>Correlations</summary>{inside}</details>" if len(correlations) else ""
+    return main.to_html(border=0) + details
 
 
 def table_text(table: "pd.DataFrame") -> str:
     main, correlations = _folded(table)
-    return main.to_string() + "\nCorrelations are not shown here." * (len(correlations) > 0)
+    return main.to_string() + ("\nCorrelations are not shown here." if len(correlations) else "")
 
 # %% ../../nbs/api/5_data/1_in/13_display.ipynb #3ba23da0
 class Displayed(ABC):

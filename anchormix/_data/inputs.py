@@ -6,6 +6,7 @@
 __all__ = ['LARGEST', 'ROW_FIELDS', 'Data', 'closed', 'as_predictors', 'as_data']
 
 # %% ../../nbs/api/5_data/1_in/06_inputs.ipynb #2727473b
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -100,7 +101,8 @@ class Data(Frozen):
 # %% ../../nbs/api/5_data/1_in/06_inputs.ipynb #5f68e41e
 def closed(bounds: Floats) -> Floats:
     """NaN for a row that is open at both ends."""
-    ends, widths = bounds[np.isfinite(bounds)], bounds[:, 1] - bounds[:, 0]
+    ends = bounds[np.isfinite(bounds)]
+    widths = bounds[:, 1] - bounds[:, 0]
     usual = np.median(widths[np.isfinite(widths)]) if np.isfinite(widths).any() else 0
     reach = max(usual, np.ptp(ends) / 10 if len(ends) else 0) or 1.0
     result = np.where(np.isinf(bounds), bounds[:, ::-1] + [-reach, reach], bounds)
@@ -113,24 +115,20 @@ def _refuse_extremes(values: Floats, names: Sequence[str]) -> None:
 
 
 def _refuse_empty_columns(data: Data) -> None:
-    if (empty := np.isnan(data.values).sum(axis=0) == data.n).any():
-        remedy = 'Drop it with frame.dropna(axis=1, how="all").'
-        if empty[-1] and header_is_short(data.index) and not data.names[-1].startswith("Unnamed: "):
-            remedy += (
-                " But if the file's lines end in a separator, the columns have shifted: read it with index_col=False."
-            )
-        raise ValueError(
-            f"Column {listing(repr(name) for name, hit in zip(data.names, empty) if hit)} is empty. {remedy}"
-        )
+    empty = [np.isnan(column).all() for column in data.values.T]
+    remedy = 'Drop it with frame.dropna(axis=1, how="all").'
+    if empty[-1] and header_is_short(data.index) and not data.names[-1].startswith("Unnamed: "):
+        remedy += " But if the file's lines end in a separator, the columns have shifted: read it with index_col=False."
+    if any(empty):
+        raise ValueError(f"Column {listing(map(repr, itertools.compress(data.names, empty)))} is empty. {remedy}")
 
 
 def _refuse_gaps(data: Data) -> None:
     gaps = np.isnan(data.values)
     if len(data.y) > 1 and (blank := gaps.all(axis=1)).any() and not gaps[~blank].any():
         raise ValueError(
-            f"There are blank rows, with every value missing (NaN): row {listing(np.flatnonzero(blank))} "
-            "(counting from 0). "
-            'Drop them with frame.dropna(how="all"), or keep them with missing="model".'
+            f"There are blank rows, with every value missing (NaN): row {listing(np.flatnonzero(blank))} (counting "
+            'from 0). Drop them with frame.dropna(how="all"), or keep them with missing="model".'
         )
     remedy = 'Drop those rows, or fit Gaussian or t components with missing="model".'
     refuse_cells(gaps, data.y.names, "missing values (NaN)", remedy)
@@ -175,12 +173,11 @@ def as_data(
     groups: Any = None,
 ) -> Data:
     """Copy and check the user's data. `like` gives the columns of y and x that a fitted model expects."""
-    wanted, missing = like and like[0], one_of("missing", missing, ("raise", "model"))
+    one_of("missing", missing, ("raise", "model"))
+    wanted, wanted_x = like or (None, None)
     data = _from_intervals(y, wanted) if isinstance(y, Intervals) else _from_table(y, wanted, missing)
-    if like and bool(like[1]) != (x is not None):
-        raise ValueError(
-            "This model is a regression: pass x= too." if like[1] else "This model has no x: leave it out."
-        )
+    if like and bool(wanted_x) != (x is not None):
+        raise ValueError("This model " + ("is a regression: pass x= too." if wanted_x else "has no x: leave it out."))
 
     def beside(name: str, given: object, rows: NDArray[Any]) -> NDArray[Any]:
         check_length(data.n, len(rows), "y", name)
@@ -198,16 +195,11 @@ def as_data(
     if errors is not None:
         if data.bounds is not None:
             raise ValueError("errors= cannot be combined with Intervals. Use one of them.")
-        if (
-            (own := index_of(errors)) is not None
-            and own.size == np.size(np.asarray(errors))
-            and set(map(str, own)) == set(data.y.names)
-        ):
-            errors = np.asarray(errors)[
-                [list(map(str, own)).index(name) for name in data.y.names]
-            ]  # One for each column.
+        own = index_of(errors)  # A Series may give one error for each column.
+        if own is not None and own.size == np.size(np.asarray(errors)) and set(map(str, own)) == set(data.y.names):
+            errors = np.asarray(errors)[[list(map(str, own)).index(name) for name in data.y.names]]
         data = replace(data, errors=beside("errors", errors, read_errors(errors, data.values, data.y)))
     if x is not None:
-        predictors, columns = as_predictors(x, like and like[1])
+        predictors, columns = as_predictors(x, wanted_x)
         data = replace(data, values=np.hstack([data.values, beside("x", x, predictors)]), x=columns)
     return data

@@ -21,17 +21,13 @@ if TYPE_CHECKING:
 def groups_of(anchors: Any) -> list[tuple[Any, Any]]:
     """Each component's name and rows."""
     if isinstance(anchors, str | set) or not isinstance(anchors, Iterable):
-        raise TypeError(
-            f"Anchors are lists of rows, such as [[0], [5]] or {{'low': [0], 'high': [5]}}, not {anchors!r}."
-        )
+        raise TypeError(f"Anchors are lists of rows, as in [[0], [5]] or {{'low': [0], 'high': [5]}}, not {anchors!r}.")
     pairs = list(anchors.items() if hasattr(anchors, "items") else enumerate(anchors))
     singles = [rows for _, rows in pairs if isinstance(rows, str) or not isinstance(rows, Iterable)]
     if singles:
-        raise TypeError(
-            f"The anchors of each component must be a list of rows, such as [{singles[0]!r}], not {singles[0]!r}."
-            + " For a column with each row's class, where it is known, use classes= instead of anchors=."
-            * (len(singles) > 2)
-        )
+        problem = f"The anchors of each component must be a list of rows, such as [{singles[0]!r}], not {singles[0]!r}."
+        hint = " For a column with each row's class, where it is known, use classes= instead of anchors=."
+        raise TypeError(problem + hint if len(singles) > 2 else problem)
     return [(name, rows if is_index(rows) else list(rows)) for name, rows in pairs]
 
 

@@ -40,26 +40,27 @@ def _index_values(data: Data) -> Floats | None:
 
 # %% ../../nbs/api/5_data/1_in/11_misreading.ipynb #0042cdc4
 def _frequencies(data: Data, c: int) -> str | None:
-    counts, name, alone = data.values[:, c], data.y.names[c], len(data.y) == 1
+    counts = data.values[:, c]
+    name = data.y.names[c]
+    alone = len(data.y) == 1
     named = bool(_COUNT_NAME.fullmatch(name))
     if data.n < 5 or not (named or len(data.y) <= 2) or not ((counts >= 0) & (counts % 1 == 0)).all():
         return None
     values = _index_values(data) if alone else np.delete(data.values[:, : len(data.y)], c, axis=1)
     if values is None or np.isnan(values).any() or len(np.unique(values, axis=0)) < data.n:
         return None
-    grid, histogram = all(map(_on_a_grid, values.T)), _traces_a_histogram(values[:, 0], counts)
+    grid = all(map(_on_a_grid, values.T))
+    histogram = _traces_a_histogram(values[:, 0], counts)
     if not ((grid and histogram) or (named and (histogram or (grid and not alone)))):
         return None
     if alone and data.index is not None and hasattr(data.index[0], "mid"):
         remedy = "bins = pd.IntervalIndex(table.index); am.fit(am.Intervals(bins.left, bins.right), k, counts=table)"
     elif alone:
         remedy = "am.fit(table.index, k, counts=table)"
+    elif data.y.given:
+        remedy = f"am.fit(table.drop(columns={name!r}), k, counts=table[{name!r}])"
     else:
-        remedy = (
-            f"am.fit(table.drop(columns={name!r}), k, counts=table[{name!r}])"
-            if data.y.given
-            else f"am.fit(table[:, {1 - c}], k, counts=table[:, {c}])"
-        )
+        remedy = f"am.fit(table[:, {1 - c}], k, counts=table[:, {c}])"
     return (
         f"This looks like a frequency table, but column {name!r} is being fitted as a measurement. If it says how "
         f"often each value was seen, pass it as counts=: {remedy}"
@@ -85,10 +86,9 @@ def _split_numbers(data: Data) -> str | None:
     varied = len(np.unique(np.column_stack([labels, data.values[:, 0]]), axis=0)) > 2 * (labels.max() + 1)
     if ";" in data.names[0] or (repeats and varied and np.asarray(data.index).dtype.kind == "i"):
         return (
-            "The index has no name and many repeats, as when a file's numbers are split at a comma: row 0 has "
-            f"the index {data.index[0]} "
-            f'and the value {data.values[0, 0]:g}. If those are one number, read the file with sep=";" and '
-            'decimal="," or thousands=",".'
+            "The index has no name and many repeats, as when a file's numbers are split at a comma: row 0 has the "
+            f"index {data.index[0]} and the value {data.values[0, 0]:g}. If those are one number, read the file with "
+            'sep=";" and decimal="," or thousands=",".'
         )
     return None
 
@@ -114,12 +114,9 @@ def _row_numbers(data: Data, c: int) -> str | None:
 def warn_of_misreading(data: Data) -> None:
     if data.bounds is not None:
         return
-    findings = [
-        _lost_header(data),
-        _split_numbers(data),
-        _binned_table(data),
-        *(_row_numbers(data, c) for c in range(len(data.y))),
-    ]
-    findings += [_frequencies(data, c) for c in reversed(range(len(data.y) * (data.counts is None)))]
+    findings = [_lost_header(data), _split_numbers(data), _binned_table(data)]
+    findings += [_row_numbers(data, c) for c in range(len(data.y))]
+    if data.counts is None:
+        findings += [_frequencies(data, c) for c in reversed(range(len(data.y)))]
     if finding := next(filter(None, findings), None):
         warn(finding, DataWarning)

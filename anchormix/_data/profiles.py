@@ -39,25 +39,27 @@ class Profile:
 
 
 def _summarise(data: Data, c: int, k: int) -> tuple[float, ...]:
-    (values, counts), name = distinct_values(data.values[:, c], data.counts), data.names[c]
-    if data.bounds is not None:  # Rows that share an interval are not tied.
+    name = data.names[c]
+    values, counts = distinct_values(data.values[:, c], data.counts)
+    if data.bounds is not None:  # Rows that share an interval are not repeated values.
         counts = np.r_[1, distinct_values(data.values[:, c], data.copies * data.exact)[1]]
     if len(values) < 2:
         problem = f"is constant (always {values[0]:g})" if len(values) else "has no values"
         raise ValueError(f"Column {name!r} {problem}, so it cannot tell components apart. Leave it out, or add rows.")
     lower, center, upper = np.quantile(values, [0.25, 0.5, 0.75])
-    spread, reach = (upper - lower) / 1.35, max(1, len(values) // (4 * k))
+    spread = (upper - lower) / 1.35
     if spread < 1e-50:
         raise ValueError(f"Column {name!r} varies by less than 1e-50. Multiply it by a power of ten.")
-    gaps, widths, tied = np.diff(values), values[reach:] - values[:-reach], counts.max() > 3
-    resolution = min(float(np.median(gaps) if tied else gaps.min()), spread / 2)
-    local_spread, tightest = np.clip(np.quantile(widths, [0.5, 0.1]), 1e-9 * spread, spread)
+    repeats = counts.max() > 3
+    gaps = np.diff(values)
+    resolution = min(float(np.median(gaps) if repeats else gaps.min()), spread / 2)
+    reach = max(1, len(values) // (4 * k))
+    local_spread, tightest = np.clip(np.quantile(values[reach:] - values[:-reach], [0.5, 0.1]), 1e-9 * spread, spread)
     floor = counts.max() * max(resolution, 1e-9 * spread) ** 2 / 6
     if data.errors is not None:
-        floor = max(
-            floor, float(np.quantile(data.errors[:, c, c], 0.1, weights=data.copies, method="inverted_cdf")) / 100
-        )
-    return center, spread, local_spread, tightest, values[0], values[-1], tied, floor
+        small = np.quantile(data.errors[:, c, c], 0.1, weights=data.copies, method="inverted_cdf")
+        floor = max(floor, float(small) / 100)
+    return center, spread, local_spread, tightest, values[0], values[-1], repeats, floor
 
 
 def profile(data: Data, k: int) -> Profile:
@@ -67,19 +69,18 @@ def profile(data: Data, k: int) -> Profile:
             "Add rows with a bound on that side."
         )
     result = Profile(*np.array([_summarise(data, c, k) for c in range(len(data.names))]).T)
-    remote = np.abs(data.values - result.center) > 1e9 * result.spread
-    remote &= data.copies[:, None] > 0
+    remote = (np.abs(data.values - result.center) > 1e9 * result.spread) & (data.copies[:, None] > 0)
     remedy = "They may be codes for missing values: drop them, or take logs."
     refuse_cells(remote, data.names, "values over 1e9 sds from the rest", remedy)
     return result
 
 # %% ../../nbs/api/5_data/1_in/09_profiles.ipynb #815ea09a
 def warn_of_outliers(data: Data, columns: Profile) -> None:
-    distances = np.nan_to_num(np.abs(data.values - columns.center) / columns.spread).max(axis=1) * (data.copies > 0)
+    distances = np.nan_to_num(np.abs(data.values - columns.center) / columns.spread).max(axis=1)
+    distances[data.copies == 0] = 0
     if data.errors is not None:  # A wild value with a large error does no harm.
-        distances[
-            (np.diagonal(data.errors, axis1=1, axis2=2) > (distances[:, None] * columns.spread / 5) ** 2).any(axis=1)
-        ] = 0
+        variances = np.diagonal(data.errors, axis1=1, axis2=2)
+        distances[(variances > (distances[:, None] * columns.spread / 5) ** 2).any(axis=1)] = 0
     rows = np.flatnonzero(distances > 30)
     if 0 < data.copies[rows].sum() <= max(2, data.size / 100):  # More than a few are a cluster.
         warn(
@@ -97,9 +98,6 @@ def warn_of_collinearity(data: Data, columns: Profile) -> None:
         rows /= np.linalg.norm(rows, axis=1, keepdims=True)
         sizes, directions = np.linalg.eigh(rows.T @ rows)
         involved = np.linalg.norm(directions[:-1, sizes < 1e-12 * sizes[-1]], axis=1) > 1e-3
-        if involved.any():
-            names = listing(repr(name) for name, hit in zip(data.names, involved) if hit)
-            warn(
-                f"Columns {names} are collinear, so the fit rests on the prior in that direction. Drop one.",
-                DataWarning,
-            )
+        if names := listing(repr(name) for name, hit in zip(data.names, involved) if hit):
+            message = f"Columns {names} are collinear, so the fit rests on the prior in that direction. Drop one."
+            warn(message, DataWarning)

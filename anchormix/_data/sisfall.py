@@ -25,15 +25,14 @@ ROW = re.compile(r"\s*" + r"\s*,\s*".join([r"([-+]?[0-9]{1,9})"] * 9) + r"\s*(;?
 # %% ../../nbs/api/5_data/1_in/15_sisfall.ipynb #dedaffe8
 def _owner(name: str, path: Path) -> str | None:
     """The subject whose folder holds this file."""
-    folder = (PurePosixPath(name).parent.name or path.resolve().name * path.is_dir()).upper()
+    folder = (PurePosixPath(name).parent.name or (path.resolve().name if path.is_dir() else "")).upper()
     return folder if re.fullmatch(r"S[AE]\d\d", folder) else None
 
 
 def _chosen(names: list[str], path: Path, subjects: set[str] | None) -> dict[str, str]:
     """The files of those subjects, each with its subject."""
-    named = {
-        name: match[2].upper() for name in sorted(names) if (match := TRIAL_NAME.fullmatch(PurePosixPath(name).name))
-    }
+    matches = {name: TRIAL_NAME.fullmatch(PurePosixPath(name).name) for name in sorted(names)}
+    named = {name: match[2].upper() for name, match in matches.items() if match}
     owners = {name: _owner(name, path) or named[name] for name in named}
     wanted = set(owners.values()) if subjects is None else subjects
     if strays := [name for name in owners if owners[name] != named[name] and {owners[name], named[name]} & wanted]:
@@ -89,12 +88,11 @@ def sisfall(path: str | os.PathLike[str], subject: str | Iterable[str] | None = 
     (`log_max_rise`), in raw counts. The data are by Sucerquia, López and Vargas-Bonilla (2017).
     """
     several = isinstance(subject, Iterable) and not isinstance(subject, str)
-    subjects = (
-        None
-        if subject is None or (not several and subject == "all")
-        else {str(name).upper() for name in (subject if several else [subject])}
-    )
-    features, sources = {}, dict[tuple[str, str, int], str]()
+    subjects = None
+    if subject is not None and (several or subject != "all"):
+        subjects = {str(name).upper() for name in (subject if several else [subject])}
+    features = {}
+    sources: dict[tuple[str, str, int], str] = {}
     for name, owner, content in _trials(Path(path).expanduser(), subjects):
         activity, _, repeat = PurePosixPath(name).stem.upper().split("_")
         key = owner, activity, int(repeat[1:])

@@ -6,9 +6,8 @@
 __all__ = ['is_number', 'TextColumn', 'text_error']
 
 # %% ../../nbs/api/5_data/1_in/03_text.ipynb #13db5138
-import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import NamedTuple
 
 # %% ../../nbs/api/5_data/1_in/03_text.ipynb #00fc67dc
@@ -29,21 +28,13 @@ class TextColumn(NamedTuple):
 # %% ../../nbs/api/5_data/1_in/03_text.ipynb #ee3cc4ab
 def _separator(column: TextColumn) -> str | None:
     cells = [text.strip(" ") for text in column.cells.values()]
+    aligned = {len(text.split()) for text in cells} == {len(column.name.split())}
+    spaced = " " in column.name and (aligned or not _spelling(column))  # Spaces may also stand between thousands.
     for mark, name, code in (";", ";", '";"'), ("\t", "a tab", r'"\t"'), ("|", "|", '"|"'), (" ", "a space", r'r"\s+"'):
         split = [text.split(mark) for text in cells if mark in text]
         numbers = mark in ";\t" or all(all(is_number(part) for part in parts if part) for parts in split[-3:])
-        if (
-            len(split) > len(cells) / 2
-            and numbers
-            and (
-                mark != " "
-                or (
-                    " " in column.name
-                    and (not _spelling(column) or {len(text.split()) for text in cells} == {len(column.name.split())})
-                )
-            )
-        ):
-            commas = ', and decimal="," if its numbers have decimal commas' * column.unnamed
+        if len(split) > len(cells) / 2 and numbers and (mark != " " or spaced):
+            commas = ', and decimal="," if its numbers have decimal commas' if column.unnamed else ""
             return f"The file's separator is {name}: read it with sep={code}{commas}."
     return None
 
@@ -76,14 +67,16 @@ def _spelling(column: TextColumn) -> str | None:
     if not (sample := next(iter(column.odd.values()), "").strip()) or sample not in cells:
         return None
     for mark, point in _SPELLINGS:
-        grouped = rf"[1-9]\d{{0,2}}({re.escape(mark)}\d{{3}})+|" * bool(mark)
-        if all(re.fullmatch(rf"[-+]?({grouped}\d+)({re.escape(point)}\d+)?", text) for text in cells):
-            causes = ["thousands separators"] * bool(mark) + ["decimal commas"] * (point == ",")
-            options = [f"thousands={mark!r}"] * bool(mark) + ["decimal=','"] * (point == ",")
-            advice = f"It looks like numbers with {' and '.join(causes)}: read the file with {', '.join(options)}"
-            advice += f", which makes it {sample.replace(mark, '').replace(point, '.')}."
-            unsure = mark == "," and all(re.fullmatch(r"[-+]?\d+(,\d{3})?", text) for text in cells)
-            return advice + " Only if that is a thousand times too large is the comma the decimal mark." * unsure
+        thousands = rf"[1-9]\d{{0,2}}({re.escape(mark)}\d{{3}})+|" if mark else ""
+        if all(re.fullmatch(rf"[-+]?({thousands}\d+)({re.escape(point)}\d+)?", text) for text in cells):
+            causes = {"thousands separators": f"thousands={mark!r}"} if mark else {}
+            if point == ",":
+                causes["decimal commas"] = "decimal=','"
+            advice = f"It looks like numbers with {' and '.join(causes)}: read the file with "
+            advice += f"{', '.join(causes.values())}, which makes it {sample.replace(mark, '').replace(point, '.')}."
+            if mark == "," and all(re.fullmatch(r"[-+]?\d+(,\d{3})?", text) for text in cells):
+                advice += " Only if that is a thousand times too large is the comma the decimal mark."
+            return advice
     return None
 
 # %% ../../nbs/api/5_data/1_in/03_text.ipynb #107cd41a
@@ -91,7 +84,7 @@ _LIMIT = re.compile(r"\s*([<>≤≥]|(n\.?d\.?|bdl|blo?q|blod|lod|loq|not detect
 _MISSING = re.compile(r"\s*([-–—.?*]*|n\.?/?a\.?|nan|null|none|missing|unknown|#.*)\s*", re.IGNORECASE)
 
 
-def _content(column: TextColumn) -> str | None:
+def _content(column: TextColumn) -> str:
     first = next(iter(column.odd.values()))
     if _LIMIT.match(first):
         return (
@@ -111,27 +104,20 @@ def _content(column: TextColumn) -> str | None:
             f"If {unit!r} is the unit of every row, remove it with .str.replace({unit!r}, ''), and likewise any "
             "thousands separators, and then use pandas.to_numeric."
         )
-    return None
+    cells, odd = len(column.cells), len(column.odd)
+    if odd <= cells / 2:
+        return f"Of its {cells:,} cells, {odd:,} cannot be read as a number: correct them, or drop their rows."
+    return "Leave it out, as with frame.select_dtypes('number'). If it holds known classes, pass it as classes=."
 
 # %% ../../nbs/api/5_data/1_in/03_text.ipynb #20703e2b
 def text_error(name: str, items: Iterable[object], unnamed: bool) -> ValueError:
     """For a column in which some of the `items` are strings."""
-    cells = {row: str(item) for row, item in enumerate(items) if isinstance(item, str | int) or _is_present(item)}
+    # Only NaN differs from itself.
+    cells = {row: str(item) for row, item in enumerate(items) if isinstance(item, str | int | float) and item == item}
     odd = {row: text for row, text in cells.items() if not is_number(text)}
     if not odd:
         return ValueError(f"Column {name!r} holds numbers stored as text. Convert it with pandas.to_numeric.")
-    causes: list[Callable[[TextColumn], str | None]] = [_separator, _spelling, _margins, _content]
-    advice = next(filter(None, (cause(TextColumn(name, cells, odd, unnamed)) for cause in causes)), None) or (
-        f"Of its {len(cells):,} cells, {len(odd):,} cannot be read as a number: correct them, or drop their rows."
-        if len(odd) <= len(cells) / 2
-        else (
-            "Leave it out, for instance with frame.select_dtypes('number'). If it holds known classes, pass it as "
-            "classes=."
-        )
-    )
+    column = TextColumn(name, cells, odd, unnamed)
+    advice = _separator(column) or _spelling(column) or _margins(column) or _content(column)
     row = min(odd)
     return ValueError(f"Column {name!r} holds text: {odd[row][:60]!r} in row {row} (counting from 0). {advice}")
-
-
-def _is_present(item: object) -> bool:
-    return isinstance(item, float) and not math.isnan(item)

@@ -30,21 +30,15 @@ class Tally(NamedTuple):
 def _categories(tally: Tally) -> str | None:
     values, counts = tally
     commonest = np.argsort(-counts, kind="stable")[: 3 if len(values) == 3 else 2]
-    two_levels = (
-        len(values) > 3
-        and counts[commonest].sum() >= 0.9 * counts.sum()
-        and counts[commonest[-1]] > 0.05 * counts.sum()
-    )
-    if counts.sum() < 20 or not (
-        len(values) == 2
-        or (len(values) == 3 and counts.sum() >= 60)
-        or (two_levels and not _is_one_peak(tally, commonest))
-    ):
+    n = counts.sum()
+    two_levels = len(values) > 3 and counts[commonest].sum() >= 0.9 * n and counts[commonest[-1]] > 0.05 * n
+    few = len(values) == 2 or (len(values) == 3 and n >= 60) or (two_levels and not _is_one_peak(tally, commonest))
+    if n < 20 or not few:
         return None
     return (
         f"is {'two-valued' if len(values) == 2 else 'nearly categorical'} ({tally.shown(commonest)}), so the "
-        "components "
-        "may follow it and ignore the measurements. Leave it out; if it holds known classes, pass it as classes=."
+        "components may follow it and ignore the measurements. Leave it out; if it holds known classes, pass it as "
+        "classes=."
     )
 
 
@@ -55,33 +49,29 @@ def _is_one_peak(tally: Tally, commonest: Integers) -> bool:
 
 # %% ../../nbs/api/5_data/1_in/10_ties.ipynb #fd667232
 def _digit_preference(tally: Tally) -> str | None:
-    values, counts = tally
-    step, n = 10 ** np.round(np.log10(np.median(np.diff(values)))), counts.sum()
-    if counts[on_grid := np.abs(values / step - np.round(values / step)) < 1e-4].sum() < 0.9 * n:
+    step = 10 ** np.round(np.log10(np.median(np.diff(tally.values))))
+    ticks = np.round(tally.values / step)
+    on_grid = np.abs(tally.values / step - ticks) < 1e-4
+    if tally.counts[on_grid].sum() < 0.9 * tally.counts.sum():
         return None
-    all_units, all_counts = np.round(values / step)[on_grid], counts[on_grid]
     for m in 5, 10, 2:
-        between = all_units[all_units % m != 0]  # Outside their range, the resolution is simply coarser.
-        inside = (between.min(initial=np.inf) - m < all_units) & (all_units < between.max(initial=-np.inf) + m)
-        units, counts, n = all_units[inside], all_counts[inside], max(all_counts[inside].sum(), 1)
-        offsets = np.minimum(units % m, -units % m)
-        share, (beside, further) = counts[offsets == 0].sum() / n, (counts[offsets == gap].sum() for gap in (1, 2))
-        excess, error = (share - 1 / m) / (1 - 1 / m), np.sqrt(max(share * (1 - share), 1 / n) / n) / (1 - 1 / m)
-        heaps = np.sort(counts[offsets == 0])
-        several = heaps[:-3].sum() > 0.1 * share * n and heaps.max(initial=0) >= 20
-        if (
-            excess - 3 * error > 0.1
-            and several
-            and share < 0.98
-            and (m == 2 or beside < 1.5 * further + 3 * beside**0.5)
-        ):
-            m = 10 if m == 5 and counts[units % 10 == 5].sum() < 1.5 * (1 - share) * n / 8 else m
+        between = ticks[on_grid & (ticks % m != 0)]  # Outside their range, the resolution is simply coarser.
+        inside = on_grid & (between.min(initial=np.inf) - m < ticks) & (ticks < between.max(initial=-np.inf) + m)
+        places, counts = ticks[inside], tally.counts[inside]
+        n = max(counts.sum(), 1)
+        offsets = np.minimum(places % m, -places % m)
+        heaps, beside, further = (counts[offsets == gap] for gap in range(3))
+        share = heaps.sum() / n
+        least_excess = (share - 1 / m - 3 * np.sqrt(max(share * (1 - share), 1 / n) / n)) / (1 - 1 / m)
+        several = np.sort(heaps)[:-3].sum() > 0.1 * share * n and heaps.max(initial=0) >= 20
+        level = m == 2 or beside.sum() < 1.5 * further.sum() + 3 * beside.sum() ** 0.5
+        if least_excess > 0.1 and several and share < 0.98 and level:
+            m = 10 if m == 5 and counts[places % 10 == 5].sum() < 1.5 * (1 - share) * n / 8 else m
+            width = m * step
             return (
-                f"shows digit preference: {counts[units % m == 0].sum() / n:.0%} of the rows are multiples of "
-                f"{m * step:g}, "
-                f"where {1 / m:.0%} would be. Components may sit on those. Round every row to the nearest "
-                f"{m * step:g}; "
-                f"with one column, then pass am.Intervals(y - {m * step / 2:g}, y + {m * step / 2:g})."
+                f"shows digit preference: {counts[places % m == 0].sum() / n:.0%} of the rows are multiples of "
+                f"{width:g}, where {1 / m:.0%} would be. Components may sit on those. Round every row to the "
+                f"nearest {width:g}; with one column, then pass am.Intervals(y - {width / 2:g}, y + {width / 2:g})."
             )
     return None
 
@@ -91,7 +81,8 @@ def _looks_like_a_code(value: float) -> bool:
 
 
 def _codes(tally: Tally) -> Integers:
-    (values, counts), found = tally, list[int]()
+    values, counts = tally
+    found: list[int] = []
     upwards = np.arange(len(values))
     for order, size in itertools.product([upwards, upwards[::-1]], range(min(4, len(values) - 4), 0, -1)):
         block, rest = order[:size], order[size:]
@@ -100,10 +91,8 @@ def _codes(tally: Tally) -> Integers:
             continue
         while len(rest) > 8 and _looks_like_a_code(values[rest[-1]]):  # Codes at the other end would inflate the sd.
             rest = rest[:-1]
-        sd, nearby = (
-            np.sqrt(np.cov(values[rest], aweights=counts[rest], ddof=0)),
-            np.abs(np.diff(values[rest[:6]])).mean(),
-        )
+        sd = np.sqrt(np.cov(values[rest], aweights=counts[rest], ddof=0))
+        nearby = np.abs(np.diff(values[rest[:6]])).mean()
         gap = abs(values[block[-1]] - values[rest[0]])
         if counts[block].sum() < counts.sum() / 2 and gap > max(1.5 * sd, nearby * (2.5 if typical else 6)):
             found.extend(block)
@@ -129,12 +118,12 @@ def _is_a_scale(tally: Tally) -> bool:
 # %% ../../nbs/api/5_data/1_in/10_ties.ipynb #60a323a6
 def _findings(tally: Tally, data: Data, c: int, discrete: bool) -> list[str]:
     if not discrete and data.bounds is None and (finding := _categories(tally)):
-        three_point_items = (
-            len(tally.values) == 3 and len(data.y) > 1 and len(np.unique(data.values[:, : len(data.y)])) == 3
-        )
+        if len(tally.values) == 3 and len(data.y) > 1 and len(np.unique(data.values[:, : len(data.y)])) == 3:
+            return []  # Every column is a three-point item.
         counts = len(data.y) == 1 and tally.values[0] == 0 and len(tally.values) > 2 and not (tally.values % 1).any()
-        return [] if three_point_items else [finding + ' If it holds counts, use family="poisson".' * bool(counts)]
-    findings, codes = [], _codes(tally)
+        return [finding + ' If it holds counts, use family="poisson".' if counts else finding]
+    findings = []
+    codes = _codes(tally)
     if len(codes := codes[tally.values[codes] > 0] if discrete else codes):
         findings.append(
             f"has heaped ties far from the rest: {tally.shown(codes)}. They may take a component for themselves. "
@@ -145,9 +134,9 @@ def _findings(tally: Tally, data: Data, c: int, discrete: bool) -> list[str]:
         findings.append(finding)
     elif not (discrete or _is_a_scale(tally)) and len(heaps := np.setdiff1d(_heaps(tally, data, c), codes)):
         findings.append(
-            f"has heaped ties: {tally.shown(heaps)}. A component may sit on them, with a width that comes from "
-            "the prior. "
-            "If they are a code, drop them. If they are a detection limit or were rounded, say so with am.Intervals."
+            f"has heaped ties: {tally.shown(heaps)}. A component may sit on them, with a width that comes from the "
+            "prior. If they are a code, drop them. If they are a detection limit or were rounded, say so with "
+            "am.Intervals."
         )
     return findings
 
@@ -156,5 +145,6 @@ def warn_of_ties(data: Data, discrete: bool = False) -> None:
     counts = data.counts if data.bounds is None else data.copies * data.exact
     for c, name in enumerate(data.y.names):
         tally = Tally(*distinct_values(data.values[:, c], counts))
-        for finding in _findings(tally, data, c, discrete) if 1 < len(tally.values) < tally.counts.sum() else ():
-            warn(f"Column {name!r} {finding}", DataWarning)
+        if 1 < len(tally.values) < tally.counts.sum():
+            for finding in _findings(tally, data, c, discrete):
+                warn(f"Column {name!r} {finding}", DataWarning)

@@ -69,18 +69,12 @@ def _typed(labels: Any, dtype: Any) -> pd.Index:
 def restore_index(notes: list[dict[str, Any]], arrays: list[NDArray[Any]]) -> pd.Index:
     levels = []
     for note, array in zip(notes, arrays):
-        level = _typed(
-            array if array.dtype.kind in "iuf" else [_restored(json.loads(text)) for text in array],
-            note.get("inner", note["dtype"]),
-        )
+        labels = array if array.dtype.kind in "iuf" else [_restored(json.loads(text)) for text in array]
+        level = _typed(labels, note.get("inner", note["dtype"]))
         if "categories" in note:
-            categories = [_restored(label) for label in note["categories"]]
-            level = _typed(
-                level,
-                pd.CategoricalDtype(
-                    _typed(categories, note["inner"]) if "inner" in note else categories, note["ordered"]
-                ),
-            )
+            listed = [_restored(label) for label in note["categories"]]
+            categories = _typed(listed, note["inner"]) if "inner" in note else listed
+            level = _typed(level, pd.CategoricalDtype(categories, note["ordered"]))
         if note.get("freq"):
             with contextlib.suppress(ValueError):
                 level = type(level)(level, freq=note["freq"])
@@ -102,23 +96,18 @@ def _warn_of_changes(index: pd.Index, restored: pd.Index) -> None:
 
 def store_index(index: pd.Index) -> tuple[list[dict[str, Any]], list[NDArray[Any]]]:
     """A description and an array for each level."""
-    notes, arrays, unnamed = [], [], index.set_names([None] * index.nlevels)  # A level may be named like a position.
+    notes, arrays = [], []
+    unnamed = index.set_names([None] * index.nlevels)  # A level may be named like a position.
     for i, name in enumerate(index.names):
         level = unnamed.get_level_values(i)
-        notes.append(
-            {"name": _plain(name), "dtype": _type_name(level.dtype), "multi": isinstance(index, pd.MultiIndex)}
-        )
+        note = {"name": _plain(name), "dtype": _type_name(level.dtype), "multi": isinstance(index, pd.MultiIndex)}
         if isinstance(level, pd.DatetimeIndex | pd.TimedeltaIndex):
-            notes[-1]["freq"] = level.freqstr
+            note["freq"] = level.freqstr
         if isinstance(level.dtype, pd.CategoricalDtype):
-            notes[-1] |= {
-                "categories": [_plain(label) for label in level.categories],
-                "ordered": bool(level.ordered),
-                "inner": _type_name(level.categories.dtype),
-            }
+            note["categories"] = [_plain(label) for label in level.categories]
+            note |= {"ordered": bool(level.ordered), "inner": _type_name(level.categories.dtype)}
+        notes.append(note)
         numeric = isinstance(level.dtype, np.dtype) and level.dtype.kind in "iuf"
-        arrays.append(
-            level.to_numpy() if numeric else np.array([json.dumps(_plain(label)) for label in level], dtype=object)
-        )
+        arrays.append(level.to_numpy() if numeric else np.array([json.dumps(_plain(item)) for item in level], object))
     _warn_of_changes(index, restore_index(notes, arrays))
     return notes, arrays
