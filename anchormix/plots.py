@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
@@ -31,17 +30,7 @@ from ._pictures.data_plots import regressions as regressions
 from ._pictures.data_plots import uncertainty as uncertainty
 from ._pictures.unit_plots import small_multiples as small_multiples
 
-_all_ = [
-    "anchors",
-    "densities",
-    "ellipses",
-    "overview",
-    "pairs",
-    "projection",
-    "regressions",
-    "small_multiples",
-    "uncertainty",
-]
+_all_ = [anchors, densities, ellipses, overview, pairs, projection, regressions, small_multiples, uncertainty]
 
 # %% ../nbs/api/6_pictures/05_plots.ipynb #d76eb5d5
 def _quantity(result: Result, parameter: str | int) -> tuple[str, Floats]:
@@ -50,8 +39,8 @@ def _quantity(result: Result, parameter: str | int) -> tuple[str, Floats]:
     return draw.literal(name), quantities[name]
 
 
-def _label(result: Result, j: int) -> str:
-    return f"component {draw.literal(posterior_of(result).anchors.names[j])}"
+def _look(result: Result, j: int) -> dict[str, Any]:
+    return draw.look(j) | {"label": f"component {draw.literal(posterior_of(result).anchors.names[j])}"}
 
 
 def _smoothed(*draws: Floats) -> tuple[Floats, list[Floats]]:
@@ -59,9 +48,8 @@ def _smoothed(*draws: Floats) -> tuple[Floats, list[Floats]]:
     from scipy.ndimage import gaussian_filter
 
     quartiles = [np.quantile(values, [0.002, 0.25, 0.75, 0.998]) for values in draws]
-    widths = [
-        max(0.8 * (q[2] - q[1]) * draws[0].size ** (-1 / (4 + len(draws))), 1e-9 * abs(q[1]), 1e-150) for q in quartiles
-    ]
+    shrinkage = draws[0].size ** (-1 / (4 + len(draws)))  # Scott's rule.
+    widths = [max(0.8 * (q[2] - q[1]) * shrinkage, 1e-9 * abs(q[1]), 1e-150) for q in quartiles]
     ranges = [(q[0] - 3 * width, q[3] + 3 * width) for q, width in zip(quartiles, widths)]
     counts, edges = np.histogramdd([values.ravel() for values in draws], 400 // len(draws) ** 2, ranges)
     steps = np.array([edge[1] - edge[0] for edge in edges])
@@ -71,36 +59,28 @@ def _smoothed(*draws: Floats) -> tuple[Floats, list[Floats]]:
 # %% ../nbs/api/6_pictures/05_plots.ipynb #23626d25
 def traces(result: Result, parameter: str | int = 1, *, legend: bool = True, ax: Axes | None = None) -> Axes:
     """One parameter's draws for every component, with the chains one after another."""
-    (name, values), ax = _quantity(result, parameter), draw.axes_or_new(ax)
+    name, values = _quantity(result, parameter)
+    ax = draw.axes_or_new(ax)
     chains, length, k = values.shape
     kept = np.arange(0, chains * length, max(1, chains * length // 1000))
     for j in range(k):
-        ax.plot(
-            kept, values[..., j].ravel()[kept], color=draw.colour(j), linewidth=0.7, alpha=0.85, label=_label(result, j)
-        )
-    for chain in range(1, chains if chains <= 12 else 0):
-        ax.axvline(chain * length, color="0.3", linewidth=0.6, linestyle=":", label="next chain")
+        ax.plot(kept, values[..., j].ravel()[kept], linewidth=0.7, alpha=0.85, **_look(result, j) | {"marker": "None"})
+    if chains <= 12:
+        for chain in range(1, chains):
+            ax.axvline(chain * length, color="0.3", linewidth=0.6, linestyle=":", label="next chain")
     ax.set(xlabel="draw" if chains == 1 else "draw, chain after chain", ylabel=name)
     if legend:
-        draw.legend(
-            ax, posterior_of(result).anchors.names, ax.lines[k : k + 1], loc="center left", bbox_to_anchor=(1, 0.5)
-        )
+        draw.legend(ax, posterior_of(result).anchors.names, ax.lines[k : k + 1], **draw.BESIDE)
     return ax
 
 
 def marginals(result: Result, parameter: str | int = 1, *, legend: bool = True, ax: Axes | None = None) -> Axes:
     """One parameter's posterior density for every component."""
-    (name, values), ax = _quantity(result, parameter), draw.axes_or_new(ax)
+    name, values = _quantity(result, parameter)
+    ax = draw.axes_or_new(ax)
     for j in range(values.shape[2]):
         density, (grid,) = _smoothed(values[..., j])
-        ax.plot(
-            grid,
-            density,
-            color=draw.colour(j),
-            marker=draw.marker(j),
-            markevery=[int(density.argmax())],
-            label=_label(result, j),
-        )
+        ax.plot(grid, density, markevery=[int(density.argmax())], **_look(result, j))
     ax.set(xlabel=name, ylabel="posterior density", ylim=(0, None))
     if legend:
         draw.legend(ax, posterior_of(result).anchors.names)
@@ -125,61 +105,42 @@ def joint(
         ranked = np.sort(density.ravel())
         levels = np.unique(ranked[np.searchsorted(ranked.cumsum() / ranked.sum(), [0.1, 0.5])])
         ax.contour(*grids, density.T, levels, colors=draw.colour(j), linewidths=sorted(draw.CONTOURS.values()))
-        ax.plot(
-            x[..., j].mean(), y[..., j].mean(), color=draw.colour(j), marker=draw.marker(j), label=_label(result, j)
-        )
+        ax.plot(x[..., j].mean(), y[..., j].mean(), **_look(result, j))
     ax.set(xlabel=x_name, ylabel=y_name)
     if legend:
         draw.legend(ax, posterior_of(result).anchors.names, draw.contour_keys())
     return ax
 
 # %% ../nbs/api/6_pictures/05_plots.ipynb #9a881e87
-def _intervals(ax: Axes, places: Floats, draws: Floats, level: float, j: int, label: str) -> None:
-    """`draws` is (draws, places)."""
-    for mass, width in (level, 1.2), (0.5, 3.5):
-        ax.hlines(
-            places, *np.quantile(draws, [(1 - mass) / 2, (1 + mass) / 2], axis=0), color=draw.colour(j), linewidth=width
-        )
-    ax.plot(
-        draws.mean(axis=0),
-        places,
-        draw.marker(j),
-        color=draw.colour(j),
-        markersize=5,
-        markerfacecolor="white",
-        label=label,
-    )
-
-
-def _interval_keys(level: float) -> list[Artist]:
-    return [
-        draw.key("mean", marker="o", linestyle="", markerfacecolor="white"),
-        draw.key("50% interval", linewidth=3.5),
-        draw.key(f"{level:.0%} interval", linewidth=1.2),
-    ]
-
-
 def forest(result: Result, parameter: str | int = 1, *, level: float = 0.95, ax: Axes | None = None) -> Axes:
-    """One parameter's posterior mean, 50% interval and `level` interval for every component.
+    """One parameter's posterior mean, and its 50% and `level` credible intervals, for every component.
 
     With units, a weight or a mean is shown for each unit, under the population's.
     """
-    (name, values), posterior, level = _quantity(result, parameter), posterior_of(result), probability("level", level)
+    name, values = _quantity(result, parameter)
+    posterior = posterior_of(result)
     names = posterior.anchors.names
+    widths = [(0.5, 3.5), (probability("level", level), 1.2)]
     by_unit = {} if posterior._data.groups is None else posterior._unit_quantities
     units = {draw.literal(key): own for key, own in by_unit.items()}
     lines = ["population", *map(str, posterior.groups)] if name in units else list(names)
     ax = draw.axes_or_new(ax, (6.5, min(1 + (0.2 if name in units else 0.35) * len(lines), 30)))
     for j in range(len(names)):
-        draws, places = values[..., j].reshape(-1, 1), np.full(1, float(j))
+        draws = values[..., j].reshape(-1, 1)
+        places = np.full(1, float(j))
         if name in units:
             draws = np.hstack([draws, units[name][:, :, j].reshape(len(draws), -1)])
             places = np.arange(len(lines)) + 0.6 * ((j + 0.5) / len(names) - 0.5)
-        _intervals(ax, places, draws, level, j, _label(result, j))
+        for mass, width in reversed(widths):
+            low, high = np.quantile(draws, [(1 - mass) / 2, (1 + mass) / 2], axis=0)
+            ax.hlines(places, low, high, color=draw.colour(j), linewidth=width)
+        ax.plot(draws.mean(axis=0), places, linestyle="", markersize=5, markerfacecolor="white", **_look(result, j))
     ticks = range(0, len(lines), 1 + len(lines) // 150)
     ax.set_yticks(ticks, [draw.literal(lines[tick]) for tick in ticks])
     ax.set(xlabel=name, ylabel="unit" if name in units else "component", ylim=(len(lines) - 0.5, -0.5))
-    draw.legend(ax, names * (name in units), _interval_keys(level), loc="center left", bbox_to_anchor=(1, 0.5))
+    keys = [draw.key("mean", marker="o", linestyle="", markerfacecolor="white")]
+    keys += [draw.key(f"{mass:.0%} credible interval", linewidth=width) for mass, width in widths]
+    draw.legend(ax, names if name in units else (), keys, **draw.BESIDE)
     return ax
 
 # %% ../nbs/api/6_pictures/05_plots.ipynb #ef584c6e
@@ -201,7 +162,8 @@ def allocations(
 ) -> Axes:
     """A heat map of each row's allocation probabilities, or of their averages within `groups`, one label a row."""
     posterior = posterior_of(result)
-    table, names = posterior.allocation_table(), None
+    table = posterior.allocation_table()
+    names = None
     if groups is not None:
         if len(groups) != len(table):
             raise ValueError(f"groups has {len(groups)} labels for {len(table)} rows. Give one for each fitted row.")
@@ -211,9 +173,8 @@ def allocations(
         names = table.index if len(table) <= 60 else None
     ax = draw.axes_or_new(ax, (5, 4 if names is None else 1.2 + 0.22 * len(table)))
     _heat_map(ax, table.to_numpy(), names, posterior.anchors.names)
-    ax.set(
-        xlabel="component", ylabel="row" if groups is None else draw.literal(getattr(groups, "name", None) or "group")
-    )
+    label = "row" if groups is None else getattr(groups, "name", None) or "group"
+    ax.set(xlabel="component", ylabel=draw.literal(label))
     return ax
 
 

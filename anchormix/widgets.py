@@ -52,16 +52,19 @@ def explore(
     since, and `.code` repeats it. `color` is a column, with one label or number a row, to colour the rows by. The other
     keywords describe the model, as in `fit`; `anchoring` applies to its runs.
     """
-    data, recorded, prior, caller = data_of(y, options), recorded_seed(seed), options.get("prior"), sys._getframe(1)
+    data = data_of(y, options)
+    recorded = recorded_seed(seed)
+    caller = sys._getframe(1)
     variables = variable_names({"y": y, **options}, {**caller.f_globals, **caller.f_locals})
-    given, suggestion = None if anchors is None else anchors_for(data, anchors), None
+    given = None if anchors is None else anchors_for(data, anchors)
     colours = None if color is None else _colours(color, data)
     naming = {} if anchoring is None else {"anchoring": one_of("anchoring", anchoring, ("model", "labels"))}
     k = len(data.class_names) if k is None and given is None and len(data.class_names) > 1 else k
     model = build_model(data, k if k is not None else given.k if given else 1, options)
+    suggestion = None
     with Runner(progress=True) as runner:
         if given is None and k is None:
-            model = select([model], prior, None, "groups", Effort(), recorded, runner).model
+            model = select([model], options.get("prior"), None, "groups", Effort(), recorded, runner).model
         if given is None:
             count = 1 if model.family.prior._proper else model.family.p + 1
             suggestion = choose_anchors(model, count, Effort(by_mass=True), generator(recorded), runner)

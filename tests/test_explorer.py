@@ -82,7 +82,7 @@ def misnamed(explorer):
     return [name for name, rows in pairs if not name.isdigit() and (PENGUINS["species"].iloc[list(rows)] != name).any()]
 
 
-def test_names_follow_their_groups_through_suggest_clear_and_other_k():
+def test_names_follow_their_rows_through_suggest_clear_and_other_k():
     species = {name: rows[:1] for name, rows in PENGUINS.groupby("species").groups.items()}
     explorer = am.explore(PENGUINS.iloc[:, 2:6], anchors=species)
     controls = explorer._controls

@@ -56,10 +56,8 @@ def test_allocations_are_averaged_within_groups():
 
 
 def test_the_forest_draws_the_summary():
-    ax, table = (
-        forest(galaxies_fit(), "weight", level=0.8),
-        galaxies_fit().summary(level=0.8).xs("weight", level="parameter"),
-    )
+    ax = forest(galaxies_fit(), "weight", level=0.8)
+    table = galaxies_fit().summary(level=0.8).xs("weight", level="parameter")
     np.testing.assert_allclose(
         [lines.get_segments()[0][:, 0] for lines in ax.collections[::2]], table[["lower", "upper"]]
     )

@@ -59,25 +59,25 @@ def assess(model: Model, anchors: Anchors, suggestion: EMResult | None = None) -
         mixture = mode_given(model, anchors, effort, np.random.default_rng(0), runner).mixture
     measured = identifiability_from(anchor_logs(model.data, anchors, mixture), anchors.names, exact_up_to=14)
     suggested = set(suggestion.anchors.rows if suggestion else ())
-    doubts, (first, second, chance) = [], measured._most_confused()
+    first, second, chance = measured._most_confused()
+    doubts = []
     if (chance > 0.05 or measured.alpha < GOOD_ALPHA) and set(anchors.rows) != suggested:
         doubts.append(
             f"Components “{first}” and “{second}” can be confused: they trade labels {chance:.0%} of the time. "
             "Anchor a row that only one of them explains."
         )
-    trusted = [row for rows in anchors.rows for row in set(rows) & set(_likest(rows, suggested))]
+    trusted = set[int]()
+    for rows in anchors.rows:
+        trusted |= max((set(rows) & set(others) for others in suggested), key=len, default=set())
     return Assessment(mixture, measured, doubts + _stray_anchors(model, anchors, mixture, trusted))
-
-
-def _likest(rows: tuple[int, ...], suggested: set[tuple[int, ...]]) -> tuple[int, ...]:
-    return max(suggested, key=lambda others: len(set(rows) & set(others)), default=())
 
 # %% ../../nbs/api/6_pictures/07_explorer/01_assessment.ipynb #496ccdd3
 def gains_if_anchored(assessment: Assessment, label: int, data: Data) -> Floats:
     order = list(assessment.identifiability.labelling)
     if len(order) == 1:
         return np.zeros(data.n)
-    logs, own = assessment.identifiability._logs[:, order], assessment.mixture._log_likelihoods(data)[:, order]
+    logs = assessment.identifiability._logs[:, order]
+    own = assessment.mixture._log_likelihoods(data)[:, order]
     swaps = logs[label] + logs[:, label] - logs[label, label] - np.diag(logs)
     return log_sum_exp(np.delete(swaps, label)) - log_sum_exp(np.delete(swaps + own - own[:, [label]], label, axis=1))
 
@@ -99,10 +99,10 @@ def report(anchors: Anchors, measured: Identifiability) -> str:
     above, below = ("", "") if measured.exact else ("≥ ", "≤ ")
     return verbatim(
         f'<div class="anchormix-alpha" style="font-size:1.35em"><b>alpha {above}{measured.alpha:.4f}</b></div>'
-        '<div style="line-height:1.35">Alpha is the chance that every name stays with its own group. '
+        '<div style="line-height:1.35">Alpha is the chance that every name stays with its own component. '
         f"Below {GOOD_ALPHA}, estimates blend: add anchors, or lower k.</div>"
         f'<div style="line-height:1.35;margin-top:6px"><small>Entropy {below}{measured.entropy:.3f}. '
-        "The chance (%) that a name (row) means a group (column):</small></div>"
+        "The chance (%) that a name (row) means a component (column):</small></div>"
         '<table style="line-height:1.7;font-size:0.9em;border-collapse:separate;border-spacing:2px">'
         f"<tr>{'</tr><tr>'.join(rows)}</tr></table>"
     )

@@ -336,7 +336,8 @@ export default { render };
 
 
 class Canvas(anywidget.AnyWidget):
-    _esm, _css = _GEOMETRY + _DRAWING + _MARKS + _CHIPS + _MOUSE + _RENDER, _STYLE
+    _esm = _GEOMETRY + _DRAWING + _MARKS + _CHIPS + _MOUSE + _RENDER
+    _css = _STYLE
     frame = traitlets.Dict().tag(sync=True)
     paint = traitlets.Dict().tag(sync=True)
     chosen = traitlets.Int(0).tag(sync=True)

@@ -19,9 +19,8 @@ STYLE = """<style>
 
 # %% ../../nbs/api/6_pictures/07_explorer/08_controls.ipynb #d9c6f43f
 def field(kind: type[ipywidgets.Widget], description: str, width: int, **options: object) -> ipywidgets.Widget:
-    return kind(
-        description=description, style={"description_width": "initial"}, layout={"width": f"{width}px"}, **options
-    )
+    style = {"description_width": "initial"}
+    return kind(description=description, style=style, layout={"width": f"{width}px"}, **options)
 
 
 def button(description: str, tooltip: str) -> ipywidgets.Button:
@@ -37,14 +36,14 @@ class Controls:
         self.per_component = field(ipywidgets.BoundedIntText, "anchors each", 145, value=1, min=1, max=50)
         self.suggest_em = button("Suggest: EM", "Choose all anchors by anchored EM")
         self.suggest_entropy = button("Suggest: min entropy", "Choose all anchors by minimum entropy")
-        self.undo, self.clear = button("Undo", "Undo the last change"), button("Clear", "Release all anchors")
+        self.undo = button("Undo", "Undo the last change")
+        self.clear = button("Clear", "Release all anchors")
         self.row = field(ipywidgets.IntText, "row", 105)
         self.toggle = button("Anchor or release", "Anchor this row to the chosen component, or release it")
-        self.colour = field(
-            ipywidgets.Dropdown, "colour", 165, options=["your column"] * own_colours + ["membership", "gain"]
-        )
-        columns = [(name, c) for c, name in enumerate(data.names)]
-        columns = [("best separation", SEPARATING)] * (len(data.y) > 2) + columns
+        colourings = ["your column", "membership", "gain"] if own_colours else ["membership", "gain"]
+        self.colour = field(ipywidgets.Dropdown, "colour", 165, options=colourings)
+        columns = [("best separation", SEPARATING)] if len(data.y) > 2 else []
+        columns += [(name, c) for c, name in enumerate(data.names)]
         self.across = field(ipywidgets.Dropdown, "across", 195, options=columns[1:] if data.x else columns)
         self.up = field(ipywidgets.Dropdown, "up", 175, options=columns[:1] if data.x else columns)
         self.up.index = int(len(data.y) == 2)
@@ -58,7 +57,8 @@ class Controls:
         return list(dict.fromkeys([self.across.value, self.up.value]))
 
     def arrange(self, sampling: ipywidgets.Widget) -> list[ipywidgets.Widget]:
-        picture, axes = row(self.canvas, self.report), [self.across, self.up] * (len(self.across.options) > 1)
+        axes = [self.across, self.up] if len(self.across.options) > 1 else []
+        picture = row(self.canvas, self.report)
         picture.layout.align_items = "flex-start"
         return [
             ipywidgets.HTML(STYLE, layout={"display": "none"}),

@@ -6,9 +6,8 @@
 __all__ = ['densities', 'anchors', 'ellipses', 'regressions', 'projection', 'uncertainty', 'pairs', 'overview']
 
 # %% ../../nbs/api/6_pictures/03_data_plots.ipynb #6c147788
-import itertools
 from collections.abc import Sequence
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -30,11 +29,8 @@ def _as_seen(posterior: Posterior) -> Parameters:
     return posterior._model.family.for_new_rows(posterior._some_draws())
 
 
-_BESIDE: dict[str, Any] = {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
-
-
 def _band_key(level: float | None) -> list[Artist]:
-    return [draw.key(f"{level:.0%} band", linewidth=7, alpha=0.3)] if level else []
+    return [draw.key(f"{level:.0%} credible band", linewidth=7, alpha=0.3)] if level else []
 
 
 def _beyond_open_ends(posterior: Posterior) -> Floats:
@@ -48,23 +44,25 @@ def _beyond_open_ends(posterior: Posterior) -> Floats:
 def densities(
     result: Result, *, column: int | str = 0, level: float | None = 0.9, legend: bool = True, ax: Axes | None = None
 ) -> Axes:
-    """One column's histogram, rug and anchors, under the scaled component densities, their bands and their total."""
+    """One column's histogram, rug and anchors, under the scaled component densities, credible bands and total."""
     posterior = posterior_of(result)
-    data, kind, names = posterior._data, posterior._model.family.kind, posterior.anchors.names
-    plane = Plane.of_columns(data, [c := position(column, data.names)])
+    kind = posterior._model.family.kind
+    c = position(column, posterior._data.names)
+    plane = Plane.of_columns(posterior._data, [c])
     grid = draw.grid_over(np.r_[plane.points[:, 0], _beyond_open_ends(posterior)], kind._discrete)
-    heights, ax = draw.scaled_densities(kind, _as_seen(posterior), c, grid), draw.axes_or_new(ax)
+    heights = draw.scaled_densities(kind, _as_seen(posterior), c, grid)
+    ax = draw.axes_or_new(ax)
     total = heights.mean(axis=0).sum(axis=0)
-    tallest = max(draw.histogram(ax, data, c, kind._discrete), total.max())
+    tallest = max(draw.histogram(ax, posterior._data, c, kind._discrete), total.max())
     draw.points(ax, plane, draw.shown_rows(plane))
-    draw.curves(ax, names, grid, heights, level and probability("level", level))
+    draw.curves(ax, posterior.anchors.names, grid, heights, level and probability("level", level))
     draw.anchor_marks(ax, plane, posterior.anchors)
-    lines = ax.plot(grid, total, color="0.15", linewidth=1, linestyle="--", label="total")
+    lines = ax.plot(grid, total, label="total", **draw.TOTAL)
     # Room for the bands, unless a spike would flatten everything else.
     top = 1.05 * np.clip(np.quantile(heights, 0.5 + (level or 0) / 2, axis=0).max(), tallest, 2 * tallest)
-    ax.set(xlim=(grid[0] - 0.5 * kind._discrete, grid[-1]), ylim=(-0.05 * top, top))
+    ax.set(xlim=(grid[0] - 0.5 if kind._discrete else grid[0], grid[-1]), ylim=(-0.05 * top, top))
     if legend:
-        draw.legend(ax, names, [*lines, *_band_key(level), draw.key(**draw.ANCHOR_KEY)], **_BESIDE)
+        draw.legend(ax, posterior.anchors.names, [*lines, *_band_key(level), draw.anchor_key()], **draw.BESIDE)
     return ax
 
 
@@ -87,24 +85,28 @@ def anchors(
 
 # %% ../../nbs/api/6_pictures/03_data_plots.ipynb #6300262f
 def _scatter(posterior: Posterior, plane: Plane, ax: Axes | None, sizes: Floats | None = None) -> Axes:
-    ax, rows, shares = draw.axes_or_new(ax, (6.5, 4)), draw.shown_rows(plane), posterior.allocation_probabilities
+    ax = draw.axes_or_new(ax, (6.5, 4))
+    rows = draw.shown_rows(plane)
+    shares = posterior.allocation_probabilities
     for j in range(posterior.anchors.k):
         if len(own := rows[shares[rows].argmax(axis=1) == j]):
-            style = (
-                {"alpha": np.clip(shares[own, j] ** 2, 0.25, 0.75)}
-                if sizes is None
-                else {"alpha": 0.7, "s": sizes[own]}
-            )
-            draw.points(ax, plane, own, color=draw.colour(j), marker=draw.marker(j), **style)
+            alpha = np.clip(shares[own, j] ** 2, 0.25, 0.75)
+            style = {"alpha": alpha} if sizes is None else {"alpha": 0.7, "s": sizes[own]}
+            draw.points(ax, plane, own, **draw.look(j), **style)
     return ax
 
 
 def _with_outlines(posterior: Posterior, plane: Plane, legend: bool, ax: Axes | None) -> Axes:
-    ax, names = _scatter(posterior, plane, ax), posterior.anchors.names
+    ax = _scatter(posterior, plane, ax)
+    names = posterior.anchors.names
     draw.anchor_marks(ax, plane, posterior.anchors)
-    draw.outlines(ax, plane, names, posterior._model.family.kind, _as_seen(posterior))
+    draws = _as_seen(posterior)
+    for mass, width in draw.CONTOURS.items():
+        for j, outline in enumerate(draw.outlines(plane, posterior._model.family.kind, draws, mass)):
+            label = f"{mass:.0%} contour of {draw.literal(names[j])}"
+            ax.plot(*outline.T, color=draw.colour(j), linewidth=width, label=label)
     if legend:
-        draw.legend(ax, names, [*draw.contour_keys(), draw.key(**draw.ANCHOR_KEY)], **_BESIDE)
+        draw.legend(ax, names, [*draw.contour_keys(), draw.anchor_key()], **draw.BESIDE)
     return ax
 
 
@@ -113,27 +115,26 @@ def ellipses(
 ) -> Axes:
     """Two columns with the anchors, and each component's 50% and 90% ellipses."""
     posterior = posterior_of(result)
-    model = posterior._model
     if len(columns) != 2:
         raise ValueError(f"ellipses takes two columns, not {len(columns)}. For more, use plots.pairs.")
-    return _with_outlines(
-        posterior, Plane.of_columns(model.data, [position(c, model.data.y.names) for c in columns]), legend, ax
-    )
+    plane = Plane.of_columns(posterior._data, [position(c, posterior._data.y.names) for c in columns])
+    return _with_outlines(posterior, plane, legend, ax)
 
 
 def regressions(result: Result, *, predictor: int | str = 0, level: float | None = 0.9, ax: Axes | None = None) -> Axes:
-    """y against one predictor, with each component's line and its band; other predictors are held at their means."""
+    """y against one predictor, with each component's line and credible band; other predictors are at their means."""
     posterior = posterior_of(result)
     data = posterior._data
     if not data.x:
         raise ValueError('This fit is not a regression. Use plots.densities, or fit with family="regression".')
     c = position(predictor, data.x.names, "predictor")
-    plane, names = Plane.of_columns(data, [1 + c, 0]), posterior.anchors.names
-    ax, grid = _scatter(posterior, plane, ax), draw.grid_over(data.values[:, 1 + c])[::4]
+    plane = Plane.of_columns(data, [1 + c, 0])
+    ax = _scatter(posterior, plane, ax)
+    grid = draw.grid_over(data.values[:, 1 + c])[::4]
     heights = draw.line_heights(posterior._some_draws(), data.values[:, 1:], c, grid)
     draw.anchor_marks(ax, plane, posterior.anchors)
-    draw.curves(ax, names, grid, heights, level and probability("level", level))
-    draw.legend(ax, names, [*_band_key(level), draw.key(**draw.ANCHOR_KEY)], **_BESIDE)
+    draw.curves(ax, posterior.anchors.names, grid, heights, level and probability("level", level))
+    draw.legend(ax, posterior.anchors.names, [*_band_key(level), draw.anchor_key()], **draw.BESIDE)
     return ax
 
 # %% ../../nbs/api/6_pictures/03_data_plots.ipynb #ae9511c0
@@ -156,27 +157,26 @@ def projection(result: Result, *, legend: bool = True, ax: Axes | None = None) -
 def uncertainty(result: Result, *, legend: bool = True, ax: Axes | None = None) -> Axes:
     """Each row's chance of being misclassified: against its value for one column, and else as its size in a plane."""
     posterior = posterior_of(result)
-    plane, doubts = _best_plane(posterior), 1 - posterior.allocation_probabilities.max(axis=1)
+    plane = _best_plane(posterior)
+    doubts = 1 - posterior.allocation_probabilities.max(axis=1)
     if len(plane.labels) == 1:
-        plane = plane._replace(
-            points=np.column_stack([plane.points, doubts]), labels=(*plane.labels, "chance of misclassification")
-        )
-        ax, keys = _scatter(posterior, plane, draw.axes_or_new(ax), np.full(len(doubts), 18.0)), []
+        labels = (*plane.labels, "chance of misclassification")
+        plane = plane._replace(points=np.column_stack([plane.points, doubts]), labels=labels)
+        ax = _scatter(posterior, plane, draw.axes_or_new(ax), np.full(len(doubts), 18.0))
+        keys = []
     else:
         ax = _scatter(posterior, plane, ax, 5 + 400 * doubts)
-        keys = [
-            draw.key(f"{doubt:.0%} doubt", marker="o", linestyle="", markersize=(5 + 400 * doubt) ** 0.5)
-            for doubt in (0, 0.1, 0.4)
-        ]
+        keys = [draw.key(f"{p:.0%} doubt", marker="o", ls="", markersize=(5 + 400 * p) ** 0.5) for p in (0, 0.1, 0.4)]
     if legend:
-        draw.legend(ax, posterior.anchors.names, keys, labelspacing=0.9, **_BESIDE)
+        draw.legend(ax, posterior.anchors.names, keys, labelspacing=0.9, **draw.BESIDE)
     return ax
 
 # %% ../../nbs/api/6_pictures/03_data_plots.ipynb #62d8172d
-def _say_what_is_left_out(ax: Axes, shown: int, total: int) -> None:
+def _say_what_is_left_out(ax: Axes, shown: int, total: int) -> Axes:
     if shown < total:
         note = f"The first {shown} of {total} columns. Choose others with columns=."
         ax.set_title(note, loc="left", fontsize="small", color="0.35")
+    return ax
 
 
 def pairs(result: Result, *, columns: Sequence[int | str] | None = None, ax: AxesGrid | None = None) -> AxesGrid:
@@ -195,20 +195,16 @@ def pairs(result: Result, *, columns: Sequence[int | str] | None = None, ax: Axe
         ax = plt.subplots(size, size, figsize=inches, sharex="col", squeeze=False, layout="constrained")[1]
     if np.shape(ax) != (size, size):
         raise ValueError(f"For {size} columns, ax must be a {size} × {size} array of axes, as from plt.subplots.")
-    for r, c in itertools.product(range(size), repeat=2):
+    for (r, c), panel in np.ndenumerate(ax):
         if r < c:
-            ax[r][c].axis("off")
+            panel.axis("off")
             continue
         if r == c:
-            densities(posterior, column=shown[c], legend=False, ax=ax[r][c])
+            densities(posterior, column=shown[c], legend=False, ax=panel)
         else:
-            ellipses(posterior, columns=(shown[c], shown[r]), legend=False, ax=ax[r][c])
-        ax[r][c].set(xlabel=ax[r][c].get_xlabel() * (r == size - 1), ylabel=ax[r][c].get_ylabel() * (c == 0))
-    keys = [
-        draw.key("total", color="0.15", linestyle="--", linewidth=1),
-        *draw.contour_keys(),
-        draw.key(**draw.ANCHOR_KEY),
-    ]
+            ellipses(posterior, columns=(shown[c], shown[r]), legend=False, ax=panel)
+        panel.set(xlabel=panel.get_xlabel() if r == size - 1 else "", ylabel=panel.get_ylabel() if c == 0 else "")
+    keys = [draw.key("total", **draw.TOTAL), *draw.contour_keys(), draw.anchor_key()]
     draw.legend(ax[0][-1], posterior.anchors.names, keys, loc="upper right", title="component")
     if columns is None:
         _say_what_is_left_out(ax[0][0], size, len(names))
@@ -223,17 +219,11 @@ def overview(
     chosen = None if columns is None else [columns] if isinstance(columns, str | int) else list(columns)
     if chosen == [] or (data.x and len(chosen or ()) > 1):
         raise ValueError("columns must name at least one column; for a regression, just one predictor.")
-    if data.x or len(chosen or data.y) == 1:
-        first = (chosen or [0])[0]
-        drawn = (
-            regressions(result, predictor=first, ax=cast(Axes, ax))
-            if data.x
-            else densities(result, column=first, ax=cast(Axes, ax))
-        )
-        _say_what_is_left_out(drawn, 1, 1 if chosen else len(data.x))
-    elif isinstance(ax, Axes):
-        drawn = ellipses(result, columns=chosen or (0, 1), ax=ax)
-        _say_what_is_left_out(drawn, 2, len(chosen or data.y))
-    else:
-        return pairs(result, columns=chosen, ax=ax)
-    return drawn
+    first = chosen[0] if chosen else 0
+    if data.x:
+        return _say_what_is_left_out(regressions(result, predictor=first, ax=cast(Axes, ax)), 1, len(chosen or data.x))
+    if len(chosen or data.y) == 1:
+        return densities(result, column=first, ax=cast(Axes, ax))
+    if isinstance(ax, Axes):
+        return _say_what_is_left_out(ellipses(result, columns=chosen or (0, 1), ax=ax), 2, len(chosen or data.y))
+    return pairs(result, columns=chosen, ax=ax)

@@ -11,6 +11,7 @@ from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
+from .._data.anchor_sets import with_names
 from .._data.inputs import Data
 from .._engine.em.optima import EMResult
 from ..anchors import Anchors
@@ -18,16 +19,15 @@ from ..anchors import Anchors
 
 def toggled(anchors: Anchors, row: int, label: int) -> Anchors:
     """Release `row` if it is an anchor of any component, and otherwise anchor it to `label`."""
-    groups = [[other for other in rows if other != row] for rows in anchors.rows]
+    members = [[other for other in rows if other != row] for rows in anchors.rows]
     if not any(row in rows for rows in anchors.rows):
-        groups[label].append(row)
-    return Anchors(dict(zip(anchors.names, groups)))
+        members[label].append(row)
+    return Anchors(dict(zip(anchors.names, members)))
 
 
 def moved(anchors: Anchors, old: int, new: int) -> Anchors:
-    return Anchors(
-        {name: [new if row == old else row for row in rows] for name, rows in zip(anchors.names, anchors.rows)}
-    )
+    members = [[new if row == old else row for row in rows] for rows in anchors.rows]
+    return Anchors(dict(zip(anchors.names, members)))
 
 
 def _spare_names(taken: Collection[str], first: int = 0) -> Iterator[str]:
@@ -36,36 +36,39 @@ def _spare_names(taken: Collection[str], first: int = 0) -> Iterator[str]:
 
 def resized(anchors: Anchors, k: int) -> Anchors:
     """Components without anchors are the first to go, then those without a name; among those, the last."""
-    groups = dict(zip(anchors.names, anchors.rows))
-    kept = sorted(groups, key=lambda name: (not groups[name], name.isdigit()))[:k]
-    added = itertools.islice(_spare_names(groups, anchors.k), max(k - anchors.k, 0))
-    return Anchors({name: groups[name] for name in groups if name in kept} | dict.fromkeys(added, ()))
+    members = dict(zip(anchors.names, anchors.rows))
+    kept = sorted(members, key=lambda name: (not members[name], name.isdigit()))[:k]
+    added = itertools.islice(_spare_names(members, anchors.k), max(k - anchors.k, 0))
+    return Anchors({name: members[name] for name in members if name in kept} | dict.fromkeys(added, ()))
 
 
 def renamed(anchors: Anchors, label: int, name: str) -> Anchors:
     names = [name if j == label else old for j, old in enumerate(anchors.names)]
     if not name.strip() or names.count(name) > 1:
         raise ValueError(f"The name “{name}” is empty or taken. Give each component its own.")
-    return Anchors(dict(zip(names, anchors.rows)))
+    return with_names(anchors, names)
 
 # %% ../../nbs/api/6_pictures/07_explorer/05_editing.ipynb #2c453c53
 def named_like(current: Anchors, remembered: Mapping[str, tuple[int, ...]], data: Data, found: EMResult) -> Anchors:
     from scipy.optimize import linear_sum_assignment
 
-    names, scores = list(remembered), np.zeros((len(remembered), found.anchors.k))
+    names = list(remembered)
+    scores = np.zeros((len(names), found.anchors.k))
     for place, name in enumerate(names):
         claims = found.mixture._shares(data[np.array(remembered[name])]).mean(axis=0)
-        rank = 4 * (name in data.class_names) + 2 * (not name.isdigit()) + (name in current.names)
+        # A class outranks a typed name, which outranks a number; among equals, a name in use comes first.
+        rank = np.dot([4, 2, 1], [name in data.class_names, not name.isdigit(), name in current.names])
         scores[place] = np.where(claims >= min(0.5, claims.max()), claims + rank, 0)
     matched = {names[a]: j for a, j in zip(*linear_sum_assignment(-scores)) if scores[a, j] > 0}
     returning = [name for name in matched if name not in current.names]
     left = [j for j in range(found.anchors.k) if j not in matched.values()]
-    spare, groups = _spare_names([*current.names, *matched]), {}
+    spare = _spare_names([*current.names, *matched])
+    members = {}
     for name in current.names:
         if name not in matched and returning:
             name = returning.pop(0)
         elif name not in matched:
             name = next(spare) if name in remembered and not name.isdigit() else name
             matched[name] = left.pop(0)
-        groups[name] = found.anchors.rows[matched[name]]
-    return Anchors(groups)
+        members[name] = found.anchors.rows[matched[name]]
+    return Anchors(members)

@@ -44,9 +44,6 @@ class Given(NamedTuple):
     colours: tuple[Integers, list[Any]] | None
     suggestion: EMResult | None
 
-    def beside(self) -> Any:
-        return {name: self.options.get(name) for name in ROW_OPTIONS}
-
 
 _HINT = (
     "Click a row to anchor it to the chosen component. Drag an anchor to move it; double-click to release it. "
@@ -70,54 +67,56 @@ class _Display(Illustrated):
         return snippet(self._model.data, self._digest, self.anchors, self._given.options, self._given.variables)
 
     def _reassess(self) -> None:
-        controls, self._assessment = self._controls, None
+        controls = self._controls
+        self._assessment = None
         try:
             if self.anchors not in self._assessed:
                 self._assessed[self.anchors] = assess(self._model, self.anchors, self._given.suggestion)
             self._assessment = self._assessed[self.anchors]
-            controls.report.value, controls.error.value = report(self.anchors, self._assessment.identifiability), ""
+            controls.error.value = ""
         except ValueError as error:
-            controls.report.value, controls.error.value = "", sentences([str(error)], "error")
+            controls.error.value = sentences([str(error)], "error")
+        controls.report.value = report(self.anchors, self._assessment.identifiability) if self._assessment else ""
         controls.doubts.value = sentences(self._assessment.doubts if self._assessment else [])
         code = f'<pre style="white-space:pre-wrap;user-select:all;margin:4px 0">{escape(self.code)}</pre>'
         controls.code.value = verbatim(f"<details open><summary>Code</summary>{code}</details>")
 
     def _reframe(self) -> None:
-        data, columns = self._model.data, self._controls.columns
-        if SEPARATING not in columns:
-            self._plane = Plane.of_columns(data, columns)
+        data = self._model.data
+        columns = self._controls.columns
+        if SEPARATING in columns and self._assessment:
+            self._plane = separating_plane(data, self._assessment.mixture)
         else:
-            self._plane = (
-                separating_plane(data, self._assessment.mixture) if self._assessment else Plane.of_columns(data, [0, 1])
-            )
+            self._plane = Plane.of_columns(data, [0, 1] if SEPARATING in columns else columns)
         with self._controls.canvas.hold_sync():
             self._controls.canvas.frame = scene.frame_of(data, self._plane, self._model.family.kind._discrete)
             self._repaint()
 
     def _repaint(self) -> None:
-        controls, data, assessment = self._controls, self._model.data, self._assessment
-        mixture = assessment.mixture if assessment else None
+        controls = self._controls
+        data = self._model.data
+        mixture = self._assessment.mixture if self._assessment else None
         if controls.colour.value == "your column" and self._given.colours:
             colouring = scene.by_column(*self._given.colours, self.anchors.names)
-        elif controls.colour.value == "gain" and assessment:
-            colouring = scene.by_gain(gains_if_anchored(assessment, controls.canvas.chosen, data))
+        elif controls.colour.value == "gain" and self._assessment:
+            colouring = scene.by_gain(gains_if_anchored(self._assessment, controls.canvas.chosen, data))
         else:
             colouring = scene.by_membership(data, mixture)
         controls.canvas.paint = scene.paint_of(data, self._plane, self.anchors, mixture, colouring)
         self._renew_stills()
 
     def _describe_row(self, row: int | None) -> None:
-        self._controls.hover.value = verbatim(
-            f'<span class="anchormix-hover">{escape(_about(self._model.data, self.anchors, row))}</span>'
-        )
+        text = escape(_about(self._model.data, self.anchors, row))
+        self._controls.hover.value = verbatim(f'<span class="anchormix-hover">{text}</span>')
 
     def _still(self, figure: Figure) -> str:
-        (left, right), anchors, assessment = figure.subplots(1, 2, width_ratios=[2, 1]), self.anchors, self._assessment
-        show_state(left, self._model.data, self._plane, anchors, assessment.mixture if assessment else None)
-        draw.legend(left, anchors.names)
+        left, right = figure.subplots(1, 2, width_ratios=[2, 1])
+        assessment = self._assessment
+        show_state(left, self._model.data, self._plane, self.anchors, assessment.mixture if assessment else None)
+        draw.legend(left, self.anchors.names)
         if assessment:
             plots.confusion(assessment.identifiability, ax=right)
-        return "Anchors. " + "; ".join(anchors._describe()[0][1:])
+        return "Anchors. " + "; ".join(self.anchors._describe()[0][1:])
 
 # %% ../../nbs/api/6_pictures/07_explorer/09_explorer.ipynb #38c66b56
 def _about(data: Data, anchors: Anchors, row: int | None) -> str:
@@ -129,9 +128,8 @@ def _about(data: Data, anchors: Anchors, row: int | None) -> str:
         values = "{} from {:.8g} to {:.8g}".format(data.names[0], *data.bounds[row])
     values += "" if data.counts is None else f"; seen {data.counts[row]:,.0f} times"
     role = "anchor of" if data.known[row] < 0 else "of known class"
-    return f"Row {row}{label}: {values}" + "".join(
-        f"; {role} “{name}”" for name, rows in zip(anchors.names, anchors.rows) if row in rows
-    )
+    roles = "".join(f"; {role} “{name}”" for name, rows in zip(anchors.names, anchors.rows) if row in rows)
+    return f"Row {row}{label}: {values}{roles}"
 
 # %% ../../nbs/api/6_pictures/07_explorer/09_explorer.ipynb #29924550
 class Explorer(_Display):
@@ -143,11 +141,13 @@ class Explorer(_Display):
 
     fit = traitlets.Instance(Fit, allow_none=True)
     stale = traitlets.Bool(False)
+    _syncing = False
 
     def __init__(self, model: Model, anchors: Anchors, given: Given) -> None:
-        self._model, self._given = model, given._replace(y=copy.deepcopy(given.y), options=copy.deepcopy(given.options))
-        self._controls, self._syncing = Controls(model.data, given.colours is not None), False
-        self._digest = checksum(given.y, **given.beside())
+        self._model = model
+        self._given = given._replace(y=copy.deepcopy(given.y), options=copy.deepcopy(given.options))
+        self._controls = Controls(model.data, given.colours is not None)
+        self._digest = checksum(given.y, **{name: given.options[name] for name in given.options.keys() & ROW_OPTIONS})
         self._sampling = SamplingPanel(self._given.y, self._given.options, lambda: self.anchors)
         self._history: list[Anchors] = []
         self._assessed = {}
@@ -161,7 +161,8 @@ class Explorer(_Display):
 
     @traitlets.validate("anchors")
     def _checked(self, proposal: traitlets.Bunch) -> Anchors:
-        model, anchors = self._model, anchors_for(self._model.data, proposal["value"])
+        model = self._model
+        anchors = anchors_for(model.data, proposal["value"])
         anchors._flat(model.data.n)
         if anchors.k != model.k:
             self._model = model_of(model.data, anchors.k, self._given.options.get("prior"), model.family.structure)
@@ -171,9 +172,8 @@ class Explorer(_Display):
     def _follow(self, change: traitlets.Bunch) -> None:
         self._history.append(change["new"])
         present = {name: rows for name, rows in zip(self.anchors.names, self.anchors.rows) if rows}
-        self._remembered = {
-            name: rows for name, rows in self._remembered.items() if rows not in present.values()
-        } | present
+        others = {name: rows for name, rows in self._remembered.items() if rows not in present.values()}
+        self._remembered = others | present
         self._sync()
         self._reassess()
         self._describe_row(None)
@@ -182,9 +182,11 @@ class Explorer(_Display):
 
     def _sync(self) -> None:
         """Make the controls agree with the anchors, without setting off their handlers."""
-        controls, self._syncing = self._controls, True
-        controls.k.value, controls.canvas.chosen = self.anchors.k, min(controls.canvas.chosen, self.anchors.k - 1)
-        controls.undo.disabled, self._syncing = len(self._history) < 2, False
+        self._syncing = True
+        self._controls.k.value = self.anchors.k
+        self._controls.canvas.chosen = min(self._controls.canvas.chosen, self.anchors.k - 1)
+        self._controls.undo.disabled = len(self._history) < 2
+        self._syncing = False
 
     def _guarded(self, action: Callable[[], object]) -> Callable[[object], None]:
         def handle(_: object) -> None:
@@ -216,42 +218,47 @@ def _undo(explorer: Explorer) -> None:
 
 
 def _drag(explorer: Explorer, old: int, new: int, done: bool) -> None:
-    history, start = explorer._history, explorer._dragged_from or len(explorer._history)
+    history = explorer._history
+    start = explorer._dragged_from or len(history)
     explorer._dragged_from = None if done else start
     explorer.anchors = editing.moved(history[start - 1], old, new)
-    history[start:] = [explorer.anchors] * (explorer.anchors != history[start - 1])
+    history[start:] = [] if explorer.anchors == history[start - 1] else [explorer.anchors]
 
 
 def _suggest(explorer: Explorer, rule: str) -> None:
-    controls, model = explorer._controls, explorer._model
-    controls.busy.value, controls.suggest_em.disabled, controls.suggest_entropy.disabled = "⏳ Searching…", True, True
+    controls = explorer._controls
+    model = explorer._model
+    controls.busy.value = "⏳ Searching…"
+    controls.suggest_em.disabled = controls.suggest_entropy.disabled = True
     try:
         with Runner() as runner:
-            found = anchors_by_rule(
-                model, rule, controls.per_component.value, Effort(by_mass=True), explorer._given.options["seed"], runner
-            )
-        explorer._given, explorer._assessed = explorer._given._replace(suggestion=found), {}
+            seed = explorer._given.options["seed"]
+            found = anchors_by_rule(model, rule, controls.per_component.value, Effort(by_mass=True), seed, runner)
+        explorer._given = explorer._given._replace(suggestion=found)
+        explorer._assessed.clear()
         explorer.anchors = editing.named_like(explorer.anchors, explorer._remembered, model.data, found)
         explorer._reframe()
     finally:
-        controls.busy.value, controls.suggest_em.disabled, controls.suggest_entropy.disabled = "", False, False
+        controls.busy.value = ""
+        controls.suggest_em.disabled = controls.suggest_entropy.disabled = False
 
 
 def _obey(explorer: Explorer, message: dict[str, Any]) -> None:
     """A message from the canvas."""
-    anchors, kind = explorer.anchors, message["kind"]
+    kind = message["kind"]
     if kind == "move":
         _drag(explorer, message["from"], message["to"], message["done"])
     elif kind == "rename":
         if message["component"] < len(explorer._model.data.class_names):
             raise ValueError("That name comes from classes=. Change it there.")
-        explorer.anchors = editing.renamed(anchors, message["component"], message["name"])
-    elif (kind == "release") == any(message["row"] in rows for rows in anchors.rows):
-        explorer.anchors = editing.toggled(anchors, message["row"], message.get("component", 0))
+        explorer.anchors = editing.renamed(explorer.anchors, message["component"], message["name"])
+    elif (kind == "release") == any(message["row"] in rows for rows in explorer.anchors.rows):
+        explorer.anchors = editing.toggled(explorer.anchors, message["row"], message.get("component", 0))
 
 # %% ../../nbs/api/6_pictures/07_explorer/09_explorer.ipynb #da4e8e82
 def _connect(explorer: Explorer) -> None:
-    controls, guarded = explorer._controls, explorer._guarded
+    controls = explorer._controls
+    guarded = explorer._guarded
 
     def edit(change: Callable[[Anchors], object]) -> Callable[[object], None]:
         return guarded(lambda: setattr(explorer, "anchors", change(explorer.anchors)))

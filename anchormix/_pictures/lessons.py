@@ -32,28 +32,29 @@ class Lesson(Illustrated):
     """Controls above a picture and a sentence. The live picture and the still one are drawn by the same method."""
 
     def __init__(self, *controls: ipywidgets.Widget) -> None:
-        self.image, self.caption = ipywidgets.Image(layout={"max_width": "806px"}), ipywidgets.HTML()
+        self.image = ipywidgets.Image(layout={"max_width": "806px"})
+        self.caption = ipywidgets.HTML()
         super().__init__([row(*controls), self.image, self.caption])
         self.redraw()
 
     def redraw(self, _: object = None) -> None:
-        self.caption.value = sentences([self._still(figure := Figure((8.4, 3), layout="constrained"))], "info")
+        figure = Figure((8.4, 3), layout="constrained")
+        self.caption.value = sentences([self._still(figure)], "info")
         self.image.value = png(figure, dpi=96)
         self._renew_stills()
 
 # %% ../../nbs/api/6_pictures/07_explorer/10_lessons.ipynb #dea25ae9
 class EMLesson(Lesson):
     def __init__(self, model: Model, per_component: int | Iterable[int], rng: np.random.Generator) -> None:
-        self.model, self.rng, self.rows = model, rng, np.flatnonzero(model.informative)
+        self.model, self.rng = model, rng
+        self.rows = np.flatnonzero(model.informative)
         labels = labels_to_fill(per_component, model.k, len(model.anchorable), len(model.data.class_names))
         if len(labels) == 0:
             raise ValueError("per_component asks for no anchors, so there are none to watch. Ask for at least one.")
         self.problem = Problem.of(model.parts, model.data[self.rows], labels, EXACT, 0.0)
         self.sample = Sample.of(model.parts, model.data[self.rows], labels[:0])
-        self.step, self.restart = (
-            field(ipywidgets.IntSlider, "iteration", 420, min=1),
-            button("New start", "Start elsewhere"),
-        )
+        self.step = field(ipywidgets.IntSlider, "iteration", 420, min=1)
+        self.restart = button("New start", "Start elsewhere")
         self._start()
         super().__init__(self.step, self.restart)
         self.step.observe(self.redraw, "value")
@@ -61,11 +62,9 @@ class EMLesson(Lesson):
 
     def _start(self) -> None:
         states = [climb(self.problem, guesses(self.sample, 3, self.rng)[2], 1)]
-        while (
-            states[-1].status != COLLAPSED
-            and len(states) < 100
-            and (len(states) < 3 or states[-1].bound - states[-2].bound > 1e-3)
-        ):
+        while states[-1].status != COLLAPSED and len(states) < 100:
+            if len(states) >= 3 and states[-1].bound - states[-2].bound <= 1e-3:
+                break
             states.append(climb(self.problem, states[-1], 1))
         if states[-1].status == COLLAPSED:
             raise collapse_error()
@@ -80,11 +79,11 @@ class EMLesson(Lesson):
             self.caption.value = sentences([str(error)], "error")
 
     def _still(self, figure: Figure) -> str:
-        (left, right), data, step = figure.subplots(1, 2, width_ratios=[2, 1]), self.model.data, self.step.value
-        state, order = (
-            self.states[step - 1],
-            np.arange(self.model.k) if data.class_names else self.model.parts.order(self.states[-1].theta),
-        )
+        left, right = figure.subplots(1, 2, width_ratios=[2, 1])
+        data = self.model.data
+        step = self.step.value
+        state = self.states[step - 1]
+        order = np.arange(self.model.k) if data.class_names else self.model.parts.order(self.states[-1].theta)
         anchors = grouped(self.rows[state.anchors], np.argsort(order)[self.problem.labels], self.model.k)
         plane = Plane.of_columns(data, [1, 0] if data.x else range(min(2, len(data.y))))
         show_state(left, data, plane, anchors, self.model.mixture(state.theta[order]))
@@ -105,24 +104,21 @@ class SeparationLesson(Lesson):
             slider.observe(self.redraw, "value")
 
     def _still(self, figure: Figure) -> str:
-        gap, scale, count = self.separation.value, self.scale.value, self.count.value
-        truth, labels = Mixture([0.5, 0.5], [0, gap], [1, scale**2]), np.repeat([0, 1], count)  # type: ignore[arg-type]
+        gap, scale = self.separation.value, self.scale.value
+        truth = Mixture([0.5, 0.5], [0, gap], [1, scale**2])  # type: ignore[arg-type]
+        labels = np.repeat([0, 1], self.count.value)
         data = as_data(y := truth.perfect_sample(60))
         best = grouped(surest_rows(data, truth, labels), labels, 2)
-        central = oracle_anchors(y, truth, quantiles=[0.5] * count)
+        central = oracle_anchors(y, truth, quantiles=[0.5] * self.count.value)
         self.alphas = [identifiability(y, anchors, truth).alpha for anchors in (best, central)]
-        for ax, anchors, title, alpha in zip(
-            figure.subplots(1, 2), (best, central), ("Best anchors", "At the medians"), self.alphas
-        ):
+        titles = "Best anchors", "At the medians"
+        for ax, anchors, title, alpha in zip(figure.subplots(1, 2), (best, central), titles, self.alphas):
             show_state(ax, data, Plane.of_columns(data, [0]), anchors, truth)
             ax.set_title(f"{title}: alpha {alpha:.3f}")
-        lesson = {
-            (False, False): "The components are identical, so no anchors can tell them apart.",
-            (True, False): "Only the means differ, so the best anchors are the smallest and the largest values.",
-            (
-                False,
-                True,
-            ): "Only the spreads differ, so the narrow component takes the centre and the wide one the tails.",
-            (True, True): "Both differ: the best anchors are the rows with the most lopsided odds.",
-        }
-        return lesson[gap > 0, scale > 1]
+        if gap > 0 and scale > 1:
+            return "Both differ: the best anchors are the rows with the most lopsided odds."
+        if gap > 0:
+            return "Only the means differ, so the best anchors are the smallest and the largest values."
+        if scale > 1:
+            return "Only the spreads differ, so the narrow component takes the centre and the wide one the tails."
+        return "The components are identical, so no anchors can tell them apart."

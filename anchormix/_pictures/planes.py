@@ -24,8 +24,9 @@ class Plane(NamedTuple):
 
     @classmethod
     def of_columns(cls, data: Data, columns: Sequence[int]) -> "Plane":
-        size, points = len(data.names), np.where(data.copies[:, None] > 0, data.values[:, list(columns)], np.nan)
-        return cls(np.eye(size)[list(columns)], np.zeros(size), tuple(data.names[c] for c in columns), points)
+        directions = np.eye(len(data.names))[list(columns)]
+        points = np.where(data.copies[:, None] > 0, data.values[:, list(columns)], np.nan)
+        return cls(directions, np.zeros(len(data.names)), tuple(data.names[c] for c in columns), points)
 
     @property
     def column(self) -> int:
@@ -35,17 +36,20 @@ class Plane(NamedTuple):
 # %% ../../nbs/api/6_pictures/02_planes.ipynb #08baf1dc
 def separating_plane(data: Data, mixture: MixtureBase) -> Plane:
     """In units of a component's sd. Each axis is labelled with the column that weighs most in it."""
-    means, weights = mixture._locations(mixture._parameters), mixture.weights
-    within, centre = np.tensordot(weights, mixture._spreads(mixture._parameters), 1), weights @ means
+    means = mixture._locations(mixture._parameters)
+    centre = mixture.weights @ means
+    within = np.tensordot(mixture.weights, mixture._spreads(mixture._parameters), 1)
     sds = np.sqrt(np.diag(within))
-    gaps, correlations = (means - centre) / sds, within / np.outer(sds, sds)
+    gaps = (means - centre) / sds
+    correlations = within / np.outer(sds, sds)
     whitener = np.linalg.inv(np.linalg.cholesky(correlations + 1e-9 * np.eye(len(sds))))
-    between = gaps.T * weights @ gaps + 1e-6 * correlations @ correlations
+    between = gaps.T * mixture.weights @ gaps + 1e-6 * correlations @ correlations
     loadings = np.linalg.eigh(whitener @ between @ whitener.T)[1].T[:-3:-1] @ whitener
     leading = np.argsort(-np.abs(loadings), axis=1)[:, :1]
     loadings *= np.sign(np.take_along_axis(loadings, leading, 1))
     labels = tuple(f"separating axis {i + 1} (mostly {data.names[top[0]]})" for i, top in enumerate(leading))
-    values, gappy = data.values.copy(), np.flatnonzero(np.isnan(data.values).sum(axis=1) % len(sds))
+    values = data.values.copy()
+    gappy = np.flatnonzero(np.isnan(values).sum(axis=1) % len(sds))
     values[gappy] = np.where(np.isnan(values[gappy]), mixture._shares(data[gappy]) @ means, values[gappy])
     points = (values - centre) @ (loadings / sds).T
     return Plane(loadings / sds, centre, labels, np.where(data.copies[:, None] > 0, points, np.nan))
@@ -53,10 +57,8 @@ def separating_plane(data: Data, mixture: MixtureBase) -> Plane:
 # %% ../../nbs/api/6_pictures/02_planes.ipynb #6ae42088
 def outlines_in(plane: Plane, centres: Floats, spreads: Floats, mass: float) -> Floats:
     """(k, points, 2)"""
-    flat, angles = plane.directions @ spreads @ plane.directions.T, np.linspace(0, 2 * np.pi, 80)
+    flat = plane.directions @ spreads @ plane.directions.T
     sds = np.sqrt(np.diagonal(flat, axis1=1, axis2=2))
     phases = np.arccos(np.clip(flat[:, 0, 1] / sds.prod(axis=1), -1, 1))
-    unit = np.cos(angles[:, None] + phases[:, None, None] * [0, 1])
-    return ((centres - plane.origin) @ plane.directions.T)[:, None] + np.sqrt(-2 * np.log(1 - mass)) * sds[
-        :, None
-    ] * unit
+    waves = sds[:, None] * np.cos(np.linspace(0, 2 * np.pi, 80)[:, None] + phases[:, None, None] * [0, 1])
+    return ((centres - plane.origin) @ plane.directions.T)[:, None] + np.sqrt(-2 * np.log(1 - mass)) * waves

@@ -9,19 +9,18 @@ __all__ = ['explanation', 'SamplingPanel']
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 import ipywidgets
-import pandas as pd
 import traitlets
 from matplotlib.figure import Figure
 
 from .. import plots
+from .._data.anchor_sets import with_names
 from .._data.checks import Table, collected_warnings
 from .._data.display import table_html, verbatim
-from .._engine.em.optima import EMResult, Optimum
 from .assessment import sentences
-from .drawing import legend
+from .drawing import BESIDE, legend
 from .view import png, row
 from ..anchors import Anchors
 from ..posterior import Posterior
@@ -31,56 +30,35 @@ from ..workflow import Fit, fit
 # %% ../../nbs/api/6_pictures/07_explorer/07_sampling_panel.ipynb #b4790420
 def _picture(posteriors: dict[str, Posterior], parameter: str) -> bytes:
     figure = Figure((9.2, 2.3 * len(posteriors)), layout="constrained")
-    for (title, posterior), (left, right) in zip(
-        posteriors.items(), figure.subplots(len(posteriors), 2, squeeze=False)
-    ):
+    axes = figure.subplots(len(posteriors), 2, squeeze=False)
+    for (title, posterior), (left, right) in zip(posteriors.items(), axes):
         plots.traces(posterior, parameter, legend=False, ax=left).set_title(title, loc="left", fontsize="medium")
         plots.marginals(posterior, parameter, legend=False, ax=right)
-        legend(right, posterior.anchors.names, loc="center left", bbox_to_anchor=(1, 0.5))
+        legend(right, posterior.anchors.names, **BESIDE)
     return png(figure, dpi=96)
 
 
-def _by_parameter(posterior: Posterior) -> pd.DataFrame:
-    """So that every component is in view without scrolling."""
-    summary = posterior.summary()
-    return summary.swaplevel().loc[summary.index.unique("parameter")]
-
-
 def _tables(posteriors: dict[str, Posterior]) -> str:
-    columns = (
-        ["mean", "sd", "lower", "upper", "mcse", "ess_bulk", "ess_tail", "r_hat"]
-        if len(posteriors) == 1
-        else ["mean", "sd", "r_hat"]
-    )
-    parts = (
-        f'<div class="jp-RenderedHTMLCommon"><b>{title}</b>{table_html(_by_parameter(posterior)[columns])}</div>'
-        for title, posterior in posteriors.items()
-    )
-    return verbatim(
-        f'<div style="display:flex;gap:1em;max-height:320px;overflow:auto;line-height:1.1">{"".join(parts)}</div>'
-    )
+    """By parameter, so that every component is in view without scrolling."""
+    details = ["lower", "upper", "mcse", "ess_bulk", "ess_tail"] if len(posteriors) == 1 else []
+    html = ""
+    for title, posterior in posteriors.items():
+        summary = posterior.summary()[["mean", "sd", *details, "r_hat"]]
+        table = table_html(summary.swaplevel().loc[summary.index.unique("parameter")])
+        html += f'<div class="jp-RenderedHTMLCommon"><b>{title}</b>{table}</div>'
+    return verbatim(f'<div style="display:flex;gap:1em;max-height:320px;overflow:auto;line-height:1.1">{html}</div>')
 
 
 def explanation(error: Exception) -> str:
     """Our own errors are sentences already."""
-    return (
-        str(error)
-        if isinstance(error, ValueError | TypeError)
-        else f"That did not work ({type(error).__name__}: {error})."
-    )
+    if isinstance(error, ValueError | TypeError):
+        return str(error)
+    return f"That did not work ({type(error).__name__}: {error})."
 
 # %% ../../nbs/api/6_pictures/07_explorer/07_sampling_panel.ipynb #2b538233
-_Named = TypeVar("_Named", Optimum, EMResult)
-
-
-def _with_names(part: _Named, names: Sequence[str]) -> _Named:
-    return replace(part, anchors=Anchors(dict(zip(names, part.anchors.rows))))
-
-
 def _renamed_fit(result: Fit, names: Sequence[str]) -> Fit:
-    em = replace(
-        _with_names(result.em, names), optima=tuple(_with_names(optimum, names) for optimum in result.em.optima)
-    )
+    optima = tuple(replace(optimum, anchors=with_names(optimum.anchors, names)) for optimum in result.em.optima)
+    em = replace(result.em, anchors=with_names(result.em.anchors, names), optima=optima)
     return replace(result, posterior=result.posterior._renamed(em.anchors), em=em)
 
 # %% ../../nbs/api/6_pictures/07_explorer/07_sampling_panel.ipynb #438fe857
@@ -89,8 +67,10 @@ class SamplingPanel(ipywidgets.VBox):
     stale = traitlets.Bool(False)
 
     def __init__(self, y: Table, options: dict[str, Any], current: Callable[[], Anchors]) -> None:
-        self.y, self.options, self.current = y, options, current
-        self.stopping, self.thread = threading.Event(), threading.Thread()
+        self.y, self.options = y, options
+        self.current = current
+        self.stopping = threading.Event()
+        self.thread = threading.Thread()
         self.posteriors: dict[str, Posterior] = {}
         self.start = ipywidgets.Button(description="Sample", button_style="primary", layout={"width": "90px"})
         self.stop = ipywidgets.Button(description="Stop", disabled=True, layout={"width": "70px"})
@@ -110,52 +90,51 @@ class SamplingPanel(ipywidgets.VBox):
         if self.start.disabled:
             return
         self.stopping.clear()
-        self.start.disabled, self.stop.disabled, self.bar.layout.visibility = True, False, "visible"
-        self.bar.value, self.status.value = 0, "Starting (the first run on a machine also compiles)"
+        self.bar.value = 0
+        self._show("Starting (the first run on a machine also compiles)", running=True)
         self.thread = threading.Thread(target=self._sample, args=(self.current(), self.compare.value), daemon=True)
         self.thread.start()
+
+    def _show(self, status: str, running: bool) -> None:
+        self.start.disabled, self.stop.disabled = running, not running
+        self.bar.layout.visibility = "visible" if running else "hidden"
+        self.status.value = status
 
     def _progress(self, stage: str, done: int, total: int) -> None:
         if self.stopping.is_set():
             raise KeyboardInterrupt
         if stage in ("Burn-in", "Sampling"):
-            self.status.value, self.bar.value = stage, round(done / total, 2)
+            self.status.value = stage
+            self.bar.value = round(done / total, 2)
 
     def _sample(self, anchors: Anchors, compare: bool) -> None:
         outcome = "Stopped before any draws."
         try:
             with collected_warnings() as messages:
                 result = fit(self.y, anchors=anchors, progress=self._progress, **self.options)
-            self.posteriors, self.fit = {"With anchors": result.posterior}, result
-            outcome = (
-                f"Stopped: keeping {result.posterior.weights.shape[1]:,} draws a chain."
-                if self.stopping.is_set()
-                else "Done."
-            )
+            self.posteriors = {"With anchors": result.posterior}
+            self.fit = result
+            draws = result.posterior.weights.shape[1]
+            outcome = f"Stopped: keeping {draws:,} draws a chain." if self.stopping.is_set() else "Done."
             self.notes.value = sentences(messages)
             try:
                 if compare and not self.stopping.is_set():
-                    self.posteriors["Without anchors"] = self._exchangeable(result)
+                    self.posteriors["Without anchors"] = self._exchangeable(result.posterior)
             finally:
                 self._present()
         except KeyboardInterrupt:
             pass
         except Exception as error:
-            outcome, self.notes.value = "Failed.", sentences([explanation(error)], "error")
+            outcome = "Failed."
+            self.notes.value = sentences([explanation(error)], "error")
         finally:
-            self.start.disabled, self.stop.disabled, self.bar.layout.visibility = False, True, "hidden"
-            self.status.value = outcome
+            self._show(outcome, running=False)
 
-    def _exchangeable(self, result: Fit) -> Posterior:
-        anchored = result.posterior
+    def _exchangeable(self, anchored: Posterior) -> Posterior:
+        none = Anchors({name: [] for name in anchored.anchors.names})
+        changes = {"anchoring": "model", "draws": anchored.weights.shape[1], "thin": anchored._settings.thin}
         with collected_warnings():
-            length: dict[str, Any] = {
-                "draws": anchored.weights.shape[1],
-                "thin": anchored._settings.thin,
-                "progress": self._progress,
-            }
-            options = self.options | {"anchoring": "model"}
-            return sample(self.y, Anchors({name: [] for name in anchored.anchors.names}), **length, **options)
+            return sample(self.y, none, progress=self._progress, **self.options | changes)
 
     def _present(self) -> None:
         names = tuple(self.posteriors["With anchors"]._quantities)
@@ -163,7 +142,8 @@ class SamplingPanel(ipywidgets.VBox):
             self.parameter.options = names
             self.parameter.value = names[1]
         self.redraw()
-        self.table.value, self.results.layout.display = _tables(self.posteriors), None
+        self.table.value = _tables(self.posteriors)
+        self.results.layout.display = None
         self.check_staleness()
 
     def redraw(self) -> None:
@@ -175,14 +155,13 @@ class SamplingPanel(ipywidgets.VBox):
         self.stale = self.fit is not None and self.fit.anchors.rows != anchors.rows
         if self.fit is not None and not self.stale and self.fit.anchors != anchors:
             self.posteriors = {
-                title: posterior._renamed(Anchors(dict(zip(anchors.names, posterior.anchors.rows))))
+                title: posterior._renamed(with_names(posterior.anchors, anchors.names))
                 for title, posterior in self.posteriors.items()
             }
             self.fit = _renamed_fit(self.fit, anchors.names)
             self._present()
-        self.staleness.value = sentences(
-            ["Stale: this result is for anchors that have since changed. Sample again."] * self.stale
-        )
+        note = "Stale: this result is for anchors that have since changed. Sample again."
+        self.staleness.value = sentences([note] if self.stale else [])
         self.results.remove_class("anchormix-stale")
         if self.stale:
             self.results.add_class("anchormix-stale")

@@ -24,7 +24,8 @@ from ..anchors import Anchors
 
 # %% ../../nbs/api/6_pictures/07_explorer/03_scene.ipynb #4f72be54
 def frame_of(data: Data, plane: Plane, discrete: bool) -> dict[str, Any]:
-    points, bars = plane.points, None
+    points = plane.points
+    bars = None
     if len(plane.labels) == 1:
         points = np.column_stack([points, np.argsort(np.argsort(points[:, 0], kind="stable")) * 0.618034 % 1])
         bars = [part.tolist() for part in draw.bars(data, plane.column, discrete)]
@@ -58,9 +59,8 @@ def _graded(levels: Floats, key: Sequence[str]) -> Colouring:
     """From 0 to 1, with NaN in grey. The key names grey, the lowest and the highest."""
     palette = [_GREY, *(to_hex(colormaps["plasma"](0.15 + 0.7 * step / 31)) for step in range(32))]
     entries = [(colour, text) for colour, text in zip([_GREY, palette[1], palette[-1]], key) if text]
-    return Colouring(
-        palette, np.nan_to_num(1 + 31 * levels).round().astype(np.int64), np.where(np.isnan(levels), 0.35, 0.9), entries
-    )
+    shades = np.nan_to_num(1 + 31 * levels).round().astype(np.int64)
+    return Colouring(palette, shades, np.where(np.isnan(levels), 0.35, 0.9), entries)
 
 # %% ../../nbs/api/6_pictures/07_explorer/03_scene.ipynb #b7aeff55
 def by_gain(gains: Floats) -> Colouring:
@@ -72,7 +72,7 @@ def by_gain(gains: Floats) -> Colouring:
 def by_column(codes: Integers, labels: list[Any], names: Sequence[str]) -> Colouring:
     if len(labels) > 12 and (values := np.array(labels)).dtype.kind in "iuf":
         levels = np.where(codes < 0, np.nan, (values[codes] - values[0]) / np.ptp(values))
-        return _graded(levels, ["missing" * bool((codes < 0).any()), f"{values[0]:.4g}", f"{values[-1]:.4g}"])
+        return _graded(levels, ["missing" if (codes < 0).any() else "", f"{values[0]:.4g}", f"{values[-1]:.4g}"])
     texts = list(map(str, labels))
     spare = (j for j in range(len(names) + len(texts)) if j >= len(names) or names[j] not in texts)
     colours = [draw.colour(names.index(text) if text in names else next(spare)) for text in texts]
@@ -84,7 +84,8 @@ def by_column(codes: Integers, labels: list[Any], names: Sequence[str]) -> Colou
 def paint_of(
     data: Data, plane: Plane, anchors: Anchors, mixture: MixtureBase | None, colouring: Colouring
 ) -> dict[str, Any]:
-    lines, known = [] if mixture is None else lines_of(data, plane, mixture), data.known
+    lines = [] if mixture is None else lines_of(data, plane, mixture)
+    known = data.known
     return {
         "components": [
             {"name": name, "colour": draw.colour(j), "glyph": GLYPHS[j % len(GLYPHS)]}

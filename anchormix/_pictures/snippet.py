@@ -19,14 +19,11 @@ def variable_names(arguments: Mapping[str, Any], variables: Mapping[str, Any]) -
     """For each argument that holds data, a variable that holds it too; or else the argument's own name."""
     found = {}
     for argument in ("y", *ROW_OPTIONS):
-        if (value := arguments.get(argument)) is not None:
-            holders = [
-                name
-                for name, held in list(variables.items())
-                if held is value and name.isidentifier() and name[0] != "_"
-            ]
-            variable = holders[0] if holders and argument not in holders else argument
-            found[argument] = repr(value) if type(value) in (int, float) else variable
+        if (value := arguments.get(argument)) is None:
+            continue
+        holders = [name for name, held in variables.items() if held is value and name.isidentifier() and name[0] != "_"]
+        variable = holders[0] if holders and argument not in holders else argument
+        found[argument] = repr(value) if type(value) in (int, float) else variable
     return found
 
 
@@ -41,9 +38,8 @@ def _source(value: Any) -> str:
 # %% ../../nbs/api/6_pictures/07_explorer/06_snippet.ipynb #56a06859
 def snippet(data: Data, digest: str, anchors: Anchors, options: Mapping[str, Any], variables: Mapping[str, str]) -> str:
     given = variables["y"] + "".join(f", {name}={variable}" for name, variable in variables.items() if name != "y")
-    others = "".join(
-        f", {name}={_source(value)}" for name, value in options.items() if value is not None and name not in variables
-    )
+    settings = {name: value for name, value in options.items() if value is not None and name not in variables}
+    others = "".join(f", {name}={_source(value)}" for name, value in settings.items())
     known = data.known
     own = Anchors({name: [row for row in rows if known[row] < 0] for name, rows in zip(anchors.names, anchors.rows)})
     complaint = f"{variables['y']} must be the {data.n:,} rows that were explored"

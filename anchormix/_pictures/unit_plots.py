@@ -17,42 +17,34 @@ from .._data.checks import position
 from .._models.families.mixture_base import Parameters
 from . import drawing as draw
 from .drawing import AxesGrid
-from .planes import Plane, outlines_in
+from .planes import Plane
 from .._results.units import unit_places
 from ..posterior import Posterior
 
 # %% ../../nbs/api/6_pictures/04_unit_plots.ipynb #a8e64253
 def _panel(ax: Any, posterior: Posterior, plane: Plane, draws: Parameters, unit: int) -> None:
-    data, kind, names = posterior._data, posterior._model.family.kind, posterior.anchors.names
-    rows = np.flatnonzero(data.groups == unit)
-    own = draws | {
-        name: draws[f"group_{name}"][:, :, unit] for name in ("weights", "means") if f"group_{name}" in draws
-    }
-    colours = list(map(draw.colour, posterior.allocation_probabilities[rows[: draw.MOST_POINTS]].argmax(axis=1)))
-    draw.points(
-        draw.axes_or_new(ax), plane, rows[: draw.MOST_POINTS], color=colours, s=40 if len(plane.labels) == 1 else 6
-    )
-    for stack, faint in (draws, True), (own, False):
-        first = len(ax.lines)
+    kind = posterior._model.family.kind
+    names = posterior.anchors.names
+    rows = np.flatnonzero(posterior._data.groups == unit)[: draw.MOST_POINTS]
+    own = {name: draws[f"group_{name}"][:, :, unit] for name in ("weights", "means") if f"group_{name}" in draws}
+    colours = list(map(draw.colour, posterior.allocation_probabilities[rows].argmax(axis=1)))
+    draw.points(draw.axes_or_new(ax), plane, rows, color=colours, s=40 if len(plane.labels) == 1 else 6)
+    first = len(ax.lines)
+    for stack in draws, draws | own:
         if len(plane.labels) == 1:
             grid = draw.grid_over(plane.points[:, 0], kind._discrete)
             draw.curves(ax, names, grid, draw.scaled_densities(kind, stack, plane.column, grid), None)
         else:
-            outlines = outlines_in(plane, kind._locations(stack).mean(axis=0), kind._spreads(stack).mean(axis=0), 0.9)
-            for j, (outline, weight) in enumerate(zip(outlines, stack["weights"].mean(axis=0))):
-                ax.plot(
-                    *outline.T,
-                    color=draw.colour(j),
-                    linewidth=1.2,
-                    alpha=min(1, 20 * weight),
-                    label=f"90% contour of {draw.literal(names[j])}",
-                )
-        for line in ax.lines[first:] if faint else ():
-            line.set(color="0.75", linewidth=0.7, alpha=1, zorder=0, label="population")
+            for j, outline in enumerate(draw.outlines(plane, kind, stack, 0.9)):
+                label = f"90% contour of {draw.literal(names[j])}"
+                alpha = min(1, 20 * stack["weights"][:, j].mean())
+                ax.plot(*outline.T, color=draw.colour(j), linewidth=1.2, alpha=alpha, label=label)
+    for line in ax.lines[first : first + len(names)]:
+        line.set(color="0.75", linewidth=0.7, alpha=1, zorder=0, label="population")
     ax.set(xlabel="", ylabel="")
-    ax.set_title(draw.literal(data.group_labels[unit]), fontsize="small", pad=2)
+    ax.set_title(draw.literal(posterior._data.group_labels[unit]), fontsize="small", pad=2)
 
-# %% ../../nbs/api/6_pictures/04_unit_plots.ipynb #42910fc4
+# %% ../../nbs/api/6_pictures/04_unit_plots.ipynb #5d56b574
 def small_multiples(
     result: Result, *, groups: Any = None, columns: Sequence[int | str] | None = None, ax: AxesGrid | None = None
 ) -> AxesGrid:
@@ -60,42 +52,34 @@ def small_multiples(
     import matplotlib.pyplot as plt
 
     posterior = posterior_of(result)
-    data, count = posterior._data, posterior._unit_quantities["weight"].shape[-1]
+    data = posterior._data
+    count = posterior._unit_quantities["weight"].shape[-1]
     if data.x:
         raise ValueError('small_multiples does not go with family="regression". Use plots.forest(fit, "weight").')
     units = np.arange(min(count, 48)) if groups is None else unit_places(data.group_labels, groups)
     chosen = [columns] if isinstance(columns, str | int) else columns or data.names[:2]
     if len(chosen) > 2:
         raise ValueError(f"small_multiples takes one or two columns, not {len(chosen)}.")
-    plane, across = (
-        Plane.of_columns(data, [position(c, data.names) for c in chosen]),
-        min(len(units), math.ceil(1.2 * len(units) ** 0.5)),
-    )
+    plane = Plane.of_columns(data, [position(c, data.names) for c in chosen])
     if ax is None:
+        across = min(len(units), math.ceil(1.2 * len(units) ** 0.5))
         down = math.ceil(len(units) / across)
-        ax = plt.subplots(
-            down,
-            across,
-            figsize=(min(2 * across, 11) + 1.5, 0.7 + 1.4 * down),
-            sharex=True,
-            sharey=True,
-            squeeze=False,
-            layout="constrained",
-        )[1]
+        size = (min(2 * across, 11) + 1.5, 0.7 + 1.4 * down)
+        ax = plt.subplots(down, across, figsize=size, sharex=True, sharey=True, squeeze=False, layout="constrained")[1]
     if np.size(ax) < len(units):
         raise ValueError(f"ax has {np.size(ax)} axes for {len(units)} units. Give one each, as from plt.subplots.")
-    draws, panels = posterior._some_draws(200), np.ravel(ax)
+    draws = posterior._some_draws(200)
+    panels = np.ravel(ax)
     for panel, unit in zip(panels, units):
         _panel(panel, posterior, plane, draws, unit)
     for place in range(len(units), len(panels)):
         panels[place].axis("off")
         panels[max(place - np.shape(ax)[-1], 0)].tick_params(labelbottom=True)
-    figure, notes = (
-        panels[0].figure,
-        [f"the first {len(units)} of {count} units"] * (groups is None and len(units) < count),
-    )
-    notes += [f"the first 2 of {len(data.names)} columns"] * (columns is None and len(data.names) > 2)
-    figure.supxlabel(draw.literal(plane.labels[0]) + f" ({'; '.join(notes)})" * bool(notes), fontsize="medium")
+    notes = [f"the first {len(units)} of {count} units"] if groups is None and len(units) < count else []
+    if columns is None and len(data.names) > 2:
+        notes.append(f"the first 2 of {len(data.names)} columns")
+    figure = panels[0].figure
+    figure.supxlabel(draw.literal(plane.labels[0]) + (f" ({'; '.join(notes)})" if notes else ""), fontsize="medium")
     figure.supylabel(draw.literal((*plane.labels, "density")[1]), fontsize="medium")
     draw.legend(figure, posterior.anchors.names, [draw.key("population", color="0.75")], loc="outside right center")
     return ax
