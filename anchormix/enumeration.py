@@ -38,7 +38,7 @@ def best_anchor_sets(y: Table, k: int, *, prior: KnownVariance | NormalWishart) 
     The search is exhaustive: up to 14 rows for k = 2 and 11 for k = 3, with a conjugate prior.
     """
     model = build_model(y, k, {"prior": prior})
-    n, first = model.data.n, model.data.values[:, 0]
+    n = model.data.n
     if obstacle := obstacle_to_enumeration(model, n, k + 1):
         raise ValueError(obstacle + " Use anchored_em.")
     logs, counts = allocation_terms(model, Anchors.none(k))
@@ -53,10 +53,12 @@ def best_anchor_sets(y: Table, k: int, *, prior: KnownVariance | NormalWishart) 
             allowed = weights.log_allocation_prior([np.maximum(c - m, 0) for c, m in zip(counts, size)])
             where = (size == sizes.T).all(axis=1)
             evidence[where] = _with_free_entries((logs + allowed).reshape((k,) * n))[where]
-    best, total, spanned = {}, sizes.sum(axis=0), (sizes > 0).sum(axis=0)
+    total = sizes.sum(axis=0)
+    spanned = (sizes > 0).sum(axis=0)
+    best = {}
     for m in range(1, n + 1):
         winner = np.argmax(np.where((total == m) & (spanned == min(m, k)), evidence, -np.inf))
-        groups = [np.flatnonzero(choices[:, winner] == j) for j in range(k)]
-        groups.sort(key=lambda rows: first[rows].mean() if len(rows) else np.inf)
-        best[m] = AnchorSet(Anchors(groups), float(evidence[winner]))
+        sets = [np.flatnonzero(choices[:, winner] == j) for j in range(k)]
+        sets.sort(key=lambda rows: model.data.values[rows, 0].mean() if len(rows) else np.inf)
+        best[m] = AnchorSet(Anchors(sets), float(evidence[winner]))
     return best

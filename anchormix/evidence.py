@@ -11,7 +11,10 @@ from dataclasses import dataclass
 from typing import Unpack
 
 import numpy as np
+from scipy.optimize import brentq
+from scipy.special import expit, log_expit
 
+from ._assessment.anchor_search import anchor_log_densities
 from ._assessment.bridge_densities import Points, Proposal
 from ._assessment.bridge_scales import block_prior
 from ._assessment.exact_sums import exact_evidence, obstacle_to_enumeration
@@ -54,35 +57,23 @@ class Evidence(Displayed):
         detail = "(exact)" if self.method == "exact" else f"± {self.error:.3f} (bridge sampling)"
         return [f"Log evidence {self.value:.3f} {detail}"], None
 
-# %% ../nbs/api/2_assessment/08_evidence.ipynb #c91f3de7
+# %% ../nbs/api/2_assessment/08_evidence.ipynb #126d128c
 def _log_ratios(model: Model, anchors: Anchors, proposal: Proposal, points: Points) -> Floats:
     """The unnormalised posterior over the proposal, both summed over labellings."""
-    family, values = model.family, model.data.values
-    rows, labels = model.anchor_rows(anchors)
-    target, free = (
-        proposal.prior.log_density(points) + family.log_jacobian(values).sum(),
-        model.data[np.setdiff1d(range(len(values)), rows)],
-    )
+    thetas = points.thetas()
+    target = proposal.prior.log_density(points) + log_permanents(anchor_log_densities(model, anchors, thetas))
+    free = model.data[model.anchored_to(anchors) < 0]
     if free.n:
-        target += np.concatenate([logs.sum(axis=1) for _, _, logs in evaluations(model.parts, free, points.thetas())])
-    logs, log_dets = np.zeros((len(target), model.k, model.k)), np.linalg.slogdet(points.precisions)[1].sum(axis=2)
-    for row, label in zip(family.standardise(values[rows]), labels):
-        deviations = row.reshape(points.means.shape[2:]) - points.means
-        squares = np.einsum("tkba,tkbac,tkbc->tk", deviations, points.precisions, deviations)
-        logs[:, label] += (log_dets - squares - family.p * math.log(2 * math.pi)) / 2
-    mixed = log_sum_exp(log_permanents(proposal.scores(points))) - math.log(len(proposal.mean))
-    return target + log_permanents(logs) - mixed
+        target += np.concatenate([logs.sum(axis=1) for _, _, logs in evaluations(model.parts, free, thetas)])
+        target += model.family.log_units(free).sum()
+    return target - log_sum_exp(log_permanents(proposal.scores(points))) + math.log(len(proposal.mean))
 
 # %% ../nbs/api/2_assessment/08_evidence.ipynb #fb1c333c
-def _bridge(posterior: Floats, proposed: Floats) -> Evidence:
-    """From log ratios at posterior draws, (chain, draw), and at as many proposed ones."""
-    from scipy.optimize import brentq
-    from scipy.special import expit
+def _bridge(posterior: Floats, proposed: Floats) -> tuple[float, float]:
+    """The estimate and its error, from log ratios at posterior draws, (chain, draw), and at as many proposed ones."""
 
     def imbalance(value: float) -> float:
-        return float(
-            log_sum_exp(-np.logaddexp(0, value - proposed)) - log_sum_exp(-np.logaddexp(0, posterior.ravel() - value))
-        )
+        return float(log_sum_exp(log_expit(proposed - value)) - log_sum_exp(log_expit(value - posterior.ravel())))
 
     ends = np.r_[np.median(proposed), posterior.min(), posterior.max()]
     value = brentq(imbalance, ends.min() - 50, ends.max() + 50)
@@ -91,26 +82,25 @@ def _bridge(posterior: Floats, proposed: Floats) -> Evidence:
     if ours.sum() < 20 or r_hat > 1.05:
         cause = "the proposal barely overlaps the posterior" if ours.sum() < 20 else "the chains disagree"
         warn(f"The evidence and its error are unreliable: {cause}. Raise draws, or compare by BIC.", ConvergenceWarning)
-    return Evidence(
-        value, math.hypot(error, theirs.std() / math.sqrt(theirs.size)) / max(ours.mean(), 1e-300), "bridge"
-    )
+    return value, math.hypot(error, theirs.std() / math.sqrt(theirs.size)) / max(ours.mean(), 1e-300)
 
 
 def _estimate(model: Model, anchors: Anchors, draws: int, seed: int, runner: Runner) -> Evidence:
-    family, k, rng = model.family, model.k, generator(seed)
-    terms = int(np.clip(10**5 / (k * 2**k), 12, 200)) // 4
+    rng = generator(seed)
+    terms = int(np.clip(10**5 / (model.k * 2**model.k), 12, 200)) // 4
     settings = Settings(4, 1000, int(np.clip(2e-4 / model.seconds_a_pass(), 1, 50)), True, False, seed)
     settings.check(model, 2 * draws)
-    training = max(5 * terms, 20 * family.p)
+    training = max(5 * terms, 20 * model.family.p)
     thetas = whole_thetas(begin_dispersed(model, anchors, settings, runner), training + draws, runner)
     # The proposal comes from draws that the estimate does not use; sharing them would bias it.
-    seeds, used = np.concatenate(thetas[:, : 5 * terms : 5]), np.concatenate(thetas[:, training:])
+    seeds = np.concatenate(thetas[:, : 5 * terms : 5])
+    used = np.concatenate(thetas[:, training:])
     prior = block_prior(model.parts, np.concatenate(thetas[:, :training]))
     allocations = np.concatenate([drawn_allocations(s, rng) for _, s, _ in evaluations(model.parts, model.data, seeds)])
     rows, labels = model.anchor_rows(anchors)
     allocations[:, rows] = labels
-    rows_and_counts = family.standardise(model.data.values), allocations, np.bincount(labels, minlength=k)
-    proposal = Proposal(prior, Points.of(seeds, *prior.mean.shape), *rows_and_counts)
+    standardised = model.family.standardise(model.data.values)
+    proposal = Proposal(prior, Points.of(seeds, *prior.mean.shape), standardised, allocations, labels)
     runner.stage("Bridging", len(used))
     ratios = []
     for piece in np.array_split(used, max(1, len(used) // 100)):
@@ -118,10 +108,11 @@ def _estimate(model: Model, anchors: Anchors, draws: int, seed: int, runner: Run
         ratios.append([_log_ratios(model, anchors, proposal, points) for points in both])
         runner.advance(len(piece))
     at_posterior, at_proposal = np.concatenate(ratios, axis=1)
-    result, (constant, error) = _bridge(at_posterior.reshape(4, -1), at_proposal), prior.log_floor_constant(rng)
-    return Evidence(result.value - constant, math.hypot(result.error, error), "bridge")
+    value, error = _bridge(at_posterior.reshape(4, -1), at_proposal)
+    constant, its_error = prior.log_floor_constant(rng)
+    return Evidence(value - constant, math.hypot(error, its_error), "bridge")
 
-# %% ../nbs/api/2_assessment/08_evidence.ipynb #438698e2
+# %% ../nbs/api/2_assessment/08_evidence.ipynb #d2bf28bb
 @takes_a_model
 def log_evidence(
     y: Table,
@@ -148,22 +139,21 @@ def log_evidence(
     method = one_of("method", method, ("auto", "exact", "bridge"))
     model, anchors = anchored_model(y, anchors, options)
     structure = model.family.structure
+    instead = "Use select_k or elppd."
     if any(getattr(model.data, name) is not None for name in ROW_FIELDS):
-        raise ValueError(
-            "log_evidence does not cover counts=, classes=, Intervals, errors= or groups=. Use select_k or elppd."
-        )
+        raise ValueError(f"log_evidence does not cover counts=, classes=, Intervals, errors= or groups=. {instead}")
     if not isinstance(model.parts.weights, Dirichlet):
-        raise ValueError(f"log_evidence does not cover {listing(model.parts.weights.options)}. Use select_k or elppd.")
+        raise ValueError(f"log_evidence does not cover {listing(model.parts.weights.options)}. {instead}")
     if not model.family.prior._proper:
         raise ValueError("An improper prior has no normalising constant, and so no evidence. Use a proper prior.")
     if (structure.family, structure.missing) != ("gaussian", "raise") or structure.shared or structure.spherical:
-        raise ValueError("log_evidence covers complete data and full or diagonal Gaussians. Use select_k or elppd.")
+        raise ValueError(f"log_evidence covers complete data and full or diagonal Gaussians. {instead}")
     obstacle = obstacle_to_enumeration(model, model.data.n - len(model.anchor_rows(anchors)[0]), model.k)
     if method != "bridge" and obstacle is None:
         return Evidence(exact_evidence(model, anchors), 0.0, "exact")
     if method == "exact":
         raise ValueError(f'{obstacle} Use method="bridge".')
     if model.k > 14:
-        raise ValueError(f"The evidence can be estimated for k up to 14, not {model.k}. Use select_k or elppd.")
+        raise ValueError(f"The evidence can be estimated for k up to 14, not {model.k}. {instead}")
     with Runner(progress, workers) as runner:
         return _estimate(model, anchors, whole("draws", draws, 50), recorded_seed(seed), runner)

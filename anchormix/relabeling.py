@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._assessment.anchor_search import anchor_log_densities
 from ._assessment.relabeling_losses import by_allocations, by_data, by_parameters, kl_iterations
 from ._assessment.results import Result, posterior_of
 from ._compiling.permutations import drawn_labellings
@@ -30,10 +31,9 @@ from anchormix._data.checks import (
     whole,
 )
 from ._data.inputs import as_data
-from ._engine.prediction import drawn_allocations, evaluations, pointwise_log_likelihood
+from ._engine.prediction import drawn_allocations, evaluations
 from ._engine.runner import Progress, Runner
 from ._engine.sampling.chains import check_naming
-from ._models.hooks import LOG_WEIGHT
 from .anchors import Anchors
 from .posterior import Posterior
 
@@ -71,7 +71,8 @@ def stephens(probabilities: ArrayLike) -> Integers:
 
 def data_based(y: Table, allocations: ArrayLike, k: int) -> Integers:
     """Rodríguez and Walker's relabeling, from the data and each draw's allocations, (draws, n), in 0 to k - 1."""
-    values, labels = as_data(y).values, _labels("allocations", allocations, "draws, n", k)
+    values = as_data(y).values
+    labels = _labels("allocations", allocations, "draws, n", k)
     if labels.shape[1] != len(values):
         raise ValueError(f"allocations must be (draws, {len(values)}), to match y, not {labels.shape}.")
     return by_data(values, _pieces(labels, np.int64), k)
@@ -91,11 +92,10 @@ def pivotal(parameters: ArrayLike, *, pivot: int = -1) -> Integers:
 
     The distance is Euclidean, so put the d parameters on comparable scales first.
     """
-    values = _draws("parameters", np.atleast_3d(parameters) if np.ndim(parameters) == 2 else parameters, "draws, k, d")
+    array = np.atleast_3d(parameters) if np.ndim(parameters) == 2 else parameters
+    values = _draws("parameters", array, "draws, k, d").astype(float)
     whole("k", values.shape[1], 1, MAX_COMPONENTS)
-    return by_parameters(
-        values.astype(float), values[whole("pivot", pivot, -len(values), len(values) - 1)].astype(float)
-    )
+    return by_parameters(values, values[whole("pivot", pivot, -len(values), len(values) - 1)])
 
 
 def ordering(values: ArrayLike) -> Integers:
@@ -105,14 +105,17 @@ def ordering(values: ArrayLike) -> Integers:
 
 def apply(permutations: ArrayLike, parameters: ArrayLike) -> NDArray[Any]:
     """Relabel an array of shape (draws, k, ...)."""
-    array, order = np.asarray(parameters), _draws("permutations", permutations, "draws, k")
+    array = np.asarray(parameters)
+    order = _draws("permutations", permutations, "draws, k")
     if array.shape[:2] != order.shape or (np.sort(order, axis=1) != np.arange(order.shape[1])).any():
         raise ValueError(f"permutations must reorder 0 to k - 1, and parameters start with their shape {order.shape}.")
     return array[np.arange(len(order))[:, None], order.astype(np.int64)]
 
 # %% ../nbs/api/2_assessment/13_relabeling.ipynb #fb7e3646
 def _permutations(posterior: Posterior, method: str, rng: np.random.Generator, runner: Runner) -> Integers:
-    parts, data, thetas = posterior._model.parts, posterior._data, posterior._thetas
+    parts = posterior._model.parts
+    data = posterior._data
+    thetas = posterior._thetas
 
     def shares() -> Iterator[Floats]:
         runner.stage("Relabeling", len(thetas))
@@ -120,9 +123,10 @@ def _permutations(posterior: Posterior, method: str, rng: np.random.Generator, r
             runner.advance(len(piece))
             yield piece
 
-    kept = posterior.allocations if posterior._settings.keep_allocations else None
-    fresh = (drawn_allocations(piece, rng) for piece in shares())
-    allocations = fresh if kept is None else _pieces(kept.reshape(len(thetas), -1), np.int64)
+    if posterior._settings.keep_allocations:
+        allocations = _pieces(posterior.allocations.reshape(len(thetas), -1), np.int64)
+    else:
+        allocations = (drawn_allocations(piece, rng) for piece in shares())
     if method == "data-based":
         if np.isnan(data.values).any():
             raise ValueError('The data-based method needs complete rows. Use "kl" or "ecr".')
@@ -138,21 +142,14 @@ def _permutations(posterior: Posterior, method: str, rng: np.random.Generator, r
 
 
 def _named(posterior: Posterior, anchors: Anchors, rng: np.random.Generator) -> Integers:
-    model, thetas = posterior._model, posterior._thetas
-    rows, labels = model.anchor_rows(anchors)
-    check_naming(model)
+    check_naming(posterior._model)
     if any(posterior._tied.rows):
         raise ValueError(
             'These draws were shaped by tied anchors, which relabeling cannot undo. Refit with anchoring="labels".'
         )
-    logs = np.zeros((len(thetas), model.k, model.k))
-    for j in range(model.k if len(rows) else 0):
-        alone = np.ascontiguousarray(thetas[:, [j]])
-        alone[..., LOG_WEIGHT] = 0
-        logs[..., j] = pointwise_log_likelihood(model.parts, model.data[rows], alone) @ np.eye(model.k)[labels]
-    return drawn_labellings(logs, rng)
+    return drawn_labellings(anchor_log_densities(posterior._model, anchors, posterior._thetas), rng)
 
-# %% ../nbs/api/2_assessment/13_relabeling.ipynb #e7491679
+# %% ../nbs/api/2_assessment/13_relabeling.ipynb #720d80dc
 def relabel(
     posterior: Result,
     method: str = "kl",
@@ -175,22 +172,18 @@ def relabel(
 
     The result cannot be extended.
     """
-    source, method = (
-        posterior_of(posterior),
-        one_of("method", method, ("kl", "data-based", "ecr", "pivot", "order", "anchors")),
-    )
+    source = posterior_of(posterior)
+    one_of("method", method, ("kl", "data-based", "ecr", "pivot", "order", "anchors"))
     if (method == "anchors") != (anchors is not None):
         raise ValueError('method="anchors" and anchors= go together. Give both, or neither.')
     if source._data.groups is not None:
         raise ValueError("Relabeling does not go with groups=. Give anchors, or let fit choose them.")
     if source._data.class_names:
-        raise ValueError(
-            "These draws were labelled by classes=, and relabeling would misname them. Use them as they are."
-        )
-    naming = Anchors.none(source.anchors.k) if anchors is None else anchors_for(source._data, anchors)
-    quantities, k = source._quantities, source.anchors.k
-    key = list(quantities.values())[position(by, list(quantities), "parameter")].reshape(-1, k)
-    if method == "anchors":
+        raise ValueError("classes= labelled these draws, and relabeling would misname them. Use them as they are.")
+    naming = None if anchors is None else anchors_for(source._data, anchors)
+    quantities = source._quantities
+    key = np.concatenate(list(quantities.values())[position(by, list(quantities), "parameter")])
+    if naming is not None:
         order = _named(source, naming, generator(seed))
     elif method == "order":
         order = ordering(key)
@@ -198,4 +191,4 @@ def relabel(
         with Runner(progress) as runner:
             order = _permutations(source, method, generator(seed), runner)
         order = order[:, np.argsort(apply(order, key).mean(axis=0))]
-    return source._relabeled(order, None if anchors is None else naming)
+    return source._relabeled(order, naming)

@@ -31,7 +31,8 @@ def replicate(
 
     They run on threads, or on `executor`. Small fits spend much of their time in Python, so processes are faster.
     """
-    streams, results = generator(seed).spawn(whole("count", count, 1, 10**7)), []
+    streams = generator(seed).spawn(whole("count", count, 1, 10**7))
+    results = []
     with Runner(progress, workers, executor) as runner:
         runner.stage("Replicates", count)
         for result in runner.map(experiment, [(stream,) for stream in streams], seconds=0.1):

@@ -14,7 +14,7 @@ def small_proposal():
     parts = build_model(Y, 2, {"prior": am.NormalWishart([1, 0], 0.5, 4, np.eye(2), 2)}).parts
     template = Points(np.zeros((1, 2)), np.zeros((1, 2, 1, 2)), np.zeros((1, 2, 1, 2, 2)), np.zeros((1, 2, 0)))
     return Proposal(
-        BlockPrior(parts), template, parts.family.standardise(Y), np.array([[0, 0, 1, 1, 0]]), np.array([1, 0])
+        BlockPrior(parts), template, parts.family.standardise(Y), np.array([[0, 0, 1, 1, 0]]), np.array([0])
     )
 
 
@@ -22,8 +22,8 @@ def test_both_densities_match_scipy():
     proposal = small_proposal()
     point, prior = proposal.draw(1, np.random.default_rng(0)), proposal.prior
 
-    def density(alpha, mean, kappa, dof, inverse_scale):
-        value = stats.dirichlet(alpha).logpdf(np.exp(point.log_weights[0]))
+    def density(delta, mean, kappa, dof, inverse_scale):
+        value = stats.dirichlet(delta).logpdf(np.exp(point.log_weights[0]))
         for j, precision in enumerate(point.precisions[0, :, 0]):
             value += stats.wishart(dof[j], np.linalg.inv(inverse_scale[j])).logpdf(precision)
             value += stats.multivariate_normal(mean[j], np.linalg.inv(kappa[j] * precision)).logpdf(

@@ -12,7 +12,7 @@ from typing import cast
 import numpy as np
 from scipy.linalg import helmert
 
-from .bridge_densities import BlockPrior, Points, log_det, log_wishart_constant, wishart
+from .bridge_densities import BlockPrior, Points, log_det, log_mean, log_wishart_constant, wishart
 from .._data.checks import Floats
 from .._models.families.adaptive_wishart import SIZE_SHAPES, Adaptive
 from .._models.families.mixture_base import log_sum_exp
@@ -34,14 +34,15 @@ class _Regression:
         z = (targets - features @ self.slopes) @ np.linalg.inv(self.root).T
         return -(z * z + math.log(2 * math.pi)).sum(axis=-1) / 2 - np.log(np.diag(self.root)).sum()
 
-# %% ../../nbs/api/2_assessment/11_bridge_scales.ipynb #7151764b
+# %% ../../nbs/api/2_assessment/11_bridge_scales.ipynb #9d015152
 class Scales:
     """The log of dof - p - 1 goes with the average. The contrasts are scaled by √dof, as their spread is."""
 
     def __init__(self, points: Points) -> None:
         self.k, self.p = points.means.shape[1], points.means.shape[-1]
         self.basis = helmert(self.k, full=True)
-        (common, own), (averages, contrasts, _) = self._features(points), self._targets(points)
+        common, own = self._features(points)
+        averages, contrasts, _ = self._targets(points)
         self.common = _Regression(common, averages)
         roots = np.sqrt(points.remembered[:, 1:, -1:])
         self.own = _Regression(np.concatenate(own * roots), np.concatenate(contrasts * roots)) if self.k > 1 else None
@@ -55,7 +56,8 @@ class Scales:
         return np.column_stack([np.ones(len(parts)), unlikeness, parts[:, 0]]), parts[:, 1:]
 
     def _targets(self, points: Points) -> tuple[Floats, Floats, Floats]:
-        parts, dof = self.basis @ points.remembered[..., :-1], points.remembered[:, 0, -1]
+        parts = self.basis @ points.remembered[..., :-1]
+        dof = points.remembered[:, 0, -1]
         return np.column_stack([parts[:, 0], np.log(dof - self.p - 1)]), parts[:, 1:], dof
 
     def draw(self, points: Points, rng: np.random.Generator) -> Floats:
@@ -63,76 +65,78 @@ class Scales:
         averages = self.common.draw(common, rng)
         dof = self.p + 1 + np.exp(averages[:, None, -1:].clip(-30, 30))
         contrasts = self.own.draw(own * np.sqrt(dof), rng) / np.sqrt(dof) if self.own else own[..., : self.p]
-        stretches = self.basis.T @ np.concatenate([averages[:, None, :-1], contrasts], axis=1)
-        return np.concatenate([stretches, dof.repeat(self.k, axis=1)], axis=-1)
+        scales = self.basis.T @ np.concatenate([averages[:, None, :-1], contrasts], axis=1)
+        return np.concatenate([scales, dof.repeat(self.k, axis=1)], axis=-1)
 
     def log_density(self, points: Points) -> Floats:
-        (common, own), (averages, contrasts, dof) = self._features(points), self._targets(points)
-        value, roots = self.common.log_density(common, averages), np.sqrt(dof)[:, None, None]
+        common, own = self._features(points)
+        averages, contrasts, dof = self._targets(points)
+        value = self.common.log_density(common, averages)
         if self.own:
+            roots = np.sqrt(dof)[:, None, None]
             value += self.own.log_density(own * roots, contrasts * roots).sum(axis=1)
         return value + (self.k - 1) * self.p / 2 * np.log(dof)
 
-# %% ../../nbs/api/2_assessment/11_bridge_scales.ipynb #dee04723
+# %% ../../nbs/api/2_assessment/11_bridge_scales.ipynb #d0f13320
 class AdaptiveBlockPrior(BlockPrior):
     def __init__(self, parts: Parts, prior: Adaptive, training: Points) -> None:
-        self.k, self.weights, self.known = parts.k, cast(Dirichlet, parts.weights), False
-        self.prior, self.mean, self.p, self.stand_in = prior, prior.mean[None], parts.family.p, Scales(training)
+        self.k, self.p = parts.k, parts.family.p
+        self.weights = cast(Dirichlet, parts.weights)
+        self.known = False
+        self.prior = prior
+        self.mean = prior.mean[None]
+        self.stand_in = Scales(training)
 
     def _parts(self, points: Points) -> tuple[Floats, Floats, Floats, Floats]:
-        """The precisions, the stretches, the degrees of freedom and M."""
-        precisions, dof = points.precisions[:, :, 0], points.remembered[:, 0, -1]
-        stretches = np.exp(points.remembered[..., :-1]) / np.sqrt(np.einsum("...cc->...c", precisions))
-        summed = np.einsum("t,tjr,tjrc,tjc->trc", dof, stretches, precisions, stretches)
-        return precisions, stretches, dof, summed + (self.p + 1) * np.eye(self.p)
+        """The precisions, the scales, the degrees of freedom and M."""
+        precisions = points.precisions[:, :, 0]
+        dof = points.remembered[:, 0, -1]
+        scales = np.exp(points.remembered[..., :-1]) / np.sqrt(np.einsum("...cc->...c", precisions))
+        summed = np.einsum("t,tjr,tjrc,tjc->trc", dof, scales, precisions, scales)
+        return precisions, scales, dof, summed + (self.p + 1) * np.eye(self.p)
 
-    def log_prior(self, points: Points) -> Floats:
-        """Of the log stretches and the log of dof - p - 1 too."""
-        (precisions, stretches, dof, matrix), prior, k, p = self._parts(points), self.prior, self.k, self.p
-        value = self.weights.log_density(points.log_weights)
-        value += (
-            np.sum(np.log(prior.kappa / (2 * np.pi)) - prior.kappa * (points.means - self.mean) ** 2, axis=(1, 2, 3))
-            / 2
-        )
-        value += (dof - p - 1) / 2 * log_det(precisions).sum(axis=1) + dof * np.log(stretches).sum(axis=(1, 2))
+    def log_density(self, points: Points) -> Floats:
+        """Of the log scales and the log of dof - p - 1 too, over the stand-in's."""
+        precisions, scales, dof, matrix = self._parts(points)
+        prior = self.prior
+        k, p = self.k, self.p
+        means = np.log(prior.kappa / (2 * np.pi)) - prior.kappa * (points.means - self.mean) ** 2
+        value = self.weights.log_density(points.log_weights) + means.sum(axis=(1, 2, 3)) / 2
+        value += (dof - p - 1) / 2 * log_det(precisions).sum(axis=1) + dof * np.log(scales).sum(axis=(1, 2))
         value += log_wishart_constant(p + 1 + k * dof, matrix) - log_wishart_constant(p + 1, (p + 1) * np.eye(p))
-        value -= (
-            k * log_wishart_constant(dof, dof[:, None, None] * np.eye(p))
-            + np.einsum("tjcc,c->t", precisions, prior.floor) / 2
-        )
-        a, squares = np.array(SIZE_SHAPES), stretches[..., None] ** 2
+        value -= k * log_wishart_constant(dof, dof[:, None, None] * np.eye(p))
+        value -= np.einsum("tjcc,c->t", precisions, prior.floor) / 2
+        a = np.array(SIZE_SHAPES)
+        squares = scales[..., None] ** 2
         terms = prior.shape_constants + a * np.log(squares).sum(axis=1)
         terms -= (k * a + 0.5) * np.log(prior.level_rate[:, None] + a * squares.sum(axis=1))
         value += (log_sum_exp(terms) + np.log(2.0**k / len(a) * np.sqrt(prior.level_rate / np.pi))).sum(axis=1)
-        return value - (np.log((dof - p - 1) / (prior.dof - p - 1)) ** 2 + math.log(2 * math.pi)) / 2
-
-    def log_density(self, points: Points) -> Floats:
-        return self.log_prior(points) - self.stand_in.log_density(points)
+        value -= (np.log((dof - p - 1) / (prior.dof - p - 1)) ** 2 + math.log(2 * math.pi)) / 2
+        return value - self.stand_in.log_density(points)
 
     def log_floor_constant(self, rng: np.random.Generator) -> tuple[float, float]:
-        k, p, logs = self.k, self.p, []
+        k, p = self.k, self.p
+        logs = []
         for _ in range(40):
             dof = p + 1 + (self.prior.dof - p - 1) * rng.lognormal(size=(200, 1))
-            patterns = wishart(p + 1, np.tile((p + 1) * np.eye(p), (200, 1, 1, 1)), rng)
-            diagonals = np.einsum("tjcc->ctj", wishart(dof, (dof[..., None, None] * patterns).repeat(k, axis=1), rng))
+            common = wishart(p + 1, np.tile((p + 1) * np.eye(p), (200, 1, 1, 1)), rng)
+            diagonals = np.einsum("tjcc->ctj", wishart(dof, (dof[..., None, None] * common).repeat(k, axis=1), rng))
             a = np.repeat(SIZE_SHAPES, 50)
             sums = self.prior.floor[:, None, None] / 2 * diagonals @ (a / rng.standard_gamma(a, (p, k, len(a))))
             kept = np.mean((1 + sums / self.prior.level_rate[:, None, None]) ** -0.5, axis=-1)
             logs.append(log_sum_exp(np.log(kept).sum(axis=0)) - math.log(200))
-        terms = np.exp(logs - np.max(logs))
-        return float(np.log(terms.mean()) + np.max(logs)), float(
-            terms.std(ddof=1) / terms.mean() / math.sqrt(len(terms))
-        )
+        return log_mean(np.array(logs))
 
     def conjugate(self, points: Points, counts: Floats) -> tuple[Floats, Floats, Floats]:
-        _, stretches, dof, matrix = self._parts(points)
-        patterns = (self.p + 1 + self.k * dof)[:, None, None] * np.linalg.inv(matrix)
-        typical = stretches[..., None] * patterns[:, None] * stretches[..., None, :]
+        _, scales, dof, matrix = self._parts(points)
+        common = (self.p + 1 + self.k * dof)[:, None, None] * np.linalg.inv(matrix)
+        typical = scales[..., None] * common[:, None] * scales[..., None, :]
         kappa = np.exp(np.log(self.prior.kappa * np.einsum("...cc->...c", typical)).mean(axis=-1, keepdims=True))
-        # The posterior is wider than any one conditional, since the pattern moves too.
+        # The posterior is wider than any one conditional, since the common correlation structure moves too.
         rows = np.maximum(dof / 2, self.p + 1)[:, None, None]
         # Where there are rows, any kappa would count their distance from the prior's mean as spread.
-        return kappa * (counts == 0), rows, rows[..., None, None] * typical[:, :, None] + np.diag(self.prior.floor)
+        kappa = np.where(counts == 0, kappa, 0)
+        return kappa, rows, rows[..., None, None] * typical[:, :, None] + np.diag(self.prior.floor)
 
     def completed(self, points: Points, rng: np.random.Generator) -> Points:
         return points._replace(remembered=self.stand_in.draw(points, rng))

@@ -11,6 +11,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from .bridge_densities import log_wishart_constant
 from .._data.checks import Floats
 from .._models.families.gaussian import Gaussian
 from .._models.families.mixture_base import log_sum_exp
@@ -21,30 +22,24 @@ from ..anchors import Anchors
 # %% ../../nbs/api/2_assessment/09_exact_sums.ipynb #900b03c6
 def _subset_marginals(model: Model, always: Floats, free: Floats) -> Floats:
     """The log marginal likelihood of the rows `always` with each subset of `free`; bit i stands for row i."""
-    from scipy.special import multigammaln
-
-    family, p = cast(Gaussian, model.family), model.family.p
+    family = cast(Gaussian, model.family)
     prior: Any = family.kernel_prior()  # NormalGamma or Conjugate, as the prior says below.
-    moments = np.zeros((1, p + 1, p + 1))
+    moments = np.zeros((1, family.p + 1, family.p + 1))
     for position, row in enumerate(family.standardise(np.vstack([always, free]))):
         added = moments + np.outer(np.r_[1, row - prior.mean], np.r_[1, row - prior.mean])
         moments = added if position < len(always) else np.concatenate([moments, added])
-    n, sums, squares = moments[:, 0, 0], moments[:, 0, 1:], moments[:, 1:, 1:]
+    n = moments[:, 0, 0]
+    sums, squares = moments[:, 0, 1:], moments[:, 1:, 1:]
     if family.prior._known_variance:
         variance = prior.precisions.offset
         weight = n[:, None] + prior.kappa * variance
         residual = (np.diagonal(squares, axis1=1, axis2=2) - sums**2 / weight) / variance
-        logs = (
-            -(n[:, None] * np.log(2 * np.pi * variance) + np.log(weight / prior.kappa / variance) + residual).sum(
-                axis=1
-            )
-            / 2
-        )
+        terms = n[:, None] * np.log(2 * np.pi * variance) + np.log(weight / prior.kappa / variance) + residual
+        logs = -terms.sum(axis=1) / 2
     else:
         updated = prior.offset + squares - sums[:, :, None] * sums[:, None] / (n + prior.kappa)[:, None, None]
-        logs = prior.dof * np.linalg.slogdet(prior.offset)[1] - (prior.dof + n) * np.linalg.slogdet(updated)[1]
-        logs = (logs + p * np.log(prior.kappa / (prior.kappa + n)) - n * p * np.log(np.pi)) / 2
-        logs += multigammaln((prior.dof + n) / 2, p) - multigammaln(prior.dof / 2, p)
+        logs = log_wishart_constant(prior.dof + n, updated) - log_wishart_constant(prior.dof, prior.offset)
+        logs += family.p / 2 * (np.log(prior.kappa / (prior.kappa + n)) - n * np.log(2 * np.pi))
     return logs - n * np.log(family.scale).sum()
 
 # %% ../../nbs/api/2_assessment/09_exact_sums.ipynb #ca2c07e3
@@ -56,25 +51,22 @@ def obstacle_to_enumeration(model: Model, free: int, choices: int) -> str | None
     family = model.family
     complete_gaussian = (family.structure.family, family.structure.missing) == ("gaussian", "raise")
     if not (complete_gaussian and cast(Gaussian, family).prior._is_conjugate(family.structure)):
-        return (
-            "Enumeration needs complete data and a conjugate prior: KnownVariance, or NormalWishart with a fixed scale."
-        )
-    if free > 64 or max(choices**free, 2**free * (model.family.p + 1) ** 2) > _MOST_TERMS:
-        return (
-            f"{free} free rows with {choices} choices each are past the limit of {_MOST_TERMS:,} terms for enumeration."
-        )
+        return "Enumeration needs complete data and a conjugate prior: KnownVariance, or a fixed-scale NormalWishart."
+    if free > 64 or max(choices**free, 2**free * (family.p + 1) ** 2) > _MOST_TERMS:
+        return f"Enumerating {free} free rows with {choices} choices each is past the limit of {_MOST_TERMS:,} terms."
     return None
 
 # %% ../../nbs/api/2_assessment/09_exact_sums.ipynb #3f67e56b
 def allocation_terms(model: Model, anchors: Anchors) -> tuple[Floats, list[NDArray[np.int16]]]:
     """log m(y | s) for every allocation of the free rows, and each component's number of them."""
-    values, k = model.data.values, model.k
-    free = np.delete(values, model.anchor_rows(anchors)[0], axis=0)
-    logs, counts = np.zeros(k ** len(free)), []
+    values = model.data.values
+    free = values[model.anchored_to(anchors) < 0]
+    logs = np.zeros(model.k ** len(free))
+    counts = []
     for j, rows in enumerate(anchors.rows):
         subsets = np.zeros(1, dtype=np.int64)
         for i in range(len(free)):
-            subsets = np.add.outer(subsets, (np.arange(k) == j) << i).ravel()
+            subsets = np.add.outer(subsets, (np.arange(model.k) == j) << i).ravel()
         logs += _subset_marginals(model, values[list(rows)], free)[subsets]
         counts.append(np.bitwise_count(subsets).astype(np.int16))
     return logs, counts

@@ -20,7 +20,9 @@ def kl_iterations(pieces: Callable[[], Iterable[Floats]], target: Floats) -> Ite
     k, n = target.shape
     previous = np.inf
     while True:
-        logs, summed, chosen = np.log(np.maximum(target, 1e-300)).T, np.zeros((k, n)), []
+        logs = np.log(np.maximum(target, 1e-300)).T
+        summed = np.zeros((k, n))
+        chosen = []
         for piece in pieces():
             flat = piece.reshape(-1, n)
             chosen.append(cheapest_columns(-(flat @ logs).reshape(-1, k, k).mT))
@@ -37,7 +39,8 @@ def kl_iterations(pieces: Callable[[], Iterable[Floats]], target: Floats) -> Ite
 def cluster_moments(values: Floats, allocations: Integers, k: int) -> Floats:
     """For each draw and cluster, the count, mean and sum of squares of each column: (draws, k, 3, p)."""
     members = (allocations[:, None] == np.arange(k)[:, None]).astype(np.float64)
-    counts, sums = members.sum(axis=2, keepdims=True), members @ values
+    counts = members.sum(axis=2, keepdims=True)
+    sums = members @ values
     means = sums / np.maximum(counts, 1)
     return np.stack([counts + 0 * means, means, np.maximum(members @ values**2 - sums * means, 0)], axis=2)
 
@@ -67,10 +70,12 @@ def _follow_clusters(moments: Floats, labels: Floats, cost: Floats, matching: Ma
 
 def by_data(values: Floats, pieces: Iterable[Integers], k: int) -> Integers:
     span = np.ptp(values, axis=0)
-    unit = (values - values.min(axis=0)) / np.where(span > 0, span, 1)
-    moments = np.concatenate([cluster_moments(unit, piece, k) for piece in pieces])
-    labels, chosen = np.zeros((4, k, unit.shape[1])), np.empty((len(moments), k), dtype=np.int64)
-    labels[0], labels[1] = np.arange(1, k + 1)[:, None] / (k + 1), np.sqrt(2) / k
+    scaled = (values - values.min(axis=0)) / np.where(span > 0, span, 1)
+    moments = np.concatenate([cluster_moments(scaled, piece, k) for piece in pieces])
+    labels = np.zeros((4, k, len(span)))
+    labels[0] = np.arange(1, k + 1)[:, None] / (k + 1)
+    labels[1] = np.sqrt(2) / k
+    chosen = np.empty((len(moments), k), dtype=np.int64)
     _follow_clusters(moments, labels, np.zeros((k, k)), Matching.empty(k), chosen)
     return chosen
 
