@@ -6,10 +6,10 @@
 __all__ = ['Sensitivity', 'sensitivity']
 
 # %% ../nbs/api/2_assessment/07_sensitivity.ipynb #5c8a6d49
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -30,7 +30,7 @@ from .posterior import Posterior
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# %% ../nbs/api/2_assessment/07_sensitivity.ipynb #b9417843
+# %% ../nbs/api/2_assessment/07_sensitivity.ipynb #833621dd
 @dataclass(frozen=True, eq=False, repr=False)
 class Sensitivity(Frozen, Displayed):
     """How far the estimates move under other anchors.
@@ -60,9 +60,8 @@ class Sensitivity(Frozen, Displayed):
     @property
     def flagged(self) -> tuple[str, ...]:
         """The components that some alternative moves by more than the threshold."""
-        return tuple(
-            name for name, shift in zip(self.names, np.abs(self.shifts).max(axis=(0, 2))) if shift > self.threshold
-        )
+        largest = np.abs(self.shifts).max(axis=(0, 2))
+        return tuple(name for name, shift in zip(self.names, largest) if shift > self.threshold)
 
     @property
     def verdict(self) -> str:
@@ -82,16 +81,11 @@ class Sensitivity(Frozen, Displayed):
         """Each component's largest shift under each alternative, with the threshold dashed. Returns the axes."""
         from anchormix._pictures import drawing as draw
 
-        ax, table = draw.axes_or_new(ax, (7, 1 + 0.28 * len(self.alternatives))), self.table
-        for j, shifts in enumerate(table.to_numpy().T):
-            ax.plot(
-                shifts,
-                range(len(table)),
-                linestyle="",
-                color=draw.colour(j),
-                marker=draw.marker(j),
-                label=f"component {draw.literal(self.names[j])}",
-            )
+        table = self.table
+        ax = draw.axes_or_new(ax, (7, 1 + 0.28 * len(table)))
+        for j, (name, shifts) in enumerate(table.items()):
+            label = f"component {draw.literal(name)}"
+            ax.plot(shifts, range(len(table)), linestyle="", color=draw.colour(j), marker=draw.marker(j), label=label)
         ax.axvline(self.threshold, color="0.5", linestyle="--", linewidth=1, label="threshold")
         ax.set_yticks(range(len(table)), table.index)
         ax.set(xlabel="largest shift, in posterior sds", xlim=(0, None), ylim=(len(table) - 0.5, -0.5))
@@ -101,61 +95,58 @@ class Sensitivity(Frozen, Displayed):
     def _describe(self) -> Description:
         return [self.verdict], self.table.round(2)
 
-# %% ../nbs/api/2_assessment/07_sensitivity.ipynb #833621dd
+# %% ../nbs/api/2_assessment/07_sensitivity.ipynb #135e5639
 def _alternatives(fit: Fitted, rng: np.random.Generator, runner: Runner) -> Iterator[tuple[str, Anchors]]:
-    model, em = fit.posterior._model, fit.em
-    rivals = [rival for rival in em.optima if rival.anchors != fit.posterior.anchors and rival.bound > em.bound - 10]
+    posterior = fit.posterior
+    model = posterior._model
+    rivals = [one for one in fit.em.optima if one.anchors != posterior.anchors and one.bound > fit.em.bound - 10]
     for number, rival in enumerate(rivals[:3], start=1):
         yield f"rival optimum {number}", rival.anchors
-    usable, classes = model.anchorable, len(model.data.class_names)
-    labels = np.repeat(
-        np.arange(model.k), [min(max(len(rows), 1), max(3, model.family.p + 1)) for rows in fit.posterior.anchors.rows]
-    )
-    labels = labels[labels >= classes]
+    usable = model.anchorable
+    counts = np.clip([len(rows) for rows in posterior.anchors.rows], 1, max(3, model.family.p + 1))
+    labels = np.repeat(np.arange(model.k), counts)
+    labels = labels[labels >= len(model.data.class_names)]
     if 0 < len(labels) <= len(usable):
-        shares = np.maximum(fit.posterior.allocation_probabilities[usable], 1e-300).T[labels]
-        unlikely = 1e3 * (shares < 0.5) - np.log(shares)
-        typical = unlikely - em.mixture._log_likelihoods(model.data[usable]).T[labels]
+        shares = np.maximum(posterior.allocation_probabilities[usable], 1e-300).T[labels]
+        unlikely = np.where(shares < 0.5, 1e3, 0) - np.log(shares)
+        typical = unlikely - fit.em.mixture._log_likelihoods(model.data[usable]).T[labels]
         yield "most typical rows", with_classes(model.data, grouped(usable[cheapest_rows(typical)], labels, model.k))
         for number in range(1, 4):
             # With Gumbel noise, the cheapest row is a draw in proportion to its probability.
             rows = cheapest_rows(unlikely - rng.gumbel(size=shares.shape))
             yield f"random members {number}", with_classes(model.data, grouped(usable[rows], labels, model.k))
     for count in (1, 2, 3):
-        if count * model.k <= len(usable) and _allows(fit, count):
-            yield (
-                f"EM, {count} a component",
-                choose_anchors(model, count, Effort(tol=1e-7, by_mass=True), rng, runner).anchors,
-            )
+        if count * model.k <= len(usable) and _passes(model.check_anchor_counts, [count] * model.k):
+            found = choose_anchors(model, count, Effort(tol=1e-7, by_mass=True), rng, runner)
+            yield f"EM, {count} a component", found.anchors
 
 
-def _allows(fit: Fitted, anchors: int | Anchors) -> bool:
+def _passes(check: Callable[[Any], object], anchors: Anchors | list[int]) -> bool:
     """An improper prior rules some anchors out."""
-    model = fit.posterior._model
     try:
-        model.anchor_rows(anchors) if isinstance(anchors, Anchors) else model.check_anchor_counts([anchors] * model.k)
+        check(anchors)
     except ValueError:
         return False
     return True
 
-# %% ../nbs/api/2_assessment/07_sensitivity.ipynb #135e5639
+# %% ../nbs/api/2_assessment/07_sensitivity.ipynb #a00201a0
 def _shifts(base: Posterior, other: Posterior) -> tuple[Floats, Integers]:
     shared = base.allocation_probabilities.T * base._data.copies @ other.allocation_probabilities
-    order, estimates = cheapest_columns(-shared), other._estimates().to_numpy().T
+    order = cheapest_columns(-shared)
     owners = np.argsort(order)
     strangers = shared[owners, range(len(order))] < 0.05 * shared.sum(axis=0)
     owners[strangers] = shared.argmax(axis=0)[strangers]
+    estimates = other._estimates().to_numpy().T
     changes = -base._estimates().to_numpy().T
     for j, rows in enumerate(shared):
         parts = estimates[owners == j] if j in owners else estimates[[rows.argmax()]]
         changes[j] += np.r_[parts[:, 0].sum(), np.average(parts[:, 1:], axis=0, weights=parts[:, 0])]
-    sds = np.array([values.std(axis=(0, 1)) for values in base._quantities.values()]).T
-    varies = np.array(
-        [np.ptp(values, axis=(0, 1)) > 1e-15 * np.abs(values).max() for values in base._quantities.values()]
-    ).T
+    draws = base._quantities.values()
+    sds = np.array([values.std(axis=(0, 1)) for values in draws]).T
+    varies = np.array([np.ptp(values, axis=(0, 1)) > 1e-15 * np.abs(values).max() for values in draws]).T
     return np.divide(changes, sds, out=np.zeros_like(sds), where=varies), order
 
-# %% ../nbs/api/2_assessment/07_sensitivity.ipynb #5d354c84
+# %% ../nbs/api/2_assessment/07_sensitivity.ipynb #8eeae72e
 def _doubt(fit: Fitted) -> str:
     if fit.identifiability.alpha < GOOD_ALPHA:
         return "the fit's labels switch, which inflates the sds that shifts are measured in. Anchor it better first."
@@ -180,20 +171,19 @@ def sensitivity(
     """
     if not isinstance(fit, Fitted):
         raise TypeError(f"sensitivity takes the result of fit, not a {type(fit).__name__}.")
-    model, rng, threshold = fit.posterior._model, generator(seed), positive("threshold", threshold)
-    if model.data.class_names and not len(model.anchor_rows(fit.posterior.anchors)[0]):
+    threshold = positive("threshold", threshold)
+    rng = generator(seed)
+    base = fit.posterior
+    if base._data.class_names and not len(base._model.anchor_rows(base.anchors)[0]):
         raise ValueError("The labels of this fit come from classes=, which are data. It has no anchors to vary.")
+    names = base.anchors.names
     alternatives, shifts = [], []
     with Runner(progress, workers, executor) as runner:
         for name, anchors in _alternatives(fit, rng, runner):
-            if not _allows(fit, anchors):
-                continue
-            shift, order = _shifts(fit.posterior, fit.posterior._resampled(anchors, recorded_seed(rng), runner))
-            alternatives.append(
-                (name, Anchors({label: anchors.rows[j] for label, j in zip(fit.posterior.anchors.names, order)}))
-            )
-            shifts.append(shift)
+            if _passes(base._model.anchor_rows, anchors):
+                shift, order = _shifts(base, base._resampled(anchors, recorded_seed(rng), runner))
+                alternatives.append((name, Anchors({label: anchors.rows[j] for label, j in zip(names, order)})))
+                shifts.append(shift)
     if not shifts:
         raise ValueError("These data allow no other anchors under this prior, so there is nothing to compare.")
-    labels = fit.posterior.anchors.names, tuple(fit.posterior._quantities)
-    return Sensitivity(tuple(alternatives), np.array(shifts), *labels, threshold, _doubt(fit))
+    return Sensitivity(tuple(alternatives), np.array(shifts), names, tuple(base._quantities), threshold, _doubt(fit))

@@ -53,13 +53,14 @@ def select_k(
     progress: Progress = True,
     **options: Unpack[CommonOptions],
 ) -> Selection:
-    """Choose the number of components, and if asked the family and the covariance structure, at the posterior mode.
+    """Choose the number of components, and if asked the family and the covariance structure, at the MAP estimate.
 
     Parameters
     ----------
     ks : the candidates. By default 1 to 8, and on, up to 30, for as long as the score keeps improving.
-    criterion : "groups" charges less than BIC for what the prior pools, and more for components with no valley between
-        them. "bic" is the paper's, and asks only for a good density. "icl" charges for all overlap.
+    criterion : "groups", the cluster score, charges less than BIC for what the prior pools, and more for components
+        with no valley between them. "bic" is the paper's, and asks only for a good density. "icl" charges for all
+        overlap.
     family, covariance : as in `fit`, or lists of several to compare
     workers, executor, seed, progress, prior, missing, dof, x, counts, classes, errors : as in `fit`
     groups : as in `fit`, but the comparison is made on the pooled rows
@@ -69,14 +70,13 @@ def select_k(
     counts = None if ks is None else sorted({whole("k", k, 1, 200) for k in ks})
     if counts == []:
         raise ValueError("There is nothing to compare. Give at least one k.")
-    criterion, effort = one_of("criterion", criterion, CRITERIA), checked_effort(starts)
+    one_of("criterion", criterion, CRITERIA)
+    effort = checked_effort(starts)
     data = data_of(y, options)
-    counts = counts and (
-        [k for k in counts if k >= len(data.class_names)] or counts
-    )  # Fewer than the classes cannot be.
-    models = candidates(
-        data, max(counts or [len(data.class_names) or 1]), {**options, "family": family, "covariance": covariance}
-    )
+    least = max(1, len(data.class_names))
+    if counts and counts[-1] >= least:  # There cannot be fewer components than classes.
+        counts = [k for k in counts if k >= least]
+    models = candidates(data, max(counts or [least]), {**options, "family": family, "covariance": covariance})
     with Runner(progress, workers, executor) as runner:
         selection, model, _ = select(models, options.get("prior"), counts, criterion, effort, seed, runner)
     model.family.warn_about(model.data)

@@ -8,24 +8,24 @@ from anchormix._assessment.advice import overlaps
 from anchormix._data.checks import DataWarning
 
 
-def three_groups(gap):
+def three_clusters(gap):
     return am.Mixture([0.3, 0.4, 0.3], [-gap, 0, gap], [1, 1, 1]).sample(150, seed=0)[0]
 
 
 @pytest.mark.parametrize("gap", [0.5, 2])
 def test_chosen_anchors_under_overlap_are_warned_of(gap):
     with pytest.warns(am.IdentifiabilityWarning, match='too narrow. Use anchoring="labels"'):
-        chosen = am.fit(three_groups(gap), 3, per_component=5, seed=0).anchors
-    assert am.fit(three_groups(gap), anchors=chosen, seed=0).anchors == chosen  # The user's own are taken as known.
+        chosen = am.fit(three_clusters(gap), 3, per_component=5, seed=0).anchors
+    assert am.fit(three_clusters(gap), anchors=chosen, seed=0).anchors == chosen  # The user's own are taken as known.
 
 
-def test_separated_groups_may_have_many():
-    assert overlaps(am.fit(three_groups(6), 3, per_component=5, seed=0).posterior).max() < 0.05
+def test_separated_clusters_may_have_many():
+    assert overlaps(am.fit(three_clusters(6), 3, per_component=5, seed=0).posterior).max() < 0.05
 
 
 def test_the_advice_names_all_that_it_needs():
     with pytest.warns(am.IdentifiabilityWarning, match='"labels" and a proper prior and permute=True'):
-        am.fit(three_groups(2), 2, per_component=5, prior=am.Jeffreys(), permute=False, seed=0)
+        am.fit(three_clusters(2), 2, per_component=5, prior=am.Jeffreys(), permute=False, seed=0)
 
 
 @pytest.mark.parametrize(

@@ -32,10 +32,8 @@ def test_every_family_passes_on_its_own_data(case):
 
 
 def test_the_remedy_suits_the_fault():
-    heavy, unequal = (
-        RIGHT["t"][0].sample(600, seed=0)[0],
-        am.Mixture([0.5, 0.5], [0, 20], [1, 9]).sample(600, seed=0)[0],
-    )
+    heavy = RIGHT["t"][0].sample(600, seed=0)[0]
+    unequal = am.Mixture([0.5, 0.5], [0, 20], [1, 9]).sample(600, seed=0)[0]
     assert 'family="student"' in repr(am.fit(heavy, 2, seed=0))
     assert "raise k" in am.fit(heavy, 1, seed=0).check().verdict
     assert 'covariance="full"' in am.fit(unequal, 2, covariance="shared-diagonal", seed=0).check().verdict

@@ -19,7 +19,7 @@ def test_equal_components_part_at_two_sds(gap, count):
 def test_a_pooled_correlation_costs_what_its_evidence_says():
     y = am.datasets.faithful()
     family, counts = build_model(y, 2, {}).family, np.array([100.0, 172])
-    # A number with prior N(0, 1 / 8) is seen in 100 rows of unit variance, and is as far out as is typical.
+    # A number with prior N(0, 1 / 8) is seen in 100 rows of variance 1, and is as far out as is typical.
     estimate = np.sqrt(1 / 8 + 1 / 100)
     mode, variance = estimate * 100 / 108, 1 / 100
     price = 2 * (stats.norm(mode, variance**0.5).logpdf(estimate) - stats.norm(0, estimate).logpdf(estimate))

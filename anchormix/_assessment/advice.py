@@ -30,21 +30,18 @@ _MOST_OVERLAP = 0.1
 
 # %% ../../nbs/api/2_assessment/16_advice.ipynb #f03ae699
 def _warn_of_many(posterior: Posterior, tied: Integers) -> None:
-    size, weights = posterior._model.size, posterior.weights
+    size = posterior._model.size
     if tied.sum() < 20 or not posterior._model.parts.weights.free_parameters:
         return
     counted = (np.dot(*_free_counts(posterior)) + tied) / size
-    shifts = np.abs(counted - weights.mean(axis=(0, 1)))
-    if tied.sum() > size / 2 or (
-        tied.sum() > size / 20 and (shifts > np.maximum(weights.std(axis=(0, 1)), 0.03)).any()
-    ):
+    means, sds = posterior.weights.mean(axis=(0, 1)), posterior.weights.std(axis=(0, 1))
+    shifts = np.abs(counted - means)
+    if tied.sum() > size / 2 or (tied.sum() > size / 20 and (shifts > np.maximum(sds, 0.03)).any()):
         j = shifts.argmax()
         warn(
             f"{tied.sum():,} of the {size:,} rows are anchors, and anchors do not count towards the weights. Component "
-            f"{posterior.anchors.names[j]!r} has the weight {weights[..., j].mean():.2f} ± "
-            f"{weights[..., j].std():.2f}, and holds "
-            f"{counted[j]:.2f} of the rows. If those rows were sampled like the rest, pass their labels as "
-            "classes= instead.",
+            f"{posterior.anchors.names[j]!r} has the weight {means[j]:.2f} ± {sds[j]:.2f}, and holds {counted[j]:.2f} "
+            "of the rows. If those rows were sampled like the rest, pass their labels as classes= instead.",
             DataWarning,
         )
 
@@ -72,7 +69,8 @@ def _remedy(posterior: Posterior, chosen: bool) -> str:
 
 def warn_about_anchors(fit: Fitted, chosen: bool) -> None:
     """`chosen` is whether the library chose them."""
-    anchors, measured = fit.posterior.anchors, fit.identifiability
+    anchors = fit.posterior.anchors
+    measured = fit.identifiability
     bare = [repr(name) for name, rows in zip(anchors.names, anchors.rows) if not rows]
     if len(bare) > 1:
         warn(
@@ -96,7 +94,7 @@ def warn_about_anchors(fit: Fitted, chosen: bool) -> None:
         if names := [repr(name) for name, count, overlap in pulled if count > 1 and overlap > _MOST_OVERLAP]:
             warn(
                 f"Component {listing(names)} overlaps another and has several anchors that were chosen from the data. "
-                "They push the components apart, and the intervals may be far too narrow. "
+                "They push the components apart, and the credible intervals may be far too narrow. "
                 f"Use {_naming(fit.posterior) or 'one anchor a component'}.",
                 IdentifiabilityWarning,
             )
@@ -109,9 +107,7 @@ def warn_about_units(posterior: Posterior) -> None:
     if (loose := steadiness < 0.8).any():
         warn(
             f"The rows of unit {listing(map(repr, posterior.groups[loose]))} change labels in up to "
-            f"{1 - steadiness.min():.0%} of the draws, "
-            "so the estimates blend; see group_agreement(). Anchor rows in those units, or say that units "
-            "differ less, with a smaller "
-            "group_spread or share_means=True.",
+            f"{1 - steadiness.min():.0%} of the draws, so the estimates blend; see group_agreement(). Anchor rows in "
+            "those units, or say that units differ less, with a smaller group_spread or share_means=True.",
             IdentifiabilityWarning,
         )

@@ -49,9 +49,9 @@ def _accepts(data: Data, prior: Prior, covariance: str) -> bool:
     return True
 
 
-def _can_fit(name: str, data: Data, options: Mapping[str, Any]) -> bool:
-    kind = family_of(name, data, options.get("share_means", False))
-    return kind is not None and kind.automatic and data.reading in kind.kind._readings
+def _families_for(data: Data, options: Mapping[str, Any]) -> list[str]:
+    kinds = {name: family_of(name, data, options.get("share_means", False)) for name in FAMILIES}
+    return [name for name, kind in kinds.items() if kind and kind.automatic and data.reading in kind.kind._readings]
 
 
 def _options_for(name: str, families: list[str], options: Mapping[str, Any]) -> dict[str, Any]:
@@ -63,10 +63,9 @@ def _options_for(name: str, families: list[str], options: Mapping[str, Any]) -> 
 
 def candidates(y: Table | Data, k: int, options: Mapping[str, Any]) -> list[Model]:
     """A model with k components for each family and covariance that `options` list or leave to "auto"."""
-    data, prior = data_of(y, options), options.get("prior")
-    families = _listed(
-        options.get("family", "gaussian"), lambda: [name for name in FAMILIES if _can_fit(name, data, options)]
-    )
+    data = data_of(y, options)
+    prior = options.get("prior")
+    families = _listed(options.get("family", "gaussian"), lambda: _families_for(data, options))
     structures = _listed(options.get("covariance", "full"), lambda: _structures_for(data, prior, families))
     if not families or not structures:
         raise ValueError("There is nothing to compare. Give at least one family and one covariance.")
@@ -100,7 +99,9 @@ def select(
         raise ValueError(
             "A model cannot be chosen under the improper Jeffreys prior. Give k and the model, or use a proper prior."
         )
-    data, rng, rows = models[0].data, generator(seed), []
+    data = models[0].data
+    rng = generator(seed)
+    rows = []
     least = max(1, len(data.class_names))
     modes: dict[tuple[int, int], MixtureBase] = {}
     effort = effort._replace(tol=1e-7, by_mass=criterion == "groups")
@@ -109,10 +110,10 @@ def select(
         for k in ks or range(least, max(least, min(distinct_rows(data, least + 29), max(2, data.size // 3))) + 1):
             if ks is None and k > least + 7 and min(own, key=lambda row: row["score"])["k"] < k - 2:
                 break
-            model, hints = model_of(data, k, prior, structure), [(0, k), (place, k - 1)]
+            model = model_of(data, k, prior, structure)
+            hints = tuple(modes[key] for key in [(0, k), (place, k - 1)] if key in modes)
             starts = max(effort.starts // 4, min(effort.starts, 10)) if (0, k) in modes else effort.starts
-            search = effort._replace(starts=starts, hints=tuple(modes[key] for key in hints if key in modes))
-            modes[place, k] = choose_anchors(model, 0, search, rng, runner).mixture
+            modes[place, k] = choose_anchors(model, 0, effort._replace(starts=starts, hints=hints), rng, runner).mixture
             own.append(score_of(model.pooled, modes[place, k], criterion))
         rows += own
     best, (place, k) = min(zip(rows, modes), key=lambda pair: pair[0]["score"])

@@ -47,17 +47,18 @@ def _density_gaps(column: Floats, simulated: Floats) -> Floats:
     if len(values := np.unique(seen)) < 2:
         return np.zeros(1 + len(simulated))
     below = np.unique(np.searchsorted(values, seen[np.arange(1, 10) * len(seen) // 10]).clip(max=len(values) - 2))
-    edges, tables = [*(values[below] + values[below + 1]) / 2, np.inf], np.vstack([column, simulated])
+    edges = [*(values[below] + values[below + 1]) / 2, np.inf]
+    tables = np.vstack([column, simulated])
     counts = np.diff([(tables < edge).sum(axis=1) for edge in edges], axis=0, prepend=0).T
     shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
     expected = shares[1:].mean(axis=0)
     return np.sqrt(len(seen) * np.sum((shares - expected) ** 2 / (expected + 1 / len(seen)), axis=1))
 
 # %% ../../nbs/api/2_assessment/04_fit_check.ipynb #7ed90473
-_TABLES, _ALLOCATIONS, _ROWS_EACH = 200, 12, 400
-Measures: TypeAlias = dict[
-    tuple[str, str, str], Floats
-]  # By component, check and column: the data's, then each table's.
+_TABLES = 200
+_ALLOCATIONS = 12
+_ROWS_EACH = 400
+Measures: TypeAlias = dict[tuple[str, str, str], Floats]  # By component, check, column: the data's, then each table's.
 
 
 def _component(family: Family, draws: Parameters, j: int) -> Parameters:
@@ -65,32 +66,34 @@ def _component(family: Family, draws: Parameters, j: int) -> Parameters:
 
 
 def _densities(model: Model, draws: Parameters, data: Data, known: Integers, rng: np.random.Generator) -> Measures:
-    """`known` is each row's tied component, or -1."""
-    family, (y, x) = model.family, np.hsplit(data.values, [model.family.p])
-    drawn = drawn_allocations(np.broadcast_to(draws["weights"][..., None], (_TABLES, family.k, len(y))), rng)
-    labels, tables = np.where(known < 0, drawn, known), np.tile(0 * y, (_TABLES, 1, 1))  # 0 × NaN is a gap.
-    for j in range(family.k):
-        members = labels == j
+    """`known` is the component that each row is tied to as an anchor, or -1."""
+    y, x = np.hsplit(data.values, [model.family.p])
+    drawn = drawn_allocations(np.broadcast_to(draws["weights"][..., None], (_TABLES, model.k, len(y))), rng)
+    tables = np.tile(0 * y, (_TABLES, 1, 1))  # 0 × NaN is a gap.
+    for j in range(model.k):
+        members = np.where(known < 0, drawn, known) == j
         first = np.argsort(~members, axis=1, kind="stable")[:, : members.sum(axis=1).max()]
-        tables[members] += family.kind._simulate(_component(family, draws, j), x[first], rng)[
-            np.take_along_axis(members, first, 1)
-        ]
+        simulated = model.family.kind._simulate(_component(model.family, draws, j), x[first], rng)
+        tables[members] += simulated[np.take_along_axis(members, first, 1)]
     return {("all", "density", name): _density_gaps(y[:, c], tables[..., c]) for c, name in enumerate(data.y.names)}
 
 # %% ../../nbs/api/2_assessment/04_fit_check.ipynb #33aa45f5
 def _component_shapes(
     model: Model, names: Sequence[str], draws: Parameters, data: Data, known: Integers, rng: np.random.Generator
 ) -> Measures:
-    family, values, found = model.family, data.values, {}
+    family = model.family
+    found = {}
     few = {name: value[:_ALLOCATIONS] for name, value in draws.items()}
     pieces = evaluations(model.parts, data, model.parts.pack(few))
     drawn = np.concatenate([drawn_allocations(shares, rng) for _, shares, _ in pieces])
     for j, name in enumerate(names):
         members = np.where(known < 0, drawn, known) == j
         kept = members.any(axis=0) & (members.mean(axis=0).cumsum() <= _ROWS_EACH)
-        (y, x), members, own = np.hsplit(values[kept], [family.p]), members[:, kept], _component(family, draws, j)
+        members = members[:, kept]
+        y, x = np.hsplit(data.values[kept], [family.p])
         residuals = np.where(members[..., None], y - family.kind._expected(_component(family, few, j), x[None]), np.nan)
-        own_x = np.broadcast_to(x[members[0]], (_TABLES, *x[members[0]].shape))
+        own = _component(family, draws, j)
+        own_x = np.tile(x[members[0]], (_TABLES, 1, 1))
         simulated = family.kind._simulate(own, own_x, rng) - family.kind._expected(own, own_x) + 0 * y[members[0]]
         shapes = np.vstack([_shapes(residuals).mean(axis=0, keepdims=True), _shapes(simulated)])
         for c in np.flatnonzero((~np.isnan(residuals)).sum(axis=1).min(axis=0) >= 10):
@@ -102,7 +105,7 @@ def _component_shapes(
 def _observations(posterior: Posterior, rng: np.random.Generator) -> tuple[Data, Integers]:
     """Up to 100,000 single, exact observations in random order, and the component that each is anchored to, or -1."""
     model = posterior._model
-    copies = model.data.copies * model.informative
+    copies = np.where(model.informative, model.data.copies, 0)
     picks = rng.choice(model.size, min(model.size, 100_000), replace=False)
     rows = np.searchsorted(copies.cumsum(), picks, side="right")
     data = replace(model.data[rows], counts=None)
@@ -116,7 +119,8 @@ def _observations(posterior: Posterior, rng: np.random.Generator) -> tuple[Data,
 
 
 def _measures(posterior: Posterior) -> Measures:
-    rng, pooled = np.random.default_rng(posterior._settings.seed), posterior._model.pooled
+    rng = np.random.default_rng(posterior._settings.seed)
+    pooled = posterior._model.pooled
     chains, length, _ = posterior.weights.shape
     draws = posterior._draws_at(length * rng.integers(chains, size=_TABLES) + rng.integers(length, size=_TABLES))
     data, known = _observations(posterior, rng)
@@ -152,16 +156,16 @@ class Check(Frozen, Displayed):
         """Every check's z, one dot a column, with the unflagged range shaded. Returns the axes."""
         from anchormix._pictures import drawing as draw
 
-        groups = self._table.groupby(level=["component", "check"], sort=False)
-        ax = draw.axes_or_new(ax, (6, 0.9 + 0.3 * groups.ngroups))
+        checks = self._table.groupby(level=["component", "check"], sort=False)
+        ax = draw.axes_or_new(ax, (6, 0.9 + 0.3 * checks.ngroups))
         ax.axvspan(-self.limit, self.limit, color="0.92")
-        for place, (_, rows) in enumerate(groups):
+        for place, (_, rows) in enumerate(checks):
             ax.scatter(rows["z"], [place] * len(rows), s=25, c=np.where(rows["flagged"], "#D55E00", "0.35"))
             if rows["flagged"].any():
                 worst = rows.iloc[rows["z"].abs().argmax()]
                 ax.annotate(worst.name[2], (worst["z"], place), (0, 5), textcoords="offset points", ha="center", size=8)
-        ax.set_yticks(range(groups.ngroups), [f"{component}: {check}" for (component, check), _ in groups])
-        ax.set(xlabel="data against simulations, in sds", ylim=(groups.ngroups - 0.5, -0.8))
+        ax.set_yticks(range(checks.ngroups), [f"{component}: {check}" for (component, check), _ in checks])
+        ax.set(xlabel="data against simulations, in sds", ylim=(checks.ngroups - 0.5, -0.8))
         return ax
 
     def _describe(self) -> Description:
@@ -172,11 +176,8 @@ def _verdict(table: pd.DataFrame, family: Family) -> str:
     flagged = table[table["flagged"]].reset_index()
     if flagged.empty:
         small = family.k - len({component for component, check, _ in table.index if check != "density"})
-        return (
-            "Nothing stands out in tails, skew or density"
-            + f"; {small} component(s) too small to check" * (small > 0)
-            + "."
-        )
+        unchecked = f"; {small} component(s) too small to check" if small else ""
+        return f"Nothing stands out in tails, skew or density{unchecked}."
     priority = flagged["z"].abs() * flagged["check"].map({"skew": 2, "tails": 1, "density": 0})
     component, check, column, z = flagged.loc[priority.idxmax(), ["component", "check", "column", "z"]]
     fault = check if check != "tails" else "heavy" if z > 0 else "light"

@@ -29,18 +29,19 @@ if TYPE_CHECKING:
 
 # %% ../../nbs/api/2_assessment/02_scores.ipynb #fc97e74e
 def _dips(weights: Floats, means: Floats, spreads: Floats) -> bool:
-    gap, grid = means[1] - means[0], np.linspace(0, 1, 101)
+    gap = means[1] - means[0]
     direction = np.linalg.solve(spreads.sum(axis=0), gap)
     if (distance := direction @ gap) < 1e-9:
         return False
     variances = spreads @ direction @ direction / distance**2  # With the means at 0 and 1.
+    grid = np.linspace(0, 1, 101)
     density = np.exp(-((grid[:, None] - [0, 1]) ** 2) / (2 * variances)) @ (weights / np.sqrt(variances))
     rims = np.minimum(np.maximum.accumulate(density), np.maximum.accumulate(density[::-1])[::-1])
     return bool((density < 0.99 * rims).any())
 
 
 def clusters(mixture: MixtureBase) -> Integers:
-    """A label for each component, the same for those on one hill."""
+    """A label for each component, the same for those in one cluster."""
     labels = np.arange(mixture.k)
     if mixture._columns[1]:
         return labels
@@ -69,47 +70,48 @@ def _entropy(shares: Floats, copies: Floats) -> float:
 
 def criteria_of(model: Model, data: Data, mixture: MixtureBase) -> dict[str, float]:
     """At `mixture`, on these rows."""
-    joint, n, k = mixture._joint(data), data.size, model.k
-    logs, weights = log_sum_exp(joint), model.parts.weights.free_parameters
-    shares, parameters = np.exp(joint - logs[:, None]), model.family.free_parameters + weights
-    fit, entropy = float(data.copies @ logs), _entropy(shares, data.copies)
-    within_clusters = entropy - _entropy(shares @ np.eye(k)[clusters(mixture)], data.copies)
+    joint = mixture._joint(data)
+    logs = log_sum_exp(joint)
+    shares = np.exp(joint - logs[:, None])
+    fit = float(data.copies @ logs)
+    entropy = _entropy(shares, data.copies)
+    within_clusters = entropy - _entropy(shares @ np.eye(model.k)[clusters(mixture)], data.copies)
+    parameters = model.family.free_parameters + model.parts.weights.free_parameters
+    bic = parameters * math.log(data.size) - 2 * fit
+    charge = model.parts.weights.free_parameters * math.log(data.size) + model.family.charge(data.copies @ shares)
     return {
         "log_likelihood": fit,
         "parameters": parameters,
         "aic": 2 * parameters - 2 * fit,
-        "bic": parameters * math.log(n) - 2 * fit,
-        "icl": parameters * math.log(n) - 2 * fit + 2 * entropy,
+        "bic": bic,
+        "icl": bic + 2 * entropy,
         "entropy": entropy,
-        "relative_entropy": 1 - entropy / (n * math.log(k)) if k > 1 else 1.0,
-        "groups": weights * math.log(n)
-        + float(model.family.charge(data.copies @ shares))
-        - 2 * fit
-        + 2 * within_clusters,
+        "relative_entropy": 1 - entropy / (data.size * math.log(model.k)) if model.k > 1 else 1.0,
+        "groups": float(charge) - 2 * fit + 2 * within_clusters,
     }
 
 
 def score_of(model: Model, mixture: MixtureBase, criterion: str) -> Score:
-    data, k, structure = model.data[model.informative], model.k, model.family.structure
-    criteria, free = criteria_of(model, data, mixture), np.flatnonzero(data.known < 0)
-    labels = np.arange(len(data.class_names), k)[: len(free)]
-    anchors = with_classes(
-        data, grouped(free[surest_rows(data[free], mixture, labels)] if len(labels) else labels, labels, k)
-    )
+    data = model.data[model.informative]
+    criteria = criteria_of(model, data, mixture)
+    free = np.flatnonzero(data.known < 0)
+    labels = np.arange(len(data.class_names), model.k)[: len(free)]
+    rows = free[surest_rows(data[free], mixture, labels)] if len(labels) else labels
+    anchors = with_classes(data, grouped(rows, labels, model.k))
     return {
-        "k": k,
-        "covariance": structure.covariance,
+        "k": model.k,
+        "covariance": model.family.structure.covariance,
         "log_likelihood": criteria["log_likelihood"],
         "parameters": int(criteria["parameters"]),
         "bic": criteria["bic"],
         "icl": criteria["icl"],
         "alpha": identifiability_from(anchor_logs(data, anchors, mixture), anchors.names).alpha,
-        "family": structure.family,
+        "family": model.family.structure.family,
         "score": criteria[criterion],
     }
 
 # %% ../../nbs/api/2_assessment/02_scores.ipynb #94fc666b
-CRITERIA = {"groups": "The score for groups", "bic": "BIC", "icl": "ICL"}
+CRITERIA = {"groups": "The cluster score", "bic": "BIC", "icl": "ICL"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -146,20 +148,23 @@ class Selection(Displayed):
         return ", ".join([f"k = {row['k']}", *(f'{name} = "{row[name]}"' for name in self._varied())])
 
     def _verdict(self) -> list[str]:
-        (best, *others), densest = self._ranked(), min(self._rows, key=lambda row: row["bic"])
+        best, *others = self._ranked()
         lines = [f"{CRITERIA[self.criterion]} chooses {self._named(best)}."]
         if others:
-            close = ": a close call" * (self.margin < 6)
+            close = ": a close call" if self.margin < 6 else ""
             lines.append(f"The runner-up, {self._named(others[0])}, is {self.margin:.1f} behind{close}.")
+        densest = min(self._rows, key=lambda row: row["bic"])
         if densest["k"] > self.k:
-            lines.append(f"BIC takes {self._named(densest)}: a group may be skewed, or hide several that overlap.")
+            lines.append(f"BIC takes {self._named(densest)}: a cluster may be skewed, or hide several that overlap.")
         return lines
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """The score against k, with the choice ringed; beside one model's, its BIC. Returns the axes."""
         from anchormix._pictures import drawing as draw
 
-        ax, table, varied = draw.axes_or_new(ax, (5.5, 3.2)), self.table, self._varied()
+        ax = draw.axes_or_new(ax, (5.5, 3.2))
+        table = self.table
+        varied = self._varied()
         for j, (_, rows) in enumerate(table.groupby(["family", "covariance"], sort=False)):
             label = ", ".join(rows[name].iloc[0] for name in varied) or CRITERIA[self.criterion]
             ax.plot(rows["score"], color=draw.colour(j), marker=draw.marker(j), label=label)
@@ -174,6 +179,5 @@ class Selection(Displayed):
     def _describe(self) -> Description:
         table = self.table
         numbers = table[["score", "log_likelihood", "bic", "icl"]].map("{:.1f}".format)
-        return self._verdict(), pd.concat(
-            [table[self._varied()], numbers, table[["parameters", "alpha"]].round(4)], axis=1
-        )
+        columns = [table[self._varied()], numbers, table[["parameters", "alpha"]].round(4)]
+        return self._verdict(), pd.concat(columns, axis=1)
