@@ -30,9 +30,7 @@ def _positions(name: str, rows: Iterable[Any]) -> tuple[int, ...]:
     rows = list(rows)
     for row in rows:
         if isinstance(row, bool | np.bool_):
-            raise TypeError(
-                f"The anchors of component {name!r} are Boolean. Turn a mask into rows with np.flatnonzero."
-            )
+            raise TypeError(f"Component {name!r} has Boolean anchors. Turn a mask into rows with np.flatnonzero.")
         if not isinstance(row, numbers.Integral):
             raise TypeError(
                 f"Anchor {row!r} of component {name!r} is not an integer. Give row positions, not values; for "

@@ -39,15 +39,8 @@ from ._models.families.mixture_base import Parameters, sample_size, simulate
 from ._models.model import Model
 from ._models.options import Draws
 from ._models.priors import Prior
+from ._results import units
 from ._results.latent_values import summarise_latent_values
-from anchormix._results.units import (
-    all_draws,
-    unit_agreement,
-    unit_difference,
-    unit_quantities,
-    unit_steadiness,
-    unit_summary,
-)
 from .anchors import Anchors
 
 if TYPE_CHECKING:
@@ -56,13 +49,13 @@ if TYPE_CHECKING:
 
     from anchormix._results.stored_run import Stored
 
-# %% ../nbs/api/1_method/07_posterior.ipynb #0d7a123d
+# %% ../nbs/api/1_method/07_posterior.ipynb #1b8c79fd
 @dataclass(frozen=True, eq=False, repr=False)
 class _Draws(Frozen, Draws):
     _run: Run
 
     def _drawn(self, name: str) -> NDArray[Any]:
-        draws = all_draws(self._run)
+        draws = units.all_draws(self._run)
         if name in draws:
             return draws[name]
         message = f"This posterior has no {name}; it has {', '.join(draws)}."
@@ -118,7 +111,7 @@ class _Draws(Frozen, Draws):
         """(chain, draw, n): each row's component, if sampled with `keep_allocations=True`."""
         return self._drawn("allocations")
 
-# %% ../nbs/api/1_method/07_posterior.ipynb #6467b11f
+# %% ../nbs/api/1_method/07_posterior.ipynb #f65747c0
 class _Predicting(TypedDict, total=False):
     x: Table | None
     errors: Table | None
@@ -142,14 +135,13 @@ class _Predictive(_Draws):
         self, data: Data, densities: bool, draws: int | None, as_frame: bool, progress: Progress
     ) -> Floats | pd.Series | pd.DataFrame:
         parts = self._model.parts
+        fitted = self._run.draws
         known = np.full(data.n, False) if data.groups is None else data.groups >= 0
         values = np.empty(data.n if densities else (data.n, parts.k))
         with Runner(progress) as runner:
             for rows, own in (known, parts), (~known, parts.pooled):
                 if rows.any():
-                    thetas = (
-                        self._thetas if own is parts else packed_draws(own, parts.family.for_new_rows(self._run.draws))
-                    )
+                    thetas = self._thetas if own is parts else packed_draws(own, parts.family.for_new_rows(fitted))
                     thetas = thetas if draws is None else evenly_spaced(thetas, whole("draws", draws))
                     values[rows] = predict(own, data if rows.all() else data[rows], thetas, runner, densities)
         return self._labelled(values, data) if as_frame else values
@@ -207,7 +199,9 @@ class _Predictive(_Draws):
         return self._predict(self._model.read(y, x, errors=errors, groups=groups), True, draws, as_frame, progress)
 
     def _simulate(self, n: int, x: Table | None, seed: Seed) -> tuple[Floats, Integers]:
-        family, rng, weights = self._model.family, generator(seed), self.weights.ravel()
+        family = self._model.family
+        rng = generator(seed)
+        weights = self.weights.ravel()
         picks = rng.choice(len(weights), sample_size(n, family.p), p=weights / weights.sum())
         return simulate(family.kind, self._components, picks, x, family.columns[1], rng), picks % family.k
 
@@ -230,10 +224,10 @@ class _Allocated(_Predictive):
 
         With counts it is the average over the row's copies, of which an anchor is one.
         """
-        model, probabilities = self._model, self._free_probabilities.copy()
-        rows, labels = model.anchor_rows(self._run.tied)
-        copies = model.data.copies[rows, None]
-        probabilities[rows] = (np.eye(model.k)[labels] + (copies - 1) * probabilities[rows]) / copies
+        probabilities = self._free_probabilities.copy()
+        rows, labels = self._model.anchor_rows(self._tied)
+        copies = self._data.copies[rows, None]
+        probabilities[rows] = (np.eye(self._model.k)[labels] + (copies - 1) * probabilities[rows]) / copies
         return read_only(probabilities)
 
     def allocation_table(self) -> pd.DataFrame:
@@ -265,14 +259,14 @@ class _Units(_Allocated):
 
     @property
     def _unit_quantities(self) -> Parameters:
-        return unit_quantities(self._run)
+        return units.unit_quantities(self._run)
 
     def _unit_steadiness(self) -> Floats:
-        return unit_steadiness(self._run, self.allocation_probabilities)
+        return units.unit_steadiness(self._run, self.allocation_probabilities)
 
     def group_summary(self, *, level: float = 0.95) -> pd.DataFrame:
         """As `summary`, for each unit's weights and means."""
-        return unit_summary(self._run, probability("level", level))
+        return units.unit_summary(self._run, probability("level", level))
 
     def group_difference(self, first: Any, second: Any, *, level: float = 0.95) -> pd.DataFrame:
         """The weights and means of `first` less those of `second`, and the chance that each is `above_zero`.
@@ -280,54 +274,52 @@ class _Units(_Allocated):
         Each is a unit's label, or a list of them to average. The result is about those very units, not about
         populations that they may have come from.
         """
-        return unit_difference(self._run, first, second, probability("level", level))
+        return units.unit_difference(self._run, first, second, probability("level", level))
 
     def group_agreement(self) -> pd.Series:
         """For each unit, how sure it is that its labels are the population's: its own alpha, for k up to 14."""
-        return unit_agreement(self._run, self.allocation_probabilities)
+        return units.unit_agreement(self._run, self.allocation_probabilities)
 
 # %% ../nbs/api/1_method/07_posterior.ipynb #f773f4e2
-def _summarise(run: Run, level: float, batch_means: bool) -> pd.DataFrame:
-    quantities, parts = run.quantities, []
-    for batch, found in zip(in_batches(quantities), run.diagnoses()):
-        errors = np.array([batch_means_error(draws) for draws in batch]) if batch_means else found.mcse
-        parts.append(summary_rows(batch, found._replace(mcse=errors), level))
-    index = pd.MultiIndex.from_tuples(
-        [(name, label) for name in run.anchors.names for label in quantities], names=["component", "parameter"]
-    )
-    return pd.DataFrame(np.concatenate(parts), index, SUMMARY_COLUMNS)
-
-# %% ../nbs/api/1_method/07_posterior.ipynb #42c73016
-class Posterior(_Units, Displayed):
-    """Draws from the posterior, as made by `sample` or `fit`. Arrays are (chain, draw, ...) and read-only."""
+class _Summarised(_Units):
+    def _summarise(self, level: float, batch_means: bool) -> pd.DataFrame:
+        rows = []
+        for batch, found in zip(in_batches(self._quantities), self._run.diagnoses()):
+            errors = np.array([batch_means_error(draws) for draws in batch]) if batch_means else found.mcse
+            rows.append(summary_rows(batch, found._replace(mcse=errors), level))
+        index = pd.MultiIndex.from_product([self.anchors.names, self._quantities], names=["component", "parameter"])
+        return pd.DataFrame(np.concatenate(rows), index, SUMMARY_COLUMNS)
 
     @cached_property
     def _summary(self) -> pd.DataFrame:
-        return _summarise(self._run, 0.95, batch_means=False)
+        return self._summarise(0.95, batch_means=False)
 
     def summary(self, *, level: float = 0.95, mcse: str = "ess") -> pd.DataFrame:
         """A DataFrame with one row for each component and parameter.
 
-        Its columns are the posterior `mean` and `sd`, the central interval from `lower` to `upper` that holds `level`,
-        the Monte Carlo error of the mean `mcse`, `ess_bulk`, `ess_tail` and `r_hat`. `mcse="obm"` estimates that error
-        by overlapping batch means, as the paper does, instead of from the effective sample size.
+        Its columns are the posterior `mean` and `sd`, the central credible interval from `lower` to `upper` that holds
+        `level`, the Monte Carlo error of the mean `mcse`, `ess_bulk`, `ess_tail` and `r_hat`. `mcse="obm"` estimates
+        that error by overlapping batch means, as the paper does, instead of from the effective sample size.
         """
         batch_means = one_of("mcse", mcse, ("ess", "obm")) == "obm"
         if probability("level", level) == 0.95 and not batch_means:
             return self._summary.copy()
-        return _summarise(self._run, level, batch_means)
+        return self._summarise(level, batch_means)
 
     def imputations(self, *, level: float = 0.95, seed: Seed = 0) -> pd.DataFrame:
-        """A DataFrame with the posterior mean, sd and central interval of each missing cell, by row and column."""
+        """A DataFrame with the posterior mean, sd and credible interval of each missing cell, by row and column."""
         gaps = np.isnan(self._data.values[:, : self._model.family.p])
         return summarise_latent_values(self._run, gaps, probability("level", level), 2000, generator(seed))
 
     def true_values(self, *, level: float = 0.95, draws: int = 1000, seed: Seed = 0) -> pd.DataFrame:
-        """The same for every cell of y: what lies behind a measurement with an error, or within an interval."""
+        """The same for every cell of y: the latent value behind a measurement error, or within a censoring interval."""
         cells = np.ones((self._data.n, self._model.family.p), dtype=bool)
-        return summarise_latent_values(
-            self._run, cells, probability("level", level), whole("draws", draws, 2, 10**5), generator(seed)
-        )
+        draws = whole("draws", draws, 2, 10**5)
+        return summarise_latent_values(self._run, cells, probability("level", level), draws, generator(seed))
+
+# %% ../nbs/api/1_method/07_posterior.ipynb #42c73016
+class Posterior(_Summarised, Displayed):
+    """MCMC draws from the posterior, as made by `sample` or `fit`. Arrays are (chain, draw, ...) and read-only."""
 
     def extend(
         self, draws: int, *, workers: int | None = None, executor: Executor | None = None, progress: Progress = True
@@ -374,9 +366,8 @@ class Posterior(_Units, Displayed):
             draws[name] = moved.reshape(value.shape)
         settings = replace(self._settings, anchoring="model" if naming is None else "labels", permute=True)
         anchors = Anchors.none(self.anchors.k) if naming is None else naming
-        return Posterior(
-            replace(self._run, anchors=anchors, settings=settings, chains=(), draws=draws, probability_sums=None)
-        )
+        run = replace(self._run, anchors=anchors, settings=settings, chains=(), draws=draws, probability_sums=None)
+        return Posterior(run)
 
     def _renamed(self, anchors: Anchors) -> "Posterior":
         """With the same rows under other names."""
@@ -400,7 +391,5 @@ class Posterior(_Units, Displayed):
 
     def _describe(self) -> Description:
         chains, draws, k = self.weights.shape
-        return [
-            f"Posterior of {k} components: {chains} chains of {draws:,} draws",
-            "Posterior means:",
-        ], self._estimates()
+        title = f"Posterior of {k} components: {chains} chains of {draws:,} draws"
+        return [title, "Posterior means:"], self._estimates()

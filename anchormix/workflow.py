@@ -57,7 +57,7 @@ class Fit(Frozen, Displayed):
     Attributes
     ----------
     posterior : the draws
-    em : anchored EM's result; if the anchors came from elsewhere, the mode given them
+    em : anchored EM's result; if the anchors came from elsewhere, the MAP estimate given them
     selection : how k, the family or the covariance was chosen, or None if all were given
     """
 
@@ -124,8 +124,8 @@ class Fit(Frozen, Displayed):
     def boundaries(self, *, level: float = 0.95) -> pd.DataFrame:
         """For one column, the values at which the most probable component changes, from low to high.
 
-        Each row has the components `below` and `above`, the cut-off's posterior `mean`, `sd`, `lower` and `upper`,
-        and the `share` of the draws in which those two components cross.
+        Each row has the components `below` and `above`, the cut-off's posterior `mean` and `sd`, its credible interval
+        from `lower` to `upper`, and the `share` of the draws in which those two components cross.
         """
         return boundaries(self.posterior, probability("level", level))
 
@@ -163,9 +163,8 @@ class Fit(Frozen, Displayed):
         self, draws: int, *, workers: int | None = None, executor: Executor | None = None, progress: Progress = True
     ) -> "Fit":
         """A new fit with `draws` more draws in each chain, the same as if the run had been that long."""
-        return replace(
-            self, posterior=self.posterior.extend(draws, workers=workers, executor=executor, progress=progress)
-        )
+        longer = self.posterior.extend(draws, workers=workers, executor=executor, progress=progress)
+        return replace(self, posterior=longer)
 
     def to_arviz(
         self, *, log_likelihood: bool = False, posterior_predictive: bool = False, seed: Seed = 0
@@ -189,7 +188,8 @@ class Fit(Frozen, Displayed):
 
 # %% ../nbs/api/1_method/08_workflow.ipynb #de5bf300
 def _title(fit: Fit) -> str:
-    model, data = fit.posterior._model, fit.posterior._data
+    model = fit.posterior._model
+    data = model.data
     title = f"Fit of {model.k} {fit.family} components to {data.n:,} rows"
     if data.counts is not None:
         title += f" ({data.size:,} observations)"
@@ -201,7 +201,8 @@ def _title(fit: Fit) -> str:
 
 def _labels(fit: Fit) -> str:
     """What fixes them, and how well."""
-    model, measured = fit.posterior._model, fit.identifiability
+    model = fit.posterior._model
+    measured = fit.identifiability
     rows = grouped(*model.anchor_rows(fit.anchors), model.k).rows
     classed = model.data.copies[model.data.classed].sum()
     fixing = [f"{classed:,.0f} of known class"] if classed else []
@@ -279,7 +280,7 @@ def fit(
         anchors that also count towards the weights. A larger k adds "other 1" and so on.
     counts : how many times each row was seen. Anchoring a row anchors one of its copies.
     errors : known measurement errors, for Gaussian components: sds shaped like y, or covariances (n, p, p). The
-        components then describe the true values, which `Posterior.true_values` estimates.
+        components then describe the latent values, which `Posterior.true_values` estimates.
     groups : each row's unit, for a hierarchical model. Every unit gets its own weights and, for Gaussian components,
         means, drawn about the population's, which the summary reports with the `spread` between units. k and the
         anchors are chosen, and `em` and alpha computed, on the pooled rows.
@@ -296,21 +297,23 @@ def fit(
     progress : False for silence, or a function of (stage, done, total) to call instead of showing a bar
     """
     data = data_of(y, options)
-    rule = (
-        one_of("anchors", anchors or "em", ("em", "min-entropy"))
-        if isinstance(anchors, str | None)
-        else anchors_for(data, anchors)
-    )
-
+    rule: Anchors | str
+    if isinstance(anchors, str | None):
+        rule = one_of("anchors", anchors or "em", ("em", "min-entropy"))
+    else:
+        rule = anchors_for(data, anchors)
     if isinstance(rule, Anchors) and not (isinstance(per_component, int) and per_component == 1):
         raise ValueError("per_component is for anchors that the library chooses. Leave it out, or leave anchors out.")
     if k is None and (isinstance(rule, Anchors) or len(data.class_names) > 1):
         k = rule.k if isinstance(rule, Anchors) else len(data.class_names)
     settings = Settings(chains, burn, thin, permute, keep_allocations, recorded_seed(seed), moves, anchoring)
-    criterion, effort = one_of("criterion", criterion, CRITERIA), checked_effort(starts)._replace(by_mass=True)
+    one_of("criterion", criterion, CRITERIA)
+    effort = checked_effort(starts)._replace(by_mass=True)
     cap = None if max_sweeps is None else whole("max_sweeps", max_sweeps)
-    models, selection = candidates(data, 1 if k is None else k, options), None
-    settings.check(model := models[0], 1000 if draws is None else draws)
+    models = candidates(data, 1 if k is None else k, options)
+    model = models[0]
+    settings.check(model, 1000 if draws is None else draws)
+    selection = None
     with Runner(progress, workers, executor) as runner:
         if k is None or len(models) > 1:
             ks = None if k is None else [model.k]
@@ -321,11 +324,10 @@ def fit(
                 print("anchormix:", *selection._verdict(), "See .selection.")
         model.family.warn_about(model.data)
         em = anchors_by_rule(model, rule, per_component, effort, settings.seed, runner, settings.tied)
-        run = (
-            begin_at_modes(model, settings, em, runner)
-            if init is None
-            else begin_at(model, em.anchors, settings, init, runner)
-        )
+        if init is None:
+            run = begin_at_modes(model, settings, em, runner)
+        else:
+            run = begin_at(model, em.anchors, settings, init, runner)
         run, interrupted = sample_until_converged(run, cap, runner) if draws is None else advance(run, draws, runner)
     result = Fit(Posterior(warn_if_interrupted(run, interrupted)), em, selection)
     model.family.warn_about_mode(em.mixture, em.anchors.names)

@@ -33,11 +33,11 @@ class Comparable(Frozen):
     """Compares by value, and turns into plain lists and numbers for saving."""
 
     def _plain(self: Any) -> dict[str, Any]:
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        plain = {
-            name: v._plain() if isinstance(v, Comparable) else np.asarray(v).tolist() for name, v in values.items()
-        }
-        return {"class": type(self).__name__} | plain
+        plain: dict[str, Any] = {"class": type(self).__name__}
+        for field in fields(self):
+            value = getattr(self, field.name)
+            plain[field.name] = value._plain() if isinstance(value, Comparable) else np.asarray(value).tolist()
+        return plain
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Comparable) and self._plain() == other._plain()
@@ -45,14 +45,11 @@ class Comparable(Frozen):
     def __hash__(self) -> int:
         return hash(type(self))
 
-    def _call(self: Any) -> str:
-        values = ((field.name, getattr(self, field.name)) for field in fields(self))
-        return f"{type(self).__name__}({', '.join(f'{name}={written(value)}' for name, value in values)})"
+    def __repr__(self: Any) -> str:
+        arguments = (f"{field.name}={written(getattr(self, field.name))}" for field in fields(self))
+        return f"{type(self).__name__}({', '.join(arguments)})"
 
-    def __repr__(self) -> str:
-        return self._call()
-
-# %% ../../nbs/api/1_method/03_priors.ipynb #b67c9cdf
+# %% ../../nbs/api/1_method/03_priors.ipynb #1ff185b6
 class Prior(Comparable):
     """The base class of all priors. `concentration` is that of the symmetric Dirichlet prior on the weights."""
 
@@ -69,7 +66,7 @@ class Prior(Comparable):
 
     def __repr__(self) -> str:
         law = "are equal" if math.isinf(self.concentration) else f"~ Dirichlet({self.concentration:g})"
-        return "\n  ".join([self._call(), *self._laws(), f"weights {law}"])
+        return "\n  ".join([super().__repr__(), *self._laws(), f"weights {law}"])
 
 
 def number_or_columns(name: str, value: ArrayLike, *, above_zero: bool = True) -> float | Floats:
@@ -112,8 +109,8 @@ class GaussianPrior(Prior):
 class Gamma(Comparable):
     """A Gamma prior, with mean shape / rate, on a rate that is to be learned.
 
-    `floor` is added to the learned rate, which keeps variances off zero on tied data. `rate` and `floor` may have
-    one value a column.
+    `floor` is added to the learned rate, which keeps variances off zero when values repeat. `rate` and `floor` may
+    have one value a column.
     """
 
     shape: float
@@ -150,7 +147,7 @@ def _matrix(name: str, value: ArrayLike, p: int | None = None) -> Floats:
 class Wishart(Comparable):
     """A Wishart prior, with mean dof * scale, on the inverse of a scale matrix that is to be learned.
 
-    The matrix `floor` is added to that inverse, which keeps covariances nonsingular on tied data.
+    The matrix `floor` is added to that inverse, which keeps covariances nonsingular when values repeat.
     """
 
     dof: float
@@ -238,10 +235,8 @@ class NormalWishart(GaussianPrior):
 
     def _laws(self) -> list[str]:
         scale = "a learned scale" if self._learned else written(self.scale)
-        return [
-            f"mean ~ Normal({written(self.mean)}, covariance / {self.kappa:.4g})",
-            f"inverse covariance ~ Wishart({self.dof:g}, {scale})",
-        ]
+        mean = f"mean ~ Normal({written(self.mean)}, covariance / {self.kappa:.4g})"
+        return [mean, f"inverse covariance ~ Wishart({self.dof:g}, {scale})"]
 
     def _is_conjugate(self, structure: Structure) -> bool:
         return not (self._learned or structure.shared)
@@ -275,10 +270,8 @@ class KnownVariance(GaussianPrior):
         self._set(mean_variance=number_or_columns("mean_variance", self.mean_variance))
 
     def _laws(self) -> list[str]:
-        return [
-            f"mean ~ Normal({written(self.mean)}, sd {written(self.mean_variance**0.5)})",
-            f"variance = {written(self.variance)}",
-        ]
+        mean = f"mean ~ Normal({written(self.mean)}, sd {written(self.mean_variance**0.5)})"
+        return [mean, f"variance = {written(self.variance)}"]
 
     def _check(self, structure: Structure, p: int) -> None:
         """With nothing to learn, all structures are the same."""
