@@ -53,7 +53,8 @@ def boundaries(posterior: Posterior, level: float) -> pd.DataFrame:
     wider = wider[wider >= 0] if model.family.kind._discrete else wider
     found = {}
     for at in np.flatnonzero(np.diff(winners)):
-        odds = _joint_on(wider, posterior, winners[at]) - _joint_on(wider, posterior, winners[at + 1])
+        with np.errstate(invalid="ignore"):  # Outside the support there are no odds, and so no crossing.
+            odds = _joint_on(wider, posterior, winners[at]) - _joint_on(wider, posterior, winners[at + 1])
         if len(cuts := _crossings(wider, odds, grid[at])):
             found[at] = *estimates(cuts, level), len(cuts) / odds.shape[1]
     sides = [[posterior.anchors.names[winners[at + side]] for at in found] for side in (0, 1)]

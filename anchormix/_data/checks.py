@@ -13,6 +13,7 @@ import contextlib
 import math
 import numbers
 import os
+import reprlib
 import sys
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -98,7 +99,7 @@ MAX_CHAINS = 10_000
 # %% ../../nbs/api/5_data/1_in/01_checks.ipynb #587490d7
 def whole(name: str, value: object, least: int = 1, most: int = 10**12) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
-        raise TypeError(f"{name} must be a whole number, not {value!r}.")
+        raise TypeError(f"{name} must be a whole number, not {reprlib.repr(value)}.")
     if not least <= int(value) <= most:
         side = f"at least {least:,}" if int(value) < least else f"at most {most:,}"
         raise ValueError(f"{name} must be {side}, not {int(value):,}.")
@@ -107,7 +108,7 @@ def whole(name: str, value: object, least: int = 1, most: int = 10**12) -> int:
 
 def positive(name: str, value: object, *, infinite: bool = False) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be a positive number, not {value!r}.")
+        raise TypeError(f"{name} must be a positive number, not {reprlib.repr(value)}.")
     if not float(value) > 0 or (math.isinf(value) and not infinite):
         raise ValueError(f"{name} must be positive{'' if infinite else ' and finite'}, not {value}.")
     return float(value)

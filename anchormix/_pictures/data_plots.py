@@ -60,7 +60,8 @@ def densities(
     lines = ax.plot(grid, total, label="total", **draw.TOTAL)
     # Room for the bands, unless a spike would flatten everything else.
     top = 1.05 * np.clip(np.quantile(heights, 0.5 + (level or 0) / 2, axis=0).max(), tallest, 2 * tallest)
-    ax.set(xlim=(grid[0] - 0.5 if kind._discrete else grid[0], grid[-1]), ylim=(-0.05 * top, top))
+    half_a_bar = 0.5 if kind._discrete else 0
+    ax.set(xlim=(grid[0] - half_a_bar, grid[-1] + half_a_bar), ylim=(-0.05 * top, top))
     if legend:
         draw.legend(ax, posterior.anchors.names, [*lines, *_band_key(level), draw.anchor_key()], **draw.BESIDE)
     return ax
