@@ -3,6 +3,7 @@
 __version__ = "0.1.0"
 
 from importlib import import_module as _import_module
+from types import ModuleType as _ModuleType
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 # Names are imported on first use, so that `import anchormix` does not wait for numba, pandas or matplotlib.
@@ -65,18 +66,23 @@ if _TYPE_CHECKING:
     from .workflow import load as load
 else:
 
+    def _imported(module: str) -> _ModuleType:
+        try:
+            return _import_module(f".{module}", __name__)
+        except AttributeError as error:  # Python would take it to mean that the name is absent, and drop it.
+            raise ImportError(f"Importing anchormix.{module} failed with {error!r}") from error
+
     def _of_families() -> list[str]:
         """The families bring their own priors and mixtures."""
-        return _import_module("._models.catalogue", __name__).__all__
+        return _imported("_models.catalogue").__all__
 
     def __getattr__(name: str) -> object:
         if name == "__all__":
             return [*sorted([*_HOMES, *_of_families()]), "datasets", "plots", "relabeling"]
         if name in _MODULES:
-            return _import_module(f".{name}", __name__)
+            return _imported(name)
         if name in _HOMES or (name[:1].isupper() and name in _of_families()):
-            with _import_module("._data.memory", __name__).collector_paused():
-                return getattr(_import_module(f".{_HOMES.get(name, '_models.catalogue')}", __name__), name)
+            return getattr(_imported(_HOMES.get(name, "_models.catalogue")), name)
         raise AttributeError(f"module 'anchormix' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
