@@ -38,7 +38,8 @@ def disc_surface(shape, scale, rng):
 
 
 implements(surface, Tiles)(lambda shape, scale, rng: shape.counted * shape.sizes.size)  # A whole number.
-SHAPES, PLAIN = Interface(surface), Needs((surface,))
+SHAPES = Interface(surface)
+PLAIN = Needs((surface,))
 
 
 @numba.njit
@@ -68,7 +69,8 @@ def test_the_stream_picks_the_form_and_errors_come_back():
 
 def test_a_handle_keeps_its_arrays_and_stays_in_its_process():
     sizes = np.ones((2, 3))
-    handle, alive = SHAPES.handle(Tiles(True, sizes), PLAIN), weakref.ref(sizes)
+    handle = SHAPES.handle(Tiles(True, sizes), PLAIN)
+    alive = weakref.ref(sizes)
     del sizes
     gc.collect()
     assert alive() is not None
