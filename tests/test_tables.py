@@ -2,10 +2,12 @@
 
 import numpy as np
 import pandas
+import polars
 import pyarrow
 import pytest
 import xarray
 
+import anchormix as am
 from anchormix._data.tables import Columns, read_table
 
 REVERSED = pandas.DataFrame({"b": [20.0, 10.0, 30.0], "a": [1.0, 2.0, None]})
@@ -41,3 +43,11 @@ def test_booleans_and_categories_are_not_to_be_converted(column):
 def test_bins_are_sent_to_intervals():
     with pytest.raises(ValueError, match="holds bins.*am.Intervals"):
         read_table(pandas.cut(pandas.Series([1.0, 5]), 3), "y")
+
+
+@pytest.mark.parametrize("argument", ["y", "x", "counts", "errors"])
+def test_a_lazy_frame_is_to_be_collected(argument):
+    frame = polars.DataFrame({"a": np.arange(1.0, 21)})
+    arguments = {"y": frame, argument: frame.lazy()}
+    with pytest.raises(TypeError, match=r"LazyFrame.*\.collect\(\)"):
+        am.fit(k=2, family="regression" if argument == "x" else "gaussian", **arguments)
