@@ -2,6 +2,8 @@
 
 import inspect
 import json
+import subprocess
+import sys
 from pathlib import Path
 from pkgutil import resolve_name
 
@@ -14,6 +16,13 @@ from anchormix._models.model import ModelOptions
 
 FIXTURES = next(found for folder in (Path.cwd(), *Path.cwd().parents) if (found := folder / "tests" / "data").is_dir())
 RELEASED = (FIXTURES / "released-api.txt").read_text().splitlines()
+MODEL_OPTIONS = {"prior", "family", "covariance", "missing", "dof", "x", "counts", "classes", "errors"}
+MODEL_OPTIONS |= {"groups", "share_means", "group_spread"}
+
+
+def has_member(owner, name):
+    declared = (getattr(base, "__annotations__", ()) for base in getattr(owner, "__mro__", ()))
+    return hasattr(owner, name) or any(name in names for names in declared)
 
 
 def breaks(line):
@@ -21,13 +30,15 @@ def breaks(line):
     path, bracket, arguments = line.partition("(")
     home, _, member = path.rpartition("." if "." in path.partition(":")[2] else ":")
     owner = resolve_name(home)
-    if not (hasattr(owner, member) or member in getattr(owner, "__dataclass_fields__", ())):
+    if not has_member(owner, member):
         return [f"{path} is gone"]
     if not bracket:
         return []
     old = inspect.signature(eval(f"lambda {arguments[:-1]}: None")).parameters
     new = inspect.signature(getattr(owner, member)).parameters
     lost = [name for name in old if name not in new or new[name].kind != old[name].kind]
+    if "options" in lost and set(new) >= MODEL_OPTIONS:  # They are spelled out instead.
+        lost.remove("options")
     moved = [name for name, now in zip(old, new) if old[name].kind == old[name].POSITIONAL_OR_KEYWORD and name != now]
     needed = [
         name
@@ -41,14 +52,18 @@ def breaks(line):
 
 
 def test_every_released_name_and_argument_remains():
-    assert len(RELEASED) > 250 and [fault for line in RELEASED for fault in breaks(line)] == []
+    assert len(RELEASED) > 350 and [fault for line in RELEASED for fault in breaks(line)] == []
 
 
-def test_star_imports_and_model_options_remain():
+def test_star_imports_remain():
+    widgets = {"Explorer", "EMLesson", "SeparationLesson"}  # Returned by functions, and in no `__all__`.
     for home, _, name in (line.partition("(")[0].partition(":") for line in RELEASED):
-        if "." not in name and name != "Explorer" and not inspect.ismodule(resolve_name(f"{home}:{name}")):
+        if "." not in name and name not in widgets and not inspect.ismodule(resolve_name(f"{home}:{name}")):
             assert name in resolve_name(home).__all__
-    assert {"prior", "family", "covariance", "missing", "dof", "x"} <= set(ModelOptions.__annotations__)
+
+
+def test_model_options_remain():
+    assert {*inspect.signature(am.fit).parameters, *ModelOptions.__annotations__} >= MODEL_OPTIONS
 
 
 @pytest.mark.parametrize(
@@ -60,10 +75,19 @@ def test_star_imports_and_model_options_remain():
         "anchormix:elppd(y_new, posterior)",
         "anchormix:load(path=None)",
         "anchormix:load()",
+        "anchormix:load(path, **options)",
     ],
 )
 def test_each_kind_of_break_is_found(line):
     assert breaks(line)
+
+
+@pytest.mark.parametrize("statement", ["from anchormix import fit", "from anchormix import Gamma", "anchormix.em"])
+def test_a_failure_within_a_lazy_import_shows_its_cause(statement):
+    code = f"import anchormix, numba; del numba.njit; {statement}"
+    errors = subprocess.run([sys.executable, "-c", code], text=True, capture_output=True).stderr
+    last = errors.splitlines()[-1]
+    assert last.startswith("ImportError") and "'numba' has no attribute 'njit'" in last and "compile.py" in errors
 
 
 CONTINUED = json.loads((FIXTURES / "format-1-continued.json").read_text())
@@ -96,9 +120,48 @@ def test_a_file_of_format_1_still_opens_whole():
 SUMMARIES = json.loads((FIXTURES / "format-2-means.json").read_text())
 
 
+def assert_agrees(summary, means):
+    assert (abs(summary["mean"] - means) < 2 * summary["sd"] + 1e-12).all()  # A fixed weight has an sd of 0.
+
+
 @pytest.mark.parametrize("name", SUMMARIES)
 def test_a_file_of_format_2_opens_and_goes_on(name):
     fit = am.load(FIXTURES / f"{name}.nc")
     np.testing.assert_allclose(fit.summary()["mean"], SUMMARIES[name], rtol=1e-9)
-    longer = fit.extend(400).summary()
-    assert (abs(longer["mean"] - SUMMARIES[name]) < 2 * longer["sd"]).all() and len(fit.classify()) == 60
+    assert_agrees(fit.extend(400).summary(), SUMMARIES[name])
+    with xr.open_datatree(FIXTURES / f"{name}.nc", engine="h5netcdf") as tree:
+        assert len(fit.classify()) == len(tree["observed_data/y"])
+
+
+def test_no_saved_file_goes_untested():
+    assert {path.stem for path in FIXTURES.glob("*.nc")} == {*CONTINUED, *SUMMARIES, "format-1-chosen"}
+
+
+CONTINUED_2 = json.loads((FIXTURES / "format-2-continued.json").read_text())
+
+
+@pytest.mark.parametrize("name", CONTINUED_2)
+def test_a_gibbs_run_of_format_2_goes_on_with_the_same_draws(name):
+    longer = am.load(FIXTURES / f"{name}.nc").extend(5)
+    np.testing.assert_allclose(longer.posterior.weights[:, -5:], CONTINUED_2[name]["weights"], rtol=1e-7)
+    np.testing.assert_allclose(longer.summary()["mean"], CONTINUED_2[name]["means"], rtol=1e-7)
+
+
+def test_kept_allocations_are_read_and_go_on_being_kept():
+    path = FIXTURES / "format-2-allocations.nc"
+    allocations = am.load(path).extend(5).posterior.allocations
+    with xr.open_datatree(path, engine="h5netcdf") as tree:
+        assert allocations.shape == (2, 25, 60) and np.array_equal(allocations[:, :20], tree["posterior/allocations"])
+
+
+UNITS = json.loads((FIXTURES / "format-2-units.json").read_text())
+
+
+@pytest.mark.parametrize("name", UNITS)
+def test_a_file_with_units_keeps_each_units_results(name):
+    fit = am.load(FIXTURES / f"{name}.nc")
+    saved = UNITS[name]
+    np.testing.assert_allclose(fit.group_summary()["mean"], saved["means"], rtol=1e-9)
+    found = fit.predict_proba(saved["rows"], groups=saved["groups"])
+    np.testing.assert_allclose(found, saved["probabilities"], rtol=1e-7)
+    assert_agrees(fit.extend(400).group_summary(), saved["means"])
