@@ -45,7 +45,7 @@ def test_bins_are_sent_to_intervals():
         read_table(pandas.cut(pandas.Series([1.0, 5]), 3), "y")
 
 
-@pytest.mark.parametrize("argument", ["y", "x", "counts", "errors"])
+@pytest.mark.parametrize("argument", ["y", "x", "counts", "errors", "classes", "groups"])
 def test_a_lazy_frame_is_to_be_collected(argument):
     frame = polars.DataFrame({"a": np.arange(1.0, 21)})
     arguments = {"y": frame, argument: frame.lazy()}

@@ -7,7 +7,6 @@ __all__ = ['Hook', 'Handle', 'Needs', 'Interface']
 
 # %% ../../nbs/api/4_engine/1_compiling/03_handles.ipynb #4b3a4db5
 import inspect
-import weakref
 from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any, NamedTuple, NoReturn, TypeAlias
@@ -130,6 +129,12 @@ def _layout(value: object) -> object:
     return (value.dtype, value.ndim, value.flags.num) if isinstance(value, np.ndarray) else type(value)
 
 
+class _Keeper(np.ndarray):
+    """A handle points into its owner's arrays, so it keeps them alive. A finaliser could too, but swallows Ctrl-C."""
+
+    owner: object
+
+
 class Interface:
     def __init__(self, *hooks: Hook) -> None:
         self.hooks = hooks
@@ -153,7 +158,8 @@ class Interface:
         if (key := (_layout(owner), needs)) not in self._blanks:
             require_compiler()
             self._blanks[key] = self._linked(numba.typeof(owner), needs)
-        memory = self._blanks[key].copy()
+        keeper = self._blanks[key].view(_Keeper).copy()
+        keeper.owner = owner
+        memory = keeper.view(np.ndarray)
         _copy_into(owner, memory[self.owner_at :])
-        weakref.finalize(memory, id, owner)  # The copy points into the owner's arrays, so they must live as long.
         return Handle(memory)

@@ -15,7 +15,7 @@ import numpy as np
 
 from .checks import MAX_COMPONENTS, DataWarning, Floats, Integers, listing, warn
 from .memory import check_memory
-from .tables import Columns, check_length, named_columns, read_table, refuse_cells
+from .tables import Columns, check_length, named_columns, read_table, refuse_cells, refuse_lazy
 
 # %% ../../nbs/api/5_data/1_in/05_row_options.ipynb #16e98bfb
 def read_counts(counts: Any) -> Floats:
@@ -45,6 +45,7 @@ def read_labels(column: Any, argument: str) -> tuple[Integers, list[Any]]:
     """Each row's number, and the distinct labels in order. A blank is missing, as is a NaN that became text."""
     import pandas as pd
 
+    refuse_lazy(column)
     if str(getattr(column, "dtype", "")).startswith("Enum"):  # polars' ordered categories.
         column = pd.Categorical(list(column), list(column.dtype.categories))
     if isinstance(column, pd.DataFrame) and column.shape[1] == 1:
