@@ -39,11 +39,7 @@ def test_only_the_unit_in_between_is_in_doubt_and_summaries_follow_the_draws():
 def test_a_clusters_likelihood_is_that_of_its_rows_taken_together():
     rng = np.random.default_rng(0)
     data, covariances = as_data(rng.normal(size=(3, 2)), groups=["a"] * 3), np.array([[[1, 0.3], [0.3, 2]], np.eye(2)])
-    draw = {
-        "means": rng.normal(size=(2, 2)),
-        "covariances": covariances,
-        "mean_spreads": rng.random((2, 2)),
-    }
+    draw = {"means": rng.normal(size=(2, 2)), "covariances": covariances, "mean_spreads": rng.random((2, 2))}
     expected = [
         stats.multivariate_normal(
             np.tile(mean, 3), np.kron(np.eye(3), cov) + np.kron(np.ones((3, 3)), np.diag(spread**2))

@@ -318,15 +318,4 @@ def _accumulate_within(
     work: HeavyCensored, table: Floats, start: int, size: int, theta: Floats, shares: Floats, stats: Floats, rng: Stream
 ) -> None:
     for j in range(len(theta)):
-        add_filled(
-            work.fillings,
-            table,
-            start,
-            size,
-            theta,
-            j,
-            theta[j, work.dof_at],
-            shares,
-            stats,
-            rng,
-        )
+        add_filled(work.fillings, table, start, size, theta, j, theta[j, work.dof_at], shares, stats, rng)

@@ -28,9 +28,7 @@ from ..priors import Prior, number_or_columns
 # %% ../../../nbs/api/3_models/07_families/07_unit_means/01_unit_means.ipynb #1b3cf94d
 class UnitMeans(Gaussian, name="gaussian", by_unit=True):
     options = Gaussian.options | {
-        "group_spread": Option(
-            None, "with groups, a guess at each column's sd of means between units; by default sd / 2k"
-        )
+        "group_spread": Option(None, "with groups, each column's prior sd of means between units; by default sd / 2k")
     }
     own_dimensions = {"group_means": ("group", "column"), "mean_spreads": ("column",)}
     has_mode, relative_cost = False, 1.6
