@@ -93,7 +93,7 @@ def test_ties_get_their_weight_a_width_and_a_warning():
 @pytest.mark.filterwarnings("ignore::anchormix.DataWarning")
 @pytest.mark.parametrize("run", [lambda **o: am.fit(TIED, 2, **o), lambda **o: am.sample(TIED, [[0], [105]], **o)])
 def test_an_explicit_prior_that_collapses_says_why(run):
-    with pytest.raises(ValueError, match="collapsed.*tied.*floor"):
+    with pytest.raises(ValueError, match="collapsed.*repeated.*floor"):
         run(prior=am.IndependentNormalGamma(4, 0.01, 2, am.Gamma(0.2, 0.1)), seed=0)
 
 
