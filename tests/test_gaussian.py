@@ -5,6 +5,7 @@ import pytest
 
 from anchormix import datasets
 from anchormix._data.inputs import as_data
+from anchormix._models.families import normal_wishart as normal_wishart
 from anchormix._models.families.adaptive_wishart import AdaptiveWishart
 from anchormix._models.families.gaussian import Gaussian
 from anchormix._models.options import Structure

@@ -90,7 +90,7 @@ def own_move(prior: KernelPrior, table: Floats, n: int, stats: Floats, theta: Fl
     raise NotImplementedError
 
 
-implements(own_move, object)(lambda prior, table, n, stats, theta, rng: None)
+_stay = implements(own_move, object)(lambda prior, table, n, stats, theta, rng: None)
 
 # %% ../../nbs/api/3_models/02_hooks.ipynb #c4ec4c02
 def wraps_a_likelihood(owner: Owner) -> Owner:

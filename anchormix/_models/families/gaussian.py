@@ -16,6 +16,7 @@ import numpy as np
 from ..._data.checks import DataWarning, Floats, listing, warn
 from ..._data.inputs import Data
 from ..._data.profiles import Profile
+from . import normal_wishart as normal_wishart  # Registers its `conditionals`.
 from .adaptive_wishart import AdaptiveWishart
 from .base import Family
 from .gaussian_likelihood import MEAN, Multivariate, Univariate
