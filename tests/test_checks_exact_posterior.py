@@ -172,7 +172,7 @@ def exact_naming(y, anchors, prior):
     return special.softmax(logs) @ values
 
 
-@pytest.mark.parametrize("route", ["gibbs", "with glides and jumps", "relabel"])
+@pytest.mark.parametrize("route", ["gibbs", "with HMC and jumps", "relabel"])
 def test_naming_matches_enumeration(route):
     (y, prior), anchors = CASES["known variance"], [[2, 3], [4]]
     options = {"prior": prior, "chains": 30, "draws": 1000, "keep_allocations": True, "moves": "gibbs", "seed": 0}
