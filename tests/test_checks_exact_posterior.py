@@ -145,8 +145,8 @@ def moves_agree(case, plan_from):
 @pytest.mark.parametrize("case", CASES)
 def test_the_other_moves_match_enumeration(case, moves):
     def plan_from(*given):
-        plan, (charts, rates) = trial_plan(*given[:3]), MOVES[moves]
-        return plan._replace(centres=plan.centres[:charts], factors=plan.factors[:charts], **rates)
+        plan, (modes, rates) = trial_plan(*given[:3]), MOVES[moves]
+        return plan._replace(centres=plan.centres[:modes], factors=plan.factors[:modes], **rates)
 
     assert moves_agree(case, plan_from)
 
