@@ -26,6 +26,9 @@ def precisions_from(prior, count, k, p, rng):
         return rng.gamma(prior.shape, 1 / prior.rate, (count, k, p))
     rates = rng.gamma(prior.rate.shape, 1 / prior.rate.rate, (30 * count, 1, p))
     precisions = rng.gamma(prior.shape, 1 / rates, (30 * count, k, p))
+    if prior.rate.unlike and k > 1:
+        shares = rng.dirichlet([0.5] * k, (30 * count, p)).mT
+        precisions = np.where(rng.random(rates.shape) < prior.rate.unlike, 1 / (k * rates * shares), precisions)
     return precisions[rng.exponential(size=30 * count) > (prior.rate.floor * precisions).sum(axis=(1, 2))][:count]
 
 
@@ -160,6 +163,7 @@ def scores_of(options, p, anchors, permute=True, count=6000, sabotage=lambda par
 
 SCALE = np.array([[1.0, 0.4, 0.0], [0.4, 2.0, -0.5], [0.0, -0.5, 0.7]])
 LEARNED = am.IndependentNormalGamma(1, 0.25, 2, am.Gamma(3, 2, floor=0.2), concentration=2)
+UNLIKE = replace(LEARNED, rate=am.Gamma(0.7, 0.3, floor=0.001, unlike=0.4))
 WISHART = am.NormalWishart([1, -2, 0], 0.5, 5, SCALE / 5)
 LEARNED_WISHART = replace(WISHART, scale=am.Wishart(6, SCALE, floor=0.1 * np.eye(3)))
 ADAPTIVE = am.AdaptiveWishart([1, -2, 0], [0.5, 1, 0.3], 8, [0.7, 1, 0.5], floor=0.005)
@@ -167,6 +171,7 @@ LINES = am.RegressionNormalGamma([1, 0, 2], [0.5, 2, 1], 3, am.Gamma(3, 2), orig
 CASES = {
     "normal-gamma": ({"prior": am.IndependentNormalGamma(1, 0.25, 2, 1.5, concentration=0.5)}, 1),
     "normal-gamma, learned": ({"prior": LEARNED}, 1),
+    "alike or unlike": ({"prior": UNLIKE}, 1),
     "known variance, equal weights": ({"prior": am.KnownVariance(2, 1, 4, concentration=math.inf)}, 1),
     "wishart": ({"prior": WISHART}, 3),
     "wishart, learned": ({"prior": LEARNED_WISHART}, 3),
@@ -200,6 +205,24 @@ def test_gaps_under_every_structure(covariance):
 @pytest.mark.parametrize("case", ["student, fixed dof", "student, learned dof"])
 def test_t_under_the_plain_wishart(case):
     assert passes(scores_of(CASES[case][0] | {"prior": WISHART if "fixed" in case else LEARNED_WISHART}, 3, UNEQUAL))
+
+
+@pytest.mark.parametrize(
+    "options, p",
+    [
+        ({"covariance": "diagonal"}, 2),
+        ({"covariance": "spherical"}, 2),
+        ({"family": "student"}, 1),
+        ({"family": "regression", "x": X, "prior": replace(LINES, rate=UNLIKE.rate)}, 1),
+    ],
+)
+def test_unlike_sds_wherever_they_are_the_default(options, p):
+    assert passes(scores_of({"prior": UNLIKE} | options, p, UNEQUAL, count=4000))
+
+
+@pytest.mark.parametrize("dof", [4.5, 60], ids=["on and off", "held"])
+def test_interweaving_under_a_weak_and_a_strong_pull(dof):
+    assert passes(scores_of({"prior": replace(ADAPTIVE, dof=dof)}, 3, [[0], []]))
 
 
 @pytest.mark.parametrize(
@@ -342,6 +365,7 @@ OBSERVED = {
     "intervals": ("normal-gamma, learned", coarsened, N),
     "intervals, t": ("student, one column", coarsened, N),
     "errors": ("normal-gamma, learned", with_errors, N),
+    "errors, unlike sds": ("alike or unlike", with_errors, N),
     "errors and gaps": ("missing", with_errors, N),
     "binned and classified": ("normal-gamma, learned", binned, 400),
     "a few, binned and classified": ("normal-gamma, learned", binned, 12),
@@ -510,7 +534,7 @@ def likelihood_and_values(draws, y):
     return likelihood, np.stack([draws["weights"][..., 0], *shares], axis=-1)
 
 
-@pytest.mark.parametrize("case", list(CASES)[5:])
+@pytest.mark.parametrize("case", list(CASES)[6:])
 def test_the_moves_alone_find_the_posterior(case):
     (options, p), rng = CASES[case], np.random.default_rng(0)
     if isinstance(options["prior"], am.NormalWishart):  # Draws from a vague prior would seldom land in the posterior.
@@ -540,13 +564,16 @@ def test_the_moves_alone_find_the_posterior(case):
 
 
 @pytest.mark.parametrize("anchors", [[[0]], [[0], []], [[], [], []]], ids=["one", "two", "three"])
-def test_the_evidence_under_the_adaptive_prior(anchors):
+@pytest.mark.parametrize("covariance", ["full", "diagonal"])
+def test_the_evidence_under_the_default_kinds_of_prior(anchors, covariance):
     y = np.array([[0.3, 1.0], [1.9, 1.2], [2.4, 3.1], [1.0, -0.5], [0.5, 0.0]])
     prior = am.AdaptiveWishart([1, 0.5], [1, 0.5], 8, [0.7, 1], floor=0.1)
+    if covariance == "diagonal":
+        prior = am.IndependentNormalGamma([1, 0.5], [1, 0.5], 2, am.Gamma(0.7, 0.5, floor=0.05, unlike=0.5))
     draws = from_the_prior({"prior": prior}, 100_000, len(anchors), 2, np.random.default_rng(0))
     densities = np.array([densities_of(draws, row) for row in y]) / (2 * np.pi)
     terms = (densities * draws["weights"]).sum(axis=-1)
     terms[anchors[0]] = densities[anchors[0], :, 0]
-    likelihood, estimate = terms.prod(axis=0), am.log_evidence(y, anchors, prior=prior, seed=0)
+    likelihood, estimate = terms.prod(axis=0), am.log_evidence(y, anchors, prior=prior, covariance=covariance, seed=0)
     error = np.hypot(estimate.error, stats.sem(likelihood) / likelihood.mean())
     assert abs(estimate.value - np.log(likelihood.mean())) < 4 * error < 0.2

@@ -5,7 +5,8 @@ import numpy as np
 from scipy import optimize
 from scipy import stats as distributions
 
-from anchormix._models.families.normal_gamma import NormalGamma, Precisions
+from anchormix._models.families.normal_gamma import NormalGamma
+from anchormix._models.families.precisions import Precisions
 from anchormix._models.hooks import update
 from anchormix._models.priors import Gamma
 
@@ -18,7 +19,7 @@ def step(prior, stats, theta):
 
 
 def mode_by_updates():
-    precisions = Precisions.create(2.0, Gamma(0.7, 3, floor=0.1), np.ones(1))
+    precisions = Precisions.create(2.0, Gamma(0.7, 3, floor=0.1), np.ones(1), 1)
     prior = NormalGamma(np.ones(1), np.full(1, 0.5), precisions, False, 1)
     theta = np.array([[0.0, 0.0, 1.0, 0.0]])
     for _ in range(100):

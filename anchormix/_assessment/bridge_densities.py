@@ -77,8 +77,10 @@ class BlockPrior:
         self.weights = cast(Dirichlet, parts.weights)
         self.independent, self.known = family.prior._diagonal, family.prior._known_variance
         self.kappa = np.atleast_1d(prior.kappa)
+        self.unlike = 0.0
         if self.independent:
-            shape, offset, hyper_shape, hyper_rate, _ = prior.precisions
+            shape, offset, hyper_shape, hyper_rate, _, log_odds = prior.precisions
+            self.unlike = cast(Any, family.prior).rate.unlike if log_odds > -math.inf else 0.0
             self.mean = prior.mean[:, None]
             self.dof, self.hyper_dof = 2 * shape, 2 * hyper_shape
             self.offset, self.hyper_offset = 2 * offset[:, None, None], hyper_rate[:, None, None]
@@ -100,12 +102,23 @@ class BlockPrior:
             return value
         summed = points.precisions.sum(axis=1)
         blocks = (self.dof - q - 1) / 2 * log_det(points.precisions).sum(axis=1)
-        blocks -= (self.offset * summed).sum(axis=(2, 3)) / 2
+        value -= (self.offset * summed).sum(axis=(1, 2, 3)) / 2
         if not self.hyper_dof:
             return value + (blocks - k * log_wishart_constant(self.dof, self.offset)).sum(axis=1)
         blocks += log_wishart_constant(self.hyper_dof + k * self.dof, self.hyper_offset + summed)
         blocks -= log_wishart_constant(self.hyper_dof, self.hyper_offset)
-        return value + (blocks - k * log_wishart_constant(self.dof, np.eye(q))).sum(axis=1)
+        blocks -= k * log_wishart_constant(self.dof, np.eye(q))
+        if self.unlike:
+            unlike = self._log_unlike(1 / points.precisions[..., 0, 0])
+            blocks = np.logaddexp(math.log1p(-self.unlike) + blocks, math.log(self.unlike) + unlike)
+        return value + blocks.sum(axis=1)
+
+    def _log_unlike(self, variances: Floats) -> Floats:
+        """The density of each column's precisions, if its sds are unlike."""
+        k, shape, summed = self.k, self.hyper_dof / 2, variances.sum(axis=1)
+        level = self.hyper_offset[:, 0, 0] * summed / k
+        value = gammaln(k / 2) - k * gammaln(0.5) - gammaln(shape) + shape * np.log(level) - level
+        return value + 1.5 * np.log(variances).sum(axis=1) - k / 2 * np.log(summed)
 
     def log_floor_constant(self, rng: np.random.Generator) -> tuple[float, float]:
         """What to subtract from the log density, and its standard error."""
@@ -113,7 +126,12 @@ class BlockPrior:
             return 0.0, 0.0
         count = min(100_000, 10**7 // self.offset.size)
         scales = wishart(self.hyper_dof, np.tile(self.hyper_offset, (count, 1, 1, 1)), rng)
-        return log_mean(self.k * self.dof / 2 * (log_det(scales) - log_det(scales + self.offset)))
+        logs = self.k * self.dof / 2 * (log_det(scales) - log_det(scales + self.offset))
+        if self.unlike:  # Half of each scale is then a draw of the mean variance.
+            inverse_shares = (1 / rng.dirichlet([0.5] * self.k, logs.shape)).mean(axis=-1)
+            unlike = -(self.offset / scales)[..., 0, 0] * inverse_shares
+            logs = np.logaddexp(math.log1p(-self.unlike) + logs, math.log(self.unlike) + unlike)
+        return log_mean(logs)
 
     def conjugate(self, points: Points, counts: Floats) -> tuple[Floats, float | Floats, Floats]:
         """The kappa, dof and inverse scale of a Normal-Wishart that acts much like this prior at these points."""

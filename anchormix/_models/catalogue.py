@@ -27,6 +27,8 @@ import anchormix._models.families.normal_gamma  # noqa: F401
 import anchormix._models.families.normal_wishart  # noqa: F401
 import anchormix._models.families.adaptive_wishart  # noqa: F401
 import anchormix._models.families.gaussian  # noqa: F401
+import anchormix._models.families.precisions  # noqa: F401
+import anchormix._models.families.interweaving  # noqa: F401
 import anchormix._models.families.student  # noqa: F401
 import anchormix._models.families.heavy_tails  # noqa: F401
 import anchormix._models.families.regression  # noqa: F401

@@ -13,7 +13,16 @@ from typing import Any, ClassVar, cast
 
 import numpy as np
 
-from .._data.checks import ArrayLike, Floats, Frozen, finite_array, listing, positive, positive_definite
+from anchormix._data.checks import (
+    ArrayLike,
+    Floats,
+    Frozen,
+    finite_array,
+    listing,
+    positive,
+    positive_definite,
+    probability,
+)
 from .options import Structure
 
 # %% ../../nbs/api/1_method/03_priors.ipynb #5241599d
@@ -110,17 +119,21 @@ class Gamma(Comparable):
     """A Gamma prior, with mean shape / rate, on a rate that is to be learned.
 
     `floor` is added to the learned rate, which keeps variances off zero when values repeat. `rate` and `floor` may
-    have one value a column.
+    have one value a column. `unlike` is the prior probability that the sds have no common rate, and are instead about
+    uniform up to the largest; with it they may differ by orders of magnitude.
     """
 
     shape: float
     rate: float | Floats
     _: KW_ONLY
     floor: float | Floats = 0.0
+    unlike: float = 0.0
 
     def __post_init__(self) -> None:
         self._set(shape=positive("shape", self.shape), rate=number_or_columns("rate", self.rate))
-        self._set(floor=floor_of(self.floor))
+        self._set(floor=floor_of(self.floor), unlike=0.0 if self.unlike == 0 else probability("unlike", self.unlike))
+        if self.unlike and self.shape >= 1:
+            raise ValueError(f"unlike is for a vague rate, with a shape below 1, not {self.shape:g}. Give unlike=0.")
 
 
 def floor_of(value: ArrayLike) -> float | Floats:
@@ -201,7 +214,10 @@ def normal_gamma_laws(name: str, prior: Any) -> list[str]:
     if not isinstance(prior.rate, Gamma):
         return [mean, f"1 / variance ~ Gamma({prior.shape:g}, rate {written(prior.rate)})"]
     learned = f"b ~ Gamma({prior.rate.shape:g}, rate {written(prior.rate.rate)})"
-    return [mean, f"1 / variance ~ Gamma({prior.shape:g}, rate b)", learned]
+    laws = [mean, f"1 / variance ~ Gamma({prior.shape:g}, rate b)", learned]
+    if prior.rate.unlike:
+        laws.append(f"or, with probability {prior.rate.unlike:g}, each sd is about uniform up to the largest")
+    return laws
 
 # %% ../../nbs/api/1_method/03_priors.ipynb #a3641a21
 @dataclass(frozen=True, eq=False, repr=False)

@@ -22,13 +22,13 @@ from .base import Family
 from .gaussian_likelihood import MEAN, Multivariate, Univariate
 from .mixture_base import MixtureBase, Parameters
 from .normal_gamma import conditionals
+from .precisions import default_rate
 from ..hooks import KernelPrior, Likelihood
 from ..observations.censored import Censored, Fillings
 from ..observations.missing import Incomplete
 from ..observations.noisy import Noisy, NoisyColumn
 from ..options import Option
 from anchormix._models.priors import (
-    Gamma,
     GaussianPrior,
     IndependentNormalGamma,
     Jeffreys,
@@ -43,11 +43,11 @@ from ...mixture import Mixture
 def range_prior(columns: Profile) -> IndependentNormalGamma:
     low, high, floor = (np.squeeze(value) for value in (columns.low, columns.high, columns.variance_floor))
     span = high - low
-    return IndependentNormalGamma((low + high) / 2, 1 / span**2, 2, Gamma(0.2, 10 / span**2, floor=floor / 2))
+    return IndependentNormalGamma((low + high) / 2, 1 / span**2, 2, default_rate(span**2, floor / 2))
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/06_gaussian.ipynb #ab50d395
 def spherical_prior(columns: Profile) -> IndependentNormalGamma:
-    rate = Gamma(0.2, 10 / float(np.mean((columns.high - columns.low) ** 2)), floor=columns.variance_floor.mean() / 2)
+    rate = default_rate(float(np.mean((columns.high - columns.low) ** 2)), columns.variance_floor.mean() / 2)
     return replace(range_prior(columns), rate=rate)
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/06_gaussian.ipynb #33c826f3

@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['HALF_LOG_2PI', 'NARROWEST', 'MEAN', 'ROW_WEIGHT', 'SUM', 'ROOT', 'SQUARES', 'factor_at', 'scatter_at',
-           'set_precision', 'Multivariate', 'subtract_mean', 'whitened_squares', 'add_moments', 'Univariate',
-           'add_sums']
+           'set_precision', 'Multivariate', 'subtract_mean', 'whitened_squares', 'add_moments', 'gather_members',
+           'Univariate', 'add_sums']
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/02_gaussian_likelihood.ipynb #694d05d9
 import math
@@ -122,7 +122,7 @@ def add_moments(shape: Multivariate, size: int, weights: Floats, j: int, stats: 
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/02_gaussian_likelihood.ipynb #778cd17b
 @kernel
-def _gather_members(
+def gather_members(
     shape: Multivariate, table: Floats, start: int, size: int, theta: Floats, shares: Floats, j: int
 ) -> int:
     """Like `subtract_mean`, but moves the rows that have a share, and their shares, to the front. Returns how many."""
@@ -153,7 +153,7 @@ def _accumulate(
 ) -> None:
     for j in range(len(theta)):
         if rng is not None and work.p > 2:
-            count = _gather_members(work, table, start, size, theta, shares, j)
+            count = gather_members(work, table, start, size, theta, shares, j)
         else:
             count = size
             subtract_mean(work, table, start, size, theta, j)

@@ -14,7 +14,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from ..._compiling.compile import implements, inlined
-from ..._compiling.conditionals import Stream, gamma, gaussian
+from ..._compiling.conditionals import Stream, gaussian
 from ..._compiling.lanes import LANES, Lanes, load, store
 from ..._data.checks import Floats, finite_array
 from ..._data.inputs import Data
@@ -31,7 +31,13 @@ from anchormix._models.families.gaussian_likelihood import (
     scatter_at,
 )
 from .mixture_base import MixtureBase, Parameters, named
-from .normal_gamma import Precisions, current_rate, log_precision_prior
+from anchormix._models.families.precisions import (
+    Precisions,
+    current_pull,
+    default_rate,
+    log_precision_prior,
+    next_precision,
+)
 from anchormix._models.hooks import (
     COUNT,
     LOCATION,
@@ -204,7 +210,7 @@ def _residual_product(stats: Floats, j: int, terms: int, r: int) -> float:
 @implements(update, Coefficients)
 def _update(prior: Coefficients, stats: Floats, theta: Floats, rng: Stream) -> None:
     terms, shift = len(prior.mean), prior.shift
-    rate = current_rate(prior.noise, 0, theta, _root_at(terms), rng)
+    pull = current_pull(prior.noise, 0, theta, _root_at(terms), rng)
     for j in range(len(theta)):
         precision = theta[j, _root_at(terms)] * theta[j, _root_at(terms)]
         for r in range(terms):
@@ -220,7 +226,7 @@ def _update(prior: Coefficients, stats: Floats, theta: Floats, rng: Stream) -> N
             squares -= 2 * shift[r] * _residual_product(stats, j, terms, r)
             for c in range(terms):
                 squares += shift[r] * shift[c] * _design_product(stats, j, terms, max(r, c), min(r, c))
-        precision = gamma(rng, prior.noise.shape, stats[j, COUNT] / 2) / (rate + max(squares, 0.0) / 2)
+        precision = next_precision(pull, stats[j, COUNT], max(squares, 0.0), rng)
         theta[j, _root_at(terms)] = math.sqrt(precision)
 
 # %% ../../../nbs/api/3_models/07_families/05_regression.ipynb #82376df6
@@ -271,7 +277,7 @@ class Regression(Family, name="regression"):
         kappa = np.r_[1, 4 * columns.spread[1:] ** 2] / span**2
         # Without ties, the gaps in y say nothing of how small the residuals can be.
         floor = max(columns.tied[0] * columns.variance_floor[0] / 2, 1e-12 * data.size * columns.spread[0] ** 2)
-        rate = Gamma(0.2, 10 / span**2, floor=floor)
+        rate = default_rate(span**2, floor)
         return RegressionNormalGamma(mean, kappa, 2, rate, origin=columns.center[1:])
 
     def likelihood(self) -> Likelihood:
@@ -288,7 +294,7 @@ class Regression(Family, name="regression"):
         matrix, offset = self._to_user(per_column("origin", prior.origin, terms - 1))
         mean = np.linalg.solve(matrix, per_column("mean", prior.mean, terms) - offset)
         precision = matrix.T * per_column("kappa", prior.kappa, terms) @ matrix
-        noise = Precisions.create(prior.shape, prior.rate, self.scale[:1])
+        noise = Precisions.create(prior.shape, prior.rate, self.scale[:1], self.k)
         return Coefficients(mean, precision, noise, np.zeros((terms, terms)), np.zeros(terms))
 
     @property
