@@ -138,7 +138,9 @@ class AnchoredGaussianMixture(DensityMixin, BaseEstimator):
         self.covariances_ = self.fit_.posterior.covariances.mean(axis=(0, 1))
         self.precisions_ = np.linalg.inv(self.covariances_)
         self.n_iter_ = len(self.fit_.em.trace)
-        self.converged_ = self.fit_.em.converged and has_converged(self.fit_.summary())
+        self.converged_ = self.fit_.em.converged and has_converged(
+            self.fit_.summary(), len(self.fit_.posterior.weights)
+        )
         return self
 
     def fit_predict(

@@ -11,7 +11,7 @@ def rearranged_means():
     y = am.Mixture([1 / 3] * 3, [0, 10, 20], [1] * 3).perfect_sample(90)
     model, stuck = build_model(y, 3, {}), am.Mixture([1 / 6, 1 / 6, 2 / 3], [-0.7, 0.7, 15], [0.5, 0.5, 26])
     sample = Sample.of(model.parts, model.data, np.arange(0))
-    (start,) = rearrangements(sample, stuck._joint(model.data).argmax(axis=1), 1, np.random.default_rng(0))
+    start, _ = rearrangements(sample, stuck._joint(model.data).argmax(axis=1), 1, np.random.default_rng(0))
     return np.sort(model.mixture(start.theta).means[:, 0])
 
 

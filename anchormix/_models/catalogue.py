@@ -31,6 +31,7 @@ import anchormix._models.families.precisions  # noqa: F401
 import anchormix._models.families.interweaving  # noqa: F401
 import anchormix._models.families.student  # noqa: F401
 import anchormix._models.families.heavy_tails  # noqa: F401
+import anchormix._models.families.expansion  # noqa: F401
 import anchormix._models.families.regression  # noqa: F401
 import anchormix._models.families.poisson  # noqa: F401
 import anchormix._models.families.unit_means  # noqa: F401

@@ -56,7 +56,8 @@ def _race(model: Model, problem: Problem, field: list[Climb], effort: Effort, ke
     seconds, done = 3 * model.seconds_a_pass(problem.observed.n), 0
     runner.stage("Anchored EM" if problem.solver != FIXED else "EM", len(field))
     while running := [state for state in field if state.status == RUNNING and done < effort.max_iter]:
-        steps = min(max(30, done), max(6, int(0.3 / seconds)), effort.max_iter - done)
+        steps = max(done, int(np.clip(0.03 / seconds, 6, 30)))
+        steps = min(steps, max(6, int(0.3 / seconds)), effort.max_iter - done)
         advanced = runner.map(climb, [(problem, state, steps) for state in running], seconds * steps)
         states = [next(advanced) if state.status == RUNNING else state for state in field]
         done += steps
@@ -164,7 +165,7 @@ def find_modes(
     """The optima found, best first. With `solver` FIXED the anchors are the rows `fixed`."""
     _check_memory(model, 0 if solver == FIXED else len(labels), effort.starts)
     data = model.data[order := arrange(model, fixed, rng)]
-    enough = max(4000, 20 * model.family.free_parameters) + len(labels)
+    enough = max(4000, 40 * model.k * len(model.data.names)) + len(labels)
     some = data if data.n < 2 * enough or data.counts is not None else data[:enough]
     problem = Problem.of(model.parts, some, labels, solver, effort.tol)
     sample = Sample.of(model.parts, some, labels[: len(fixed)])

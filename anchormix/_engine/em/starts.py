@@ -14,6 +14,7 @@ import numpy as np
 from ..._compiling.assignment import cheapest_columns
 from ..._data.checks import Floats, Integers
 from ..._data.inputs import Data
+from .divisions import divided, redivided, settled
 from .driver import Climb
 from ..._models.families.mixture_base import MixtureBase
 from ..._models.parts import Parts
@@ -84,7 +85,7 @@ class Sample(NamedTuple):
         places = np.repeat(np.arange(data.n), np.ceil(data.copies * min(1, 4000 / data.size)).astype(int))
         rows = np.nan_to_num(parts.family.standardise(data.values[places]))
         # Rounding keeps a change of units from breaking ties differently, and the odd step keeps it off round numbers.
-        points = np.round((rows - np.median(rows, axis=0)) * 1021.7) / 1021.7
+        points = np.round((rows - np.median(rows, axis=0)) * 65537.3) / 65537.3
         return cls(parts, data[places], rows, points, np.r_[fixed_labels, data.known[len(fixed_labels) :]][places])
 
     def start(
@@ -103,8 +104,19 @@ class Sample(NamedTuple):
 
 
 def guesses(sample: Sample, count: int, rng: np.random.Generator) -> list[Climb]:
-    whitened, k = _whiten(sample.points), sample.parts.k
-    return [sample.start(partition(kind, sample.points, whitened, k, rng), rng, kind % 5 == 2) for kind in range(count)]
+    points, k, starts = sample.points, sample.parts.k, []
+    whitened, undivided = _whiten(points), np.zeros(len(points), dtype=np.int64)
+    for kind in range(count):
+        if kind == 3:
+            labels = redivided(points, undivided, k)
+        elif kind == 9:
+            labels = settled(points, divided(points, undivided, k), k)
+        else:
+            labels = partition(kind, points, whitened, k, rng)
+        if kind % 10 in (0, 1) and points.shape[1] > 2:
+            labels = settled(points, labels, k)
+        starts.append(sample.start(labels, rng, kind % 5 == 2))
+    return starts
 
 # %% ../../../nbs/api/4_engine/2_em/03_em_starts.ipynb #38a41b60
 def _core_and_halo(points: Floats) -> tuple[float, Integers]:
@@ -168,6 +180,8 @@ def rearrangements(sample: Sample, labels: Integers, count: int, rng: np.random.
         promise[a, b, j], new = -np.inf, np.where(labels == b, a, labels)
         new[np.flatnonzero(labels == j)[sides[j] == 1]] = b
         starts.append(sample.start(new, rng))
+    if count:  # This one can correct several mistakes at once.
+        starts.append(sample.start(redivided(points, labels, k), rng))
     return starts
 
 # %% ../../../nbs/api/4_engine/2_em/03_em_starts.ipynb #289b732c

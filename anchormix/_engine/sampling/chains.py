@@ -66,7 +66,7 @@ class Settings:
         return self.anchoring == "model"
 
     def bytes_for(self, model: Model, draws: int) -> int:
-        each = 32 * model.k * model.parts.stats_width + (4 * model.data.n if self.keep_allocations else 0)
+        each = 24 * model.k * model.parts.stats_width + (4 * model.data.n if self.keep_allocations else 0)
         return self.chains * (draws * each + 8 * model.data.n * model.k)
 
     def check(self, model: Model, draws: int) -> None:

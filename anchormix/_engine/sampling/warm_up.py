@@ -61,7 +61,8 @@ def _mixes(thetas: Floats) -> bool:
     draws = np.sort(thetas, axis=2).reshape(chains, length, -1)
     batches = _batches(chains)
     between = draws.reshape(chains * batches, length // batches, -1).mean(axis=1).var(axis=0, ddof=1)
-    return bool((3 * between <= draws.var(axis=(0, 1)) + 1e-20 * np.square(draws[0, 0])).all())
+    mixed = 3 * between <= draws.var(axis=(0, 1)) + 1e-20 * np.square(draws[0, 0])
+    return bool(np.sum(~mixed) <= len(mixed) // 500)
 
 
 def _settles(pilot: _Pilot, budget: float) -> bool:

@@ -6,7 +6,6 @@
 __all__ = ['mahalanobis', 'observed_distances', 'correlated_noise', 'location_and_spread', 'elliptical_quantities']
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/01_elliptical.ipynb #e128e56f
-import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -66,7 +65,9 @@ def elliptical_quantities(means: Floats, matrices: Floats, names: Sequence[str],
     sds = np.sqrt(np.diagonal(matrices, axis1=-2, axis2=-1))
     quantities = {f"mean[{name}]": means[..., c] for c, name in enumerate(names)}
     quantities |= {f"{spread}[{name}]": sds[..., c] for c, name in enumerate(names)}
-    for a, b in itertools.combinations(range(len(names)), 2):
-        if matrices[..., a, b].any():  # A diagonal model has no correlations to report.
-            quantities[f"corr[{names[a]}, {names[b]}]"] = matrices[..., a, b] / sds[..., a] / sds[..., b]
+    for a, name in enumerate(names[:-1]):
+        covariances = matrices[..., a, a + 1 :]
+        if covariances.any():  # A diagonal model has no correlations to report.
+            correlations = np.moveaxis(covariances / sds[..., a, None] / sds[..., a + 1 :], -1, 0)
+            quantities |= {f"corr[{name}, {other}]": own for other, own in zip(names[a + 1 :], correlations)}
     return quantities

@@ -171,8 +171,11 @@ class Gaussian(Family, name="gaussian"):
         means = np.array([cluster.mean(axis=0) for cluster in clusters])
         scatters = np.array([(cluster - mean).T @ (cluster - mean) for cluster, mean in zip(clusters, means)])
         counts = np.array([len(cluster) for cluster in clusters])[:, None, None]
-        pooled, pull = scatters.sum(axis=0) / counts.sum(), self.p + 2
-        ridge = np.diag(0.01 * np.diag(pooled) + 1e-4 * (self.profile.local_spread / self.scale) ** 2)
+        traces = np.trace(scatters, axis1=1, axis2=2)[:, None, None]
+        sizes = np.maximum(traces / counts / (traces.sum() / counts.sum() + 1e-300), 1e-6)
+        sizes **= (counts - 1) / (counts + 4)  # A few rows do not show that a cluster is tight.
+        pooled, pull = sizes * (scatters / sizes).sum(axis=0) / counts.sum(), self.p + 2
+        ridge = np.eye(self.p) * (0.01 * pooled + 1e-6 * (self.profile.local_spread / self.scale) ** 2)
         return self._flatten(means, (scatters + pull * pooled) / (counts + pull) + ridge)
 
     def warn_about_mode(self, mixture: MixtureBase, names: Sequence[str]) -> None:

@@ -16,7 +16,7 @@ from ..._compiling.conditionals import Stream, gamma
 from ..._compiling.elementary import exp, log
 from ..._compiling.lanes import LANES, Lanes, load, splat, store, total, where_less
 from ..._data.checks import Floats
-from .adaptive_wishart import log_size_prior
+from .expansion import expand
 from anchormix._models.families.gaussian_likelihood import (
     HALF_LOG_2PI,
     MEAN,
@@ -24,7 +24,6 @@ from anchormix._models.families.gaussian_likelihood import (
     ROW_WEIGHT,
     Multivariate,
     add_moments,
-    factor_at,
     gather_members,
     subtract_mean,
     whitened_squares,
@@ -178,37 +177,6 @@ def _best_dof(dof: float, p: int, count: float, weight: float, tails: float) -> 
     return dof
 
 # %% ../../../nbs/api/3_models/07_families/04_student/02_heavy_tails.ipynb #612e24ed
-@kernel
-def _resize(theta: Floats, p: int, first: int, last: int, factor: float) -> None:
-    for j in range(first, last):
-        for c in range(factor_at(p, 0, 0), factor_at(p, p, 0)):
-            theta[j, c] *= factor
-
-
-@kernel
-def _expand(prior: Tails, stats: Floats, theta: Floats, rng: np.random.Generator) -> None:
-    k, p = len(theta), prior.p
-    before = log_size_prior(prior.gaussian, theta)
-    for step in range(k + 1 if math.isfinite(before) else 0):
-        first, last = (step, step + 1) if step < k else (0 * step, k)
-        shape, rate = 0.0, 0.0
-        for j in range(first, last):
-            shape += stats[j, COUNT] * theta[j, prior.dof_at] / 2
-            rate += stats[j, ROW_WEIGHT] * theta[j, prior.dof_at] / 2
-        if shape < 1:
-            continue
-        a = rng.standard_gamma(shape) / rate
-        _resize(theta, p, first, last, 1 / math.sqrt(a))
-        after = log_size_prior(prior.gaussian, theta)
-        if math.log(rng.random()) < after - before:
-            before = after
-            for j in range(first, last):
-                for c in range(ROW_WEIGHT, _tails_at(p, 0)):
-                    stats[j, c] *= a
-        else:
-            _resize(theta, p, first, last, math.sqrt(a))
-
-# %% ../../../nbs/api/3_models/07_families/04_student/02_heavy_tails.ipynb #faa8e482
 @implements(update, Tails)
 def _update(prior: Tails, stats: Floats, theta: Floats, rng: Stream) -> None:
     half = _half(prior.p)
@@ -229,11 +197,10 @@ def _update(prior: Tails, stats: Floats, theta: Floats, rng: Stream) -> None:
                 theta[j, prior.dof_at] = _candidate(theta, j, prior.dof_at, 1)
                 for c in range(half):
                     stats[j, c] = stats[j, half + c]
-            theta[j, prior.dof_at + 1] = (
-                rng.standard_normal() * 1.5 * math.exp(rng.random() * math.log(prior.smallest_step))
-            )
+            step = rng.standard_normal() * 1.5 * min(1, 2 / prior.p) ** (1 / 3)  # More columns fix dof better.
+            theta[j, prior.dof_at + 1] = step * math.exp(rng.random() * math.log(prior.smallest_step))
     if rng is not None:
-        _expand(prior, stats, theta, rng)
+        expand(prior.gaussian, stats, theta, prior.dof_at, rng)
     update(prior.gaussian, stats, theta, rng)
 
 

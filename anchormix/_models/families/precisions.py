@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._compiling.compile import kernel
-from ..._compiling.conditionals import Stream, gamma, mode_power
+from ..._compiling.conditionals import Stream, gamma_of_logs, mode_power
 from ..._data.checks import Floats
 from .base import per_column
 from .mixture_base import log_gamma
@@ -99,11 +99,6 @@ class Pull(NamedTuple):
 
 
 @kernel
-def _gamma_or_mean(shape: float, rng: Stream) -> float:
-    return shape if rng is None else gamma(rng, shape, 0.0)
-
-
-@kernel
 def current_pull(prior: Precisions, c: int, theta: Floats, at: int, rng: Stream) -> Pull:
     k, shape = len(theta), prior.shape
     learned_shape = prior.hyper_shape + k / prior.sharing * shape
@@ -114,11 +109,11 @@ def current_pull(prior: Precisions, c: int, theta: Floats, at: int, rng: Stream)
         if rng is not None:
             unlike = 1.0 * (rng.random() < unlike)
         if unlike > 0:
-            inverse_rate = _gamma_or_mean(k / 2 - prior.hyper_shape, rng) / variance + prior.hyper_rate[c] / k
+            inverse_rate = gamma_of_logs(k / 2 - prior.hyper_shape, rng) / variance + prior.hyper_rate[c] / k
     elif rng is None:
         shape, learned_shape = mode_power(shape), mode_power(learned_shape)
     if prior.hyper_shape > 0:
-        rate = _gamma_or_mean(learned_shape, rng) / (prior.hyper_rate[c] + _summed_precision(prior, theta, at))
+        rate = gamma_of_logs(learned_shape, rng) / (prior.hyper_rate[c] + _summed_precision(prior, theta, at))
     return Pull((1 - unlike) * shape - unlike / 2, prior.offset[c] + (1 - unlike) * rate, unlike * inverse_rate)
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/07_precisions.ipynb #76d85e28
@@ -151,7 +146,7 @@ def next_precision(pull: Pull, count: float, squares: float, rng: Stream) -> flo
     """A draw, or the mode, given that many rows with that sum of squares."""
     shape, rate = pull.shape + count / 2, pull.rate + squares / 2
     if pull.inverse_rate == 0:
-        return _gamma_or_mean(shape, rng) / rate
+        return gamma_of_logs(shape, rng) / rate
     root = math.sqrt(shape * shape + 4 * rate * pull.inverse_rate)
     mode = (shape + root) / (2 * rate) if shape > 0 else 2 * pull.inverse_rate / (root - shape)
     if rng is not None:
