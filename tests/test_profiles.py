@@ -6,7 +6,7 @@ import pytest
 from anchormix import datasets
 from anchormix._data.checks import DataWarning
 from anchormix._data.inputs import as_data
-from anchormix._data.profiles import profile, warn_of_collinearity, warn_of_outliers
+from anchormix._data.profiles import profile, warn_of_collinearity, warn_of_outliers, without_swamped
 from anchormix.intervals import Intervals
 
 
@@ -45,3 +45,32 @@ def test_each_oddity_is_named():
 def test_hopeless_columns_are_refused(y, message):
     with pytest.raises(ValueError, match=message):
         profile(as_data(y), 2)
+
+
+@pytest.mark.parametrize("share", [0.02, 0.5, 0.97])
+@pytest.mark.parametrize("huge", [100, 1e12])
+def test_swamped_values_leave_no_trace_in_the_profile(share, huge):
+    rng = np.random.default_rng(0)
+    vague = rng.random(600) < share
+    errors = np.where(vague, huge * rng.uniform(1, 20, 600), 0.3)
+    y = rng.normal(rng.normal(rng.choice([0, 6], 600)), errors)
+    assert np.array_equal(np.isnan(without_swamped(as_data(y, errors=errors)))[:, 0], vague)
+    np.testing.assert_equal(
+        vars(profile(as_data(y, errors=errors), 2)), vars(profile(as_data(y[~vague], errors=0.3), 2))
+    )
+
+
+def test_errors_of_every_size_do_not_widen_the_range_step_by_step():
+    rng = np.random.default_rng(0)
+    errors = 10 ** rng.uniform(-1, 5, 2000)
+    columns = profile(as_data(rng.normal(rng.normal(size=2000), errors), errors=errors), 2)
+    assert columns.high - columns.low < 100
+
+
+@pytest.mark.parametrize("relative", [0.01, 0.1, 0.5])
+def test_a_far_cluster_with_proportional_errors_is_kept_and_so_are_equal_errors(relative):
+    rng = np.random.default_rng(0)
+    true = rng.normal(1, 0.01, 120) * np.repeat([1, 1e3, 1e6], 40)
+    y = rng.normal(true, relative * true)
+    for errors in relative * true, relative * np.abs(y), 1e9:
+        assert not np.isnan(without_swamped(as_data(y, errors=errors))).any()
