@@ -42,6 +42,7 @@ def test_every_container_gives_the_same_table(convert):
         (pandas.Series([1, None], dtype="Int64", name="age"), "missing.*row 1 .*'age'"),
         (pl.Series("age", [1, None]), "missing.*row 1 .*'age'"),
         ([[1, 2], [3, -np.inf]], "infinite.*row 1 .*'y1'"),
+        ([[-np.inf, 1, 7], [1, 2, 9], [2, np.inf, 4]], "open ends of bins, pass am.Intervals"),
         ([1, 10**400], "beyond.*row 1 "),
         ([[1, "a"], [2, "b"]], "'y1' holds text"),
         (pandas.Series(["1,5", "2,5"]), "decimal commas"),

@@ -146,6 +146,9 @@ def _from_intervals(y: Intervals, wanted: Columns | None) -> Data:
 def _from_table(y: Table, wanted: Columns | None, missing: str) -> Data:
     values, columns = read_table(y, "y", wanted)
     data = Data(values, columns, index=index_of(y))
+    if len(columns) > 1 and np.isinf(values).sum(axis=0).max() == 1:  # As in the first and last of a table's bins.
+        remedy = "Correct them. If they are the open ends of bins, pass am.Intervals(lower, upper), with counts=."
+        refuse_cells(np.isinf(values), columns.names, "infinite values", remedy)
     _refuse_extremes(values, columns.names)
     if wanted is None:
         _refuse_empty_columns(data)

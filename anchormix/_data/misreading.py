@@ -6,12 +6,14 @@
 __all__ = ['warn_of_misreading']
 
 # %% ../../nbs/api/5_data/1_in/11_misreading.ipynb #36854286
+import itertools
 import re
 
 import numpy as np
 
 from .checks import DataWarning, Floats, listing, warn
 from .inputs import Data
+from .survey_weights import survey_weights
 from .tables import header_is_short
 from .text import is_number
 
@@ -67,6 +69,56 @@ def _frequencies(data: Data, c: int) -> str | None:
     )
 
 # %% ../../nbs/api/5_data/1_in/11_misreading.ipynb #305c86c4
+def _step_between_bins(lower: Floats, upper: Floats) -> float | None:
+    """0 if the bins share their limits, the last digit if the limits are inclusive, and None if these are not bins."""
+    if not (lower <= upper).all() or (width := np.median(upper - lower)) <= 0:
+        return None
+    order = np.argsort(lower)
+    gaps = lower[order][1:] - upper[order][:-1]
+    slack = 1e-4 * width
+    if gaps.min() < -slack or np.sum(gaps < gaps.min() + slack) < max(2, len(gaps) / 4):
+        return None
+    if gaps.min() < slack:
+        return 0.0
+    digit = 10 ** np.round(np.log10(gaps.min()))
+    return float(digit) if abs(gaps.min() - digit) < slack and digit < width + slack else None
+
+
+def _count_column(data: Data, limits: tuple[int, ...]) -> int | None:
+    whole = [
+        c for c, column in enumerate(data.values.T) if c not in limits and (column == np.abs(column.round())).all()
+    ]
+    candidates = [c for c in whole if _COUNT_NAME.fullmatch(data.names[c])] or whole
+    return candidates[0] if candidates else None
+
+
+def _binned_table(data: Data) -> str | None:
+    if len(data.y) > 10 or not 4 <= data.n <= 10_000:
+        return None
+    pairs = itertools.permutations(range(len(data.y)), 2)
+    steps = {pair: step for pair in pairs if (step := _step_between_bins(*data.values.T[list(pair)])) is not None}
+    if not steps:
+        return None
+    limits = min(steps, key=steps.__getitem__)
+    spelled = [
+        f"table[{name!r}]" if data.y.given else f"np.asarray(table)[:, {c}]" for c, name in enumerate(data.names)
+    ]
+    if data.counts is not None:
+        counts = "counts"
+    elif (c := _count_column(data, limits)) is not None:
+        counts = spelled[c]
+    else:
+        return None
+    lower, upper = (spelled[c] for c in limits)
+    if half := steps[limits] / 2:
+        lower += f" - {half:g}"
+        upper += f" + {half:g}"
+    return (
+        "This looks like a frequency table of bins, but their limits are being fitted as measurements. Pass them as "
+        f"Intervals, with counts=: am.fit(am.Intervals({lower}, {upper}), k, counts={counts})"
+    )
+
+# %% ../../nbs/api/5_data/1_in/11_misreading.ipynb #71d392a9
 def _lost_header(data: Data) -> str | None:
     names = data.y.names
     if not data.y.given or not all(map(is_number, names)) or all(name.isdigit() and int(name) < 30 for name in names):
@@ -93,17 +145,6 @@ def _split_numbers(data: Data) -> str | None:
     return None
 
 
-def _binned_table(data: Data) -> str | None:
-    if len(data.y) != 3 or data.n < 5 or data.counts is not None or (data.values[:, 2] % 1).any():
-        return None
-    if np.array_equal(data.values[1:, 0], data.values[:-1, 1]) and (data.values[:, 0] < data.values[:, 1]).all():
-        return (
-            "This looks like a frequency table of bins. Pass its last column as counts=: lower, upper, counts = "
-            "np.asarray(table).T; am.fit(am.Intervals(lower, upper), k, counts=counts)"
-        )
-    return None
-
-
 def _row_numbers(data: Data, c: int) -> str | None:
     name = data.y.names[c]
     if re.fullmatch(r"Unnamed: 0|index|id|row", name, re.IGNORECASE) and (np.diff(data.values[:, c]) >= 1).all():
@@ -111,12 +152,14 @@ def _row_numbers(data: Data, c: int) -> str | None:
     return None
 
 
-def warn_of_misreading(data: Data) -> None:
-    if data.bounds is not None:
-        return
-    findings = [_lost_header(data), _split_numbers(data), _binned_table(data)]
-    findings += [_row_numbers(data, c) for c in range(len(data.y))]
-    if data.counts is None:
+def warn_of_misreading(data: Data) -> bool:
+    """Returns whether it warned."""
+    findings = []
+    if data.bounds is None:
+        findings += [_lost_header(data), _split_numbers(data), _binned_table(data)]
+        findings += [_row_numbers(data, c) for c in range(len(data.y))]
+    if data.bounds is None and data.counts is None:
         findings += [_frequencies(data, c) for c in reversed(range(len(data.y)))]
-    if finding := next(filter(None, findings), None):
+    if finding := next(filter(None, findings), None) or survey_weights(data):
         warn(finding, DataWarning)
+    return finding is not None
