@@ -5,6 +5,7 @@ import pytest
 
 import anchormix as am
 from anchormix._models.families.base import per_column
+from anchormix._models.model import build_model
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -18,3 +19,35 @@ def test_prior_values_are_spread_or_refused():
     assert per_column("mean", 2.0, 3).tolist() == [2, 2, 2]
     with pytest.raises(ValueError, match="mean has dimension 2, but 3"):
         per_column("mean", np.ones(2), 3)
+
+
+STRAY = np.r_[np.arange(299.0), 1e5]
+GAPPY = np.c_[STRAY, np.r_[np.nan, np.sin(np.arange(299))]]
+
+
+@pytest.mark.parametrize(
+    "y, options",
+    [
+        (STRAY, {}),
+        (STRAY, {"errors": 0.1}),
+        (STRAY, {"prior": am.Jeffreys()}),
+        (STRAY, {"prior": am.KnownVariance(1, 0, 1)}),
+        (STRAY, {"family": "regression", "x": np.sin(STRAY)}),
+        (STRAY, {"groups": np.arange(300) % 3}),
+        (STRAY, {"groups": np.arange(300) % 3, "share_means": True}),
+        (am.Intervals(STRAY, STRAY + 1), {}),
+        (GAPPY, {"missing": "model"}),
+        (GAPPY, {"missing": "model", "counts": [201] + [1] * 299}),
+    ],
+)
+def test_t_is_offered_exactly_where_it_is_accepted(y, options):
+    with pytest.warns(am.DataWarning) as caught:
+        family = build_model(y, 2, options).family
+    (outlier,) = [str(one.message) for one in caught if "Outlier" in str(one.message)]
+    try:
+        build_model(y, 2, options | {"family": "student"}, quiet=True)
+        accepted = True
+    except (TypeError, ValueError):
+        accepted = False
+    assert ("student" in outlier) == ("student" in family.remedy("heavy")) == accepted
+    assert "student" not in family.remedy("skew")

@@ -14,9 +14,7 @@ from anchormix._compiling.compile import implements, kernel
 from anchormix._compiling.conditionals import gamma, mode_power
 from anchormix._data.checks import finite_array, positive, whole
 from anchormix._data.inputs import Data
-from anchormix._data.misreading import warn_of_misreading
 from anchormix._data.tables import refuse_cells
-from anchormix._data.ties import warn_of_ties
 from anchormix._engine.sampling.joint_test import passes, swept, trial_plan, z_scores
 from anchormix._engine.sampling.marginal import Surface, rows_of
 from anchormix._models.families.base import Family, per_column
@@ -192,9 +190,8 @@ class Erlang(Family, name="erlang"):
     def check_rows(self, data):
         super().check_rows(refuse_non_positive(data))
 
-    def warn_about(self, data):
-        warn_of_misreading(data)
-        warn_of_ties(data)  # The default also warns of outliers, but long waits are ordinary.
+    def warn_about_outliers(self, data):
+        """The default warns of them, but long waits are ordinary."""
 
     def default_prior(self, data, columns):
         return ErlangGamma(1, 0.1 * np.squeeze(columns.center) / self.stages)

@@ -23,7 +23,7 @@ def recorded_badly(seed=0):
 
 def said_of(y, **options):
     with collected_warnings() as messages:
-        warn_of_ties(as_data(y, **options))
+        warn_of_ties(as_data(y, **options), readings=am.Mixture._readings)
     return " ".join(messages)
 
 
@@ -81,6 +81,15 @@ def test_the_remedies_work():
     np.testing.assert_allclose(
         means_of(am.Intervals(np.where(limited > -0.5, limited, -np.inf), limited)), [0, 5], atol=0.25
     )
+
+
+def test_no_remedy_is_offered_that_the_model_refuses():
+    heights, coded, limited = recorded_badly().values()
+    for y in heights, coded, limited:
+        with pytest.warns(DataWarning) as caught:
+            am.anchored_em(y, 1, family="regression", x=np.arange(len(y)), starts=1, seed=0)
+        assert not re.search(r'missing="model"|(pass|with) am.Intervals', str(caught[0].message))
+    assert "pass am.Intervals" in said_of(heights) and "Intervals" not in said_of(heights, errors=1)
 
 
 def test_a_column_of_noise_is_named_and_can_be_left_out_or_made_the_classes():

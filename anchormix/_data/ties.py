@@ -8,6 +8,7 @@ __all__ = ['Tally', 'warn_of_ties']
 # %% ../../nbs/api/5_data/1_in/10_ties.ipynb #4ad5cc96
 import itertools
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +49,7 @@ def _is_one_peak(tally: Tally, commonest: Integers) -> bool:
     return bool(np.ptp(commonest) == 1 and steps[commonest.min()] < 1.5 * np.median(steps) and len(steps) < 10)
 
 # %% ../../nbs/api/5_data/1_in/10_ties.ipynb #fd667232
-def _digit_preference(tally: Tally) -> str | None:
+def _digit_preference(tally: Tally, intervals: bool) -> str | None:
     step = 10 ** np.round(np.log10(np.median(np.diff(tally.values))))
     ticks = np.round(tally.values / step)
     on_grid = np.abs(tally.values / step - ticks) < 1e-4
@@ -68,10 +69,11 @@ def _digit_preference(tally: Tally) -> str | None:
         if least_excess > 0.1 and several and share < 0.98 and level:
             m = 10 if m == 5 and counts[places % 10 == 5].sum() < 1.5 * (1 - share) * n / 8 else m
             width = m * step
+            then = f", then pass am.Intervals(y - {width / 2:g}, y + {width / 2:g})" if intervals else ""
             return (
                 f"shows digit preference: {counts[places % m == 0].sum() / n:.0%} of the rows are multiples of "
                 f"{width:g}, where {1 / m:.0%} would be. Components may sit on those. Round every row to the "
-                f"nearest {width:g}; with one column, then pass am.Intervals(y - {width / 2:g}, y + {width / 2:g})."
+                f"nearest {width:g}{then}."
             )
     return None
 
@@ -116,11 +118,13 @@ def _is_a_scale(tally: Tally) -> bool:
     return len(tally.values) <= 11 and np.ptp(tally.values) < 1.01 * 10 * np.diff(tally.values).min()
 
 # %% ../../nbs/api/5_data/1_in/10_ties.ipynb #60a323a6
-def _findings(tally: Tally, data: Data, c: int, discrete: bool) -> list[str]:
+def _findings(tally: Tally, data: Data, c: int, discrete: bool, readings: Sequence[str]) -> list[str]:
+    plain = len(data.names) == 1 and data.errors is None
+    intervals = plain and "intervals" in readings
     if not discrete and data.bounds is None and (finding := _categories(tally)):
         if len(tally.values) == 3 and len(data.y) > 1 and len(np.unique(data.values[:, : len(data.y)])) == 3:
             return []  # Every column is a three-point item.
-        counts = len(data.y) == 1 and tally.values[0] == 0 and len(tally.values) > 2 and not (tally.values % 1).any()
+        counts = plain and tally.values[0] == 0 and len(tally.values) > 2 and not (tally.values % 1).any()
         return [finding + ' If it holds counts, use family="poisson".' if counts else finding]
     findings = []
     codes = _codes(tally)
@@ -128,23 +132,23 @@ def _findings(tally: Tally, data: Data, c: int, discrete: bool) -> list[str]:
         findings.append(
             f"has heaped ties far from the rest: {tally.shown(codes)}. They may take a component for themselves. "
             "If that is a code for missing, drop those rows"
-            + ("." if discrete else ', or make them NaN and use missing="model".')
+            + (', or make them NaN and use missing="model".' if "gaps" in readings and data.bounds is None else ".")
         )
-    if not discrete and (finding := _digit_preference(tally)):
+    if not discrete and (finding := _digit_preference(tally, intervals)):
         findings.append(finding)
     elif not (discrete or _is_a_scale(tally)) and len(heaps := np.setdiff1d(_heaps(tally, data, c), codes)):
+        remedy = "say so with am.Intervals" if intervals else "fit that column alone, as am.Intervals"
         findings.append(
             f"has heaped ties: {tally.shown(heaps)}. A component may sit on them, with a width that comes from the "
-            "prior. If they are a code, drop them. If they are a detection limit or were rounded, say so with "
-            "am.Intervals."
+            f"prior. If they are a code, drop them. If they are a detection limit or were rounded, {remedy}."
         )
     return findings
 
 
-def warn_of_ties(data: Data, discrete: bool = False) -> None:
+def warn_of_ties(data: Data, discrete: bool = False, readings: Sequence[str] = ()) -> None:
     counts = data.counts if data.bounds is None else data.copies * data.exact
     for c, name in enumerate(data.y.names):
         tally = Tally(*distinct_values(data.values[:, c], counts))
         if 1 < len(tally.values) < tally.counts.sum():
-            for finding in _findings(tally, data, c, discrete):
+            for finding in _findings(tally, data, c, discrete, readings):
                 warn(f"Column {name!r} {finding}", DataWarning)

@@ -228,3 +228,13 @@ class Poisson(Family, name="poisson"):
 
     def log_jacobian(self, values: Floats) -> Floats:
         return -_log_factorials(values)
+
+    def remedy(self, fault: str) -> str:
+        if fault == "overdispersed":
+            return (
+                "A negative binomial would suit it. Several Poisson components come close to one: raise k, or leave "
+                'it out with criterion="bic"'
+            )
+        if fault == "underdispersed":
+            return 'No mixture of Poisson components is that narrow: try family="gaussian"'
+        return super().remedy(fault)

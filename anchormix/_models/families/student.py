@@ -17,10 +17,8 @@ import numpy as np
 from ..._compiling.lanes import lane_table
 from ..._data.checks import Floats, finite_array, positive
 from ..._data.inputs import Data
-from ..._data.misreading import warn_of_misreading
-from ..._data.profiles import warn_of_collinearity
 from ..._data.tables import refuse_cells
-from ..._data.ties import warn_of_ties
+from .base import MOST_COPIES_WITH_GAPS
 from anchormix._models.families.elliptical import (
     correlated_noise,
     elliptical_quantities,
@@ -132,8 +130,8 @@ class Student(Gaussian, name="student"):
         super().check_rows(data)
         if data.counts is not None and data.bounds is None:
             remedy = 'Each copy of such a row is drawn apart for t components. Drop them, or use family="gaussian".'
-            refused = np.isnan(data.values) & (data.counts > 200)[:, None]
-            refuse_cells(refused, data.names, "gaps with counts above 200", remedy)
+            refused = np.isnan(data.values) & (data.counts > MOST_COPIES_WITH_GAPS)[:, None]
+            refuse_cells(refused, data.names, f"gaps with counts above {MOST_COPIES_WITH_GAPS}", remedy)
 
     def kernel_prior(self) -> KernelPrior:
         # Steps of several sizes suit both a well determined dof and a vague one.
@@ -167,13 +165,8 @@ class Student(Gaussian, name="student"):
             cores.append(cluster[distances <= 3 * np.median(distances)])
         return self._with_dof(super().guess(cores, rng), 4.0)
 
-    def warn_about(self, data: Data) -> None:
-        warn_of_misreading(data)
-        warn_of_ties(data)
-        if not self.prior._diagonal:
-            warn_of_collinearity(data, self.profile)
+    def warn_about_outliers(self, data: Data) -> None:
+        """They are what t components are for."""
 
     def remedy(self, fault: str) -> str:
-        if self.fixed and fault in ("heavy", "light"):
-            return "Leave dof to be learned"
-        return "Look for stray rows, or raise k" if fault == "heavy" else super().remedy(fault)
+        return "Leave dof to be learned" if self.fixed and fault in ("heavy", "light") else super().remedy(fault)
