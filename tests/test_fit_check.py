@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import anchormix as am
-from anchormix._assessment.fit_check import check_fit
+from anchormix._assessment.fit_check import _finding, check_fit
 
 X = np.linspace(0, 1, 400)
 RIGHT = {
@@ -31,12 +31,37 @@ def test_every_family_passes_on_its_own_data(case):
     assert flagged <= stats.binom.isf(1e-3, 20, 0.05)
 
 
-def test_the_remedy_suits_the_fault():
+def verdict_of(y, k=2, **options):
+    return am.fit(y, k, seed=0, **options).check().verdict
+
+
+def test_the_remedy_suits_the_fault_and_removes_it():
     heavy = RIGHT["t"][0].sample(600, seed=0)[0]
-    unequal = am.Mixture([0.5, 0.5], [0, 20], [1, 9]).sample(600, seed=0)[0]
     assert 'family="student"' in repr(am.fit(heavy, 2, seed=0))
-    assert "raise k" in am.fit(heavy, 1, seed=0).check().verdict
-    assert 'covariance="full"' in am.fit(unequal, 2, covariance="shared-diagonal", seed=0).check().verdict
+    assert "raise k" in verdict_of(heavy, 1)
+    assert "Leave dof to be learned" in verdict_of(heavy, family="student", dof=100)
+    assert "tails in" not in verdict_of(heavy, family="student")
+    unequal = am.Mixture([0.5, 0.5], [0, 20], [1, 9]).sample(600, seed=0)[0]
+    assert 'covariance="full"' in verdict_of(unequal, covariance="shared-diagonal")
+    assert "misses" not in verdict_of(unequal)
+
+
+@pytest.mark.parametrize("sign, side", [(1, "right"), (-1, "left")])
+def test_skew_has_the_datas_direction_and_a_transform_removes_it(sign, side):
+    logs = np.random.default_rng(0).normal(np.repeat([0, 4], 300), 0.5)
+    verdict = verdict_of(sign * np.exp(logs))
+    assert f"skewed to the {side}" in verdict and "Transform" in verdict and "student" not in verdict
+    assert "skewed" not in verdict_of(logs)
+    assert side not in _finding("skew", observed=-sign * 0.5, z=sign * 6)[1]
+
+
+def test_counts_of_the_wrong_dispersion_are_called_so_until_the_remedy_is_followed():
+    rng = np.random.default_rng(0)
+    wide = np.r_[rng.poisson(0.5, 300), rng.negative_binomial(12, 12 / 52, 200)]
+    assert "'1' is overdispersed" in verdict_of(wide, family="poisson")
+    assert "dispersed" not in verdict_of(wide, None, family="poisson", criterion="bic")
+    narrow = rng.binomial(np.repeat([40, 120], 200), 0.6)
+    assert "underdispersed" in verdict_of(narrow, family="poisson") and "dispersed" not in verdict_of(narrow)
 
 
 def test_a_small_component_of_large_data_is_checked():

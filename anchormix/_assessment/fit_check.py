@@ -8,12 +8,13 @@ __all__ = ['Measures', 'Check', 'check_fit']
 # %% ../../nbs/api/2_assessment/04_fit_check.ipynb #c7f7a530
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from .members import excess_errors, members_of, single_observations, two_clusters
 from .._data.checks import Floats, Frozen, Integers
 from .._data.display import Description, Displayed
 from .._data.inputs import Data
@@ -33,12 +34,14 @@ def _mean(values: Floats, present: NDArray[np.bool_]) -> Floats:
 
 
 def _shapes(residuals: Floats) -> Floats:
-    """Tails and skew, (tables, 2, p), from (tables, rows, p) with NaN for what is absent."""
+    """Tails, skew and dispersion, (tables, 3, p), from (tables, rows, p) with NaN for what is absent."""
     present = ~np.isnan(residuals)
     centred = residuals - _mean(residuals, present)
-    z = centred / np.maximum(np.sqrt(_mean(centred * centred, present)), 1e-150)
+    sds = np.sqrt(_mean(centred * centred, present))
+    z = centred / np.maximum(sds, 1e-150)
     cut = np.clip(z, -3, 3)
-    return np.hstack([-np.log(np.maximum(_mean(np.abs(z), present), 0.01)), _mean(cut * cut * cut, present)])
+    tails = -np.log(np.maximum(_mean(np.abs(z), present), 0.01))
+    return np.hstack([tails, _mean(cut * cut * cut, present), np.log1p(sds)])
 
 # %% ../../nbs/api/2_assessment/04_fit_check.ipynb #8a38c677
 def _density_gaps(column: Floats, simulated: Floats) -> Floats:
@@ -82,6 +85,7 @@ def _component_shapes(
     model: Model, names: Sequence[str], draws: Parameters, data: Data, known: Integers, rng: np.random.Generator
 ) -> Measures:
     family = model.family
+    checks = ["tails", "skew", "dispersion"] if family.kind._discrete else ["tails", "skew"]
     found = {}
     few = {name: value[:_ALLOCATIONS] for name, value in draws.items()}
     pieces = evaluations(model.parts, data, model.parts.pack(few))
@@ -97,7 +101,7 @@ def _component_shapes(
         simulated = family.kind._simulate(own, own_x, rng) - family.kind._expected(own, own_x) + 0 * y[members[0]]
         shapes = np.vstack([_shapes(residuals).mean(axis=0, keepdims=True), _shapes(simulated)])
         for c in np.flatnonzero((~np.isnan(residuals)).sum(axis=1).min(axis=0) >= 10):
-            for place, check in enumerate(["tails", "skew"]):
+            for place, check in enumerate(checks):
                 found[name, check, data.y.names[c]] = shapes[:, place, c]
     return found
 
@@ -105,11 +109,7 @@ def _component_shapes(
 def _observations(posterior: Posterior, rng: np.random.Generator) -> tuple[Data, Integers]:
     """Up to 100,000 single, exact observations in random order, and the component that each is anchored to, or -1."""
     model = posterior._model
-    copies = np.where(model.informative, model.data.copies, 0)
-    picks = rng.choice(model.size, min(model.size, 100_000), replace=False)
-    rows = np.searchsorted(copies.cumsum(), picks, side="right")
-    data = replace(model.data[rows], counts=None)
-    known = np.where(picks == (copies.cumsum() - copies)[rows], model.anchored_to(posterior._tied)[rows], -1)
+    data, known = single_observations(posterior, rng)
     if data.reading == "exact" and model.family.has_mode:
         return data, known
     last = posterior._draws_at(np.array([posterior.weights.shape[1] - 1]))
@@ -131,6 +131,9 @@ def _measures(posterior: Posterior) -> Measures:
 @dataclass(frozen=True, eq=False, repr=False)
 class Check(Frozen, Displayed):
     """Posterior predictive checks of each component's tails and skew, and of the whole density, in every column.
+
+    Counts are also checked for dispersion. A component that holds two clusters, or scatters less than its stated
+    errors, adds a flagged row to the table: "clusters" or "errors".
 
     Attributes
     ----------
@@ -172,21 +175,70 @@ class Check(Frozen, Displayed):
         return [self.verdict], self._table.iloc[np.argsort(-self._table["z"].abs().to_numpy())[:10]].round(2)
 
 # %% ../../nbs/api/2_assessment/04_fit_check.ipynb #9d26f13f
-def _verdict(table: pd.DataFrame, family: Family) -> str:
+def _finding(check: str, observed: float, z: float) -> tuple[str, str]:
+    """The fault, as a family's `remedy` knows it, and what to say of the component."""
+    if check == "dispersion":
+        fault = "overdispersed" if z > 0 else "underdispersed"
+        return fault, f"is {fault}"
+    if check == "tails":
+        fault = "heavy" if z > 0 else "light"
+        return fault, f"has too {fault} tails"
+    if observed * z <= 0:
+        return "skew", "is less skewed than its family"
+    return "skew", f"is skewed to the {'right' if observed > 0 else 'left'}"
+
+
+def _worst(table: pd.DataFrame, family: Family) -> tuple[str, str]:
+    """The finding, and its remedy."""
     flagged = table[table["flagged"]].reset_index()
-    if flagged.empty:
+    if (dispersion := flagged["check"] == "dispersion").any():
+        flagged = flagged[dispersion]
+    priority = flagged["z"].abs() * flagged["check"].map({"dispersion": 1, "skew": 2, "tails": 1, "density": 0})
+    component, check, column, observed, _, z, _ = flagged.loc[priority.idxmax()]
+    if check == "density":
+        return f"The model misses the distribution of {column!r}", family.remedy(check)
+    fault, words = _finding(check, observed, z)
+    return f"Component {component!r} {words} in {column!r}", family.remedy(fault)
+
+# %% ../../nbs/api/2_assessment/04_fit_check.ipynb #2540f403
+class _Cause(NamedTuple):
+    key: tuple[str, str, str]
+    row: tuple[float, float, float, bool]
+    finding: str
+    remedy: str
+
+
+def _causes(posterior: Posterior) -> list[_Cause]:
+    rng = np.random.default_rng(posterior._settings.seed)
+    components = members_of(posterior, rng)
+    causes = []
+    for members in components:
+        name = members.name
+        if excess := excess_errors(members, len(components)):
+            row = (excess.ratio, 1.0, -(excess.deviance**0.5), True)
+            finding = (
+                f"The stated errors of {excess.column!r} exceed the scatter: component {name!r} varies by only "
+                f"{excess.ratio:.2g} of them"
+            )
+            remedy = "Check that errors= holds sds in that column's units, or leave it out"
+            causes.append(_Cause((name, "errors", excess.column), row, finding, remedy))
+        elif split := two_clusters(members, components, rng):
+            row = (split.valley.inside, split.valley.beside, -(split.valley.deviance**0.5), True)
+            finding = f"Component {name!r} holds two clusters {split.where}"
+            remedy = "Each needs a component: raise k"
+            if split.within_class:
+                remedy = "Both hold known rows: give each a class of its own, and so raise k"
+            causes.append(_Cause((name, "clusters", split.column or "all"), row, finding, remedy))
+    return sorted(causes, key=lambda cause: (cause.key[1] != "errors", cause.row[2]))
+
+
+def _verdict(table: pd.DataFrame, causes: list[_Cause], family: Family) -> str:
+    if not table["flagged"].any():
         small = family.k - len({component for component, check, _ in table.index if check != "density"})
         unchecked = f"; {small} component(s) too small to check" if small else ""
         return f"Nothing stands out in tails, skew or density{unchecked}."
-    priority = flagged["z"].abs() * flagged["check"].map({"skew": 2, "tails": 1, "density": 0})
-    component, check, column, z = flagged.loc[priority.idxmax(), ["component", "check", "column", "z"]]
-    fault = check if check != "tails" else "heavy" if z > 0 else "light"
-    finding = {
-        "density": f"The model misses the distribution of {column!r}",
-        "skew": f"Component {component!r} is skewed to the {'right' if z > 0 else 'left'} in {column!r}",
-        "tails": f"Component {component!r} has too {fault} tails in {column!r}",
-    }[check]
-    return f"{finding} ({len(flagged)} of {len(table)} checks fail). {family.remedy(fault)}."
+    finding, remedy = (causes[0].finding, causes[0].remedy) if causes else _worst(table, family)
+    return f"{finding} ({table['flagged'].sum()} of {len(table)} checks fail). {remedy}."
 
 
 def check_fit(posterior: Posterior) -> Check:
@@ -194,8 +246,11 @@ def check_fit(posterior: Posterior) -> Check:
     values = np.array(list(found.values())).T
     expected = values[1:].mean(axis=0)
     z = (values - expected) / np.maximum(values[1:].std(axis=0), 1e-6)
-    index = pd.MultiIndex.from_tuples(list(found), names=["component", "check", "column"])
-    sizes = np.where(index.get_level_values("check") == "density", z, np.abs(z))  # Too good a fit is no fault.
+    densities = np.array([check == "density" for _, check, _ in found])
+    sizes = np.where(densities, z, np.abs(z))  # Too good a fit is no fault.
     limit = float(np.quantile(sizes[1:].max(axis=1), 0.95))
-    table = pd.DataFrame({"observed": values[0], "expected": expected, "z": z[0], "flagged": sizes[0] > limit}, index)
-    return Check(_verdict(table, posterior._model.family), limit, table)
+    causes = _causes(posterior)
+    rows = dict(zip(found, zip(values[0], expected, z[0], sizes[0] > limit))) | {one.key: one.row for one in causes}
+    index = pd.MultiIndex.from_tuples(list(rows), names=["component", "check", "column"])
+    table = pd.DataFrame(list(rows.values()), index, ["observed", "expected", "z", "flagged"]).sort_index()
+    return Check(_verdict(table, causes, posterior._model.family), limit, table)
