@@ -22,8 +22,10 @@ from ._assessment.anchor_search import anchors_by_rule
 from ._assessment.candidates import candidates, select
 from ._assessment.fit_check import Check as Check
 from ._assessment.fit_check import check_fit
+from ._assessment.members import warn_of_left_out_clusters
 from ._assessment.reports import boundaries, classification
 from ._assessment.scores import CRITERIA, Selection, criteria_of
+from ._assessment.unmeasured import warn_of_unmeasured
 from ._data.anchor_sets import AnchorsLike, anchors_for, grouped
 from ._data.checks import Floats, Frozen, Integers, Seed, Table, one_of, probability, recorded_seed, whole
 from ._data.display import Description, Displayed
@@ -298,6 +300,7 @@ def fit(
         rule = anchors_for(data, anchors)
     if isinstance(rule, Anchors) and not (isinstance(per_component, int) and per_component == 1):
         raise ValueError("per_component is for anchors that the library chooses. Leave it out, or leave anchors out.")
+    k_from_classes = k is None and isinstance(rule, str) and len(data.class_names) > 1
     if k is None and (isinstance(rule, Anchors) or len(data.class_names) > 1):
         k = rule.k if isinstance(rule, Anchors) else len(data.class_names)
     settings = Settings(chains, burn, thin, permute, keep_allocations, recorded_seed(seed), moves, anchoring)
@@ -328,6 +331,9 @@ def fit(
     warn_about_anchors(result, chosen=isinstance(rule, str))
     if not interrupted:
         with contextlib.suppress(KeyboardInterrupt):  # Ctrl-C here must not cost a finished run.
+            if k_from_classes:
+                warn_of_left_out_clusters(result.posterior)
+            warn_of_unmeasured(result.posterior)
             warn_about_units(result.posterior)
             warn_if_unconverged(run, result.summary(), fixed_length=draws is not None)
     return result

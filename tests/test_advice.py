@@ -32,6 +32,7 @@ def test_the_advice_names_all_that_it_needs():
     "options, remedy",
     [
         ({"anchors": [[0], [1]]}, "Anchor more rows whose component you know"),
+        ({"classes": ["a", "b"] + [None] * 18}, "Give the class of more rows.*merge those two classes"),
         ({"k": 2}, 'anchoring="labels", per_component=2'),
         ({"k": 2, "anchoring": "labels"}, r"Add anchors \(per_component=2"),
     ],

@@ -57,7 +57,8 @@ def test_there_may_be_more_cut_offs_or_none():
     assert (abs(table["mean"] - np.sqrt(np.log(100) / 0.99) * np.array([-1, 1])) < table["sd"]).all()
     assert am.fit(y, 1, seed=0).boundaries().empty
     z = am.Mixture([2 / 3, 1 / 3], [0, 4], [1, 1]).perfect_sample(300)[:, 0]
-    censored = am.fit(am.Intervals(np.where(z < 2.5, -np.inf, z), np.maximum(z, 2.5)), 2, draws=20_000, seed=0)
+    with pytest.warns(am.DataWarning, match="next to no measured values"):
+        censored = am.fit(am.Intervals(np.where(z < 2.5, -np.inf, z), np.maximum(z, 2.5)), 2, draws=20_000, seed=0)
     assert censored.boundaries()["lower"].iloc[0] < 2 + np.log(2) / 4 < censored.boundaries()["upper"].iloc[0]
     assert 6 < am.fit(am.datasets.insects()["count"], 2, family="poisson", seed=0).boundaries()["mean"].item() < 10
     with pytest.raises(ValueError, match="one column"):

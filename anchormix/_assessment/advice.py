@@ -8,6 +8,7 @@ __all__ = ['overlaps', 'warn_about_anchors', 'warn_about_units']
 # %% ../../nbs/api/2_assessment/16_advice.ipynb #9ceffb4f
 import numpy as np
 
+from .contradictions import warn_of_contradictions
 from .results import Fitted
 from .._data.checks import DataWarning, Floats, IdentifiabilityWarning, Integers, listing, warn
 from .._engine.labelling import GOOD_ALPHA
@@ -64,6 +65,8 @@ def _remedy(posterior: Posterior, chosen: bool) -> str:
         return f"Add anchors ({more}), or lower k."
     if chosen and _naming(posterior):
         return f"Lower k, or add anchors that only name the components ({_naming(posterior)}, {more})."
+    if posterior.anchors.k == len(posterior._data.class_names):  # A lower k would be refused.
+        return "Give the class of more rows, or of rows that lie further apart; or merge those two classes."
     return "Anchor more rows whose component you know, or rows that lie further apart; or lower k."
 
 
@@ -86,6 +89,8 @@ def warn_about_anchors(fit: Fitted, chosen: bool) -> None:
             + _remedy(fit.posterior, chosen),
             IdentifiabilityWarning,
         )
+    else:  # Blended components would contradict any anchors.
+        warn_of_contradictions(fit.posterior, chosen)
     tied = np.bincount(fit.posterior._model.anchor_rows(fit.posterior._tied)[1], minlength=anchors.k)
     if not chosen:
         _warn_of_many(fit.posterior, tied)
