@@ -20,6 +20,9 @@ def clumping(distinct: Floats, counts: Floats) -> float:
         return float(counts @ counts / counts.sum())
     if len(counts) < 20:  # Coarse steps show the density's own curvature.
         return 1.0
+    gaps = np.pad(np.diff(distinct), 1, "edge")
+    skipped = np.flatnonzero(gaps[1:-1] > 1.5 * np.minimum(gaps[:-2], gaps[2:]))
+    counts = np.insert(counts, skipped + 1, 0)  # A step that no row took varies too.
     squares = np.diff(counts, 2) ** 2 / np.convolve(counts, [1, 4, 1], "valid")
     return max(1.0, float(squares.mean()))
 
