@@ -78,6 +78,6 @@ def select_k(
         counts = [k for k in counts if k >= least]
     models = candidates(data, max(counts or [least]), {**options, "family": family, "covariance": covariance})
     with Runner(progress, workers, executor) as runner:
-        selection, model, _ = select(models, options.get("prior"), counts, criterion, effort, seed, runner)
+        selection, model = select(models, options.get("prior"), counts, criterion, effort, seed, runner)
     model.family.warn_about(model.data)
     return selection

@@ -17,7 +17,7 @@ from ._data.inputs import Data
 from ._data.row_options import read_labels
 from ._data.tables import check_aligned, check_length
 from ._engine.em.optima import choose_anchors
-from ._engine.em.search import Effort
+from ._engine.em.search import THOROUGH, Effort
 from ._engine.runner import Runner
 from ._models.model import ModelOptions, build_model, data_of, takes_a_model
 from ._pictures.explorer import Explorer, Given
@@ -67,7 +67,7 @@ def explore(
             model = select([model], options.get("prior"), None, "groups", Effort(), recorded, runner).model
         if given is None:
             count = 1 if model.family.prior._proper else model.family.p + 1
-            suggestion = choose_anchors(model, count, Effort(by_mass=True), generator(recorded), runner)
+            suggestion = choose_anchors(model, count, THOROUGH, generator(recorded), runner)
             given = suggestion.anchors
         model.check_k(given)
         return Explorer(model, given, Given(y, {**options, **naming, "seed": recorded}, variables, colours, suggestion))

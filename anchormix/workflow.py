@@ -30,12 +30,13 @@ from ._data.anchor_sets import AnchorsLike, anchors_for, grouped
 from ._data.checks import Floats, Frozen, Integers, Seed, Table, one_of, probability, recorded_seed, whole
 from ._data.display import Description, Displayed
 from ._engine.em.optima import EMResult
-from ._engine.em.search import checked_effort
+from ._engine.em.search import THOROUGH, checked_effort
 from ._engine.labelling import Identifiability, anchor_logs, identifiability_from
 from ._engine.runner import Progress, Runner
 from ._engine.sampling.chains import Settings, advance, warn_if_interrupted
-from ._engine.sampling.convergence import sample_until_converged, warn_if_unconverged
+from ._engine.sampling.convergence import FEWEST_KEPT, has_converged, sample_until_converged, warn_unconverged
 from ._engine.sampling.starts import begin_at, begin_at_modes
+from ._engine.sampling.unvisited import warn_of_unvisited_mode
 from ._models.families.mixture_base import MixtureBase
 from ._models.model import ModelOptions, data_of, takes_a_model
 from ._models.priors import Prior
@@ -283,9 +284,11 @@ def fit(
         means, drawn about the population's, which the summary reports with the `spread` between units. k and the
         anchors are chosen, and `em` and alpha computed, on the pooled rows.
     draws : for each chain. None starts with 1,000, or 250 on very large data, and doubles the run until every R-hat is
-        below 1.01 and every bulk and tail ESS at least 400, thinning so as to keep at most 4,000. It stops early, with
-        a warning, if the chains stay in different modes.
-    max_sweeps : the cap on that doubling, for each chain. By default a million, or about two minutes' work in all.
+        below 1.01 and every bulk and tail ESS at least 400, thinning so as to keep at most 4,000. Of hundreds of
+        correlations, one in a hundred may miss by chance. It stops early, with a warning, if the chains stay in
+        different modes.
+    max_sweeps : the cap on that doubling, for each chain. By default about two minutes' work in all, but at least
+        4,000 and at most a million.
     chains, burn, thin, moves, permute, init, keep_allocations : as in `sample`
     workers : the number of threads; by default one for each core. The draws do not depend on it.
     executor : a `concurrent.futures.Executor` to run EM starts and chains on instead
@@ -305,18 +308,17 @@ def fit(
         k = rule.k if isinstance(rule, Anchors) else len(data.class_names)
     settings = Settings(chains, burn, thin, permute, keep_allocations, recorded_seed(seed), moves, anchoring)
     one_of("criterion", criterion, CRITERIA)
-    effort = checked_effort(starts)._replace(by_mass=True)
+    effort = THOROUGH._replace(starts=checked_effort(starts).starts)
     cap = None if max_sweeps is None else whole("max_sweeps", max_sweeps)
     models = candidates(data, 1 if k is None else k, options)
     model = models[0]
-    settings.check(model, 1000 if draws is None else draws)
+    settings.check(model, FEWEST_KEPT if draws is None else draws)
     selection = None
     with Runner(progress, workers, executor) as runner:
         if k is None or len(models) > 1:
             ks = None if k is None else [model.k]
-            selection, model, mode = select(models, options.get("prior"), ks, criterion, effort, settings.seed, runner)
-            settings.check(model, draws or 1000)
-            effort = effort._replace(hints=(mode,))
+            selection, model = select(models, options.get("prior"), ks, criterion, effort, settings.seed, runner)
+            settings.check(model, draws or FEWEST_KEPT)
             if progress is True:
                 print("anchormix:", *selection._verdict(), "See .selection.")
         model.family.warn_about(model.data)
@@ -335,5 +337,8 @@ def fit(
                 warn_of_left_out_clusters(result.posterior)
             warn_of_unmeasured(result.posterior)
             warn_about_units(result.posterior)
-            warn_if_unconverged(run, result.summary(), fixed_length=draws is not None)
+            if has_converged(result.summary(), settings.chains):
+                warn_of_unvisited_mode(run, em)
+            else:
+                warn_unconverged(run, result.summary(), fixed_length=draws is not None)
     return result

@@ -83,7 +83,6 @@ def candidates(y: Table | Data, k: int, options: Mapping[str, Any]) -> list[Mode
 class Choice(NamedTuple):
     selection: Selection
     model: Model
-    mode: MixtureBase
 
 
 def select(
@@ -104,7 +103,7 @@ def select(
     rows = []
     least = max(1, len(data.class_names))
     modes: dict[tuple[int, int], MixtureBase] = {}
-    effort = effort._replace(tol=1e-7, by_mass=criterion == "groups")
+    effort = effort._replace(tol=1e-7, by_mass=criterion == "groups", repeats=0)
     for place, structure in enumerate(model.family.structure for model in models):
         own: list[Score] = []
         for k in ks or range(least, max(least, min(distinct_rows(data, least + 29), max(2, data.size // 3))) + 1):
@@ -118,4 +117,4 @@ def select(
         rows += own
     best, (place, k) = min(zip(rows, modes), key=lambda pair: pair[0]["score"])
     selection = Selection(k, best["covariance"], tuple(rows), best["family"], criterion)
-    return Choice(selection, model_of(data, k, prior, models[place].family.structure), modes[place, k])
+    return Choice(selection, model_of(data, k, prior, models[place].family.structure))

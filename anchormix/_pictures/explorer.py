@@ -21,7 +21,7 @@ from .._data.checks import Integers, Table, collected_warnings, listing
 from .._data.display import verbatim
 from .._data.inputs import Data
 from .._engine.em.optima import EMResult
-from .._engine.em.search import Effort
+from .._engine.em.search import THOROUGH
 from .._engine.runner import Runner
 from .._models.model import ROW_OPTIONS, Model, checksum, model_of
 from . import drawing as draw
@@ -233,7 +233,7 @@ def _suggest(explorer: Explorer, rule: str) -> None:
     try:
         with Runner() as runner:
             seed = explorer._given.options["seed"]
-            found = anchors_by_rule(model, rule, controls.per_component.value, Effort(by_mass=True), seed, runner)
+            found = anchors_by_rule(model, rule, controls.per_component.value, THOROUGH, seed, runner)
         explorer._given = explorer._given._replace(suggestion=found)
         explorer._assessed.clear()
         explorer.anchors = editing.named_like(explorer.anchors, explorer._remembered, model.data, found)

@@ -74,10 +74,11 @@ def _best_cut(directions: Floats) -> tuple[float, Integers]:
     explained = np.square(ascending.cumsum(axis=0)[below - 1]).T / (below * (n - below))
     explained /= centred.var(axis=0)[:, None] + _TINY
     share = below / n
-    gains = share * np.log(share) + (1 - share) * np.log(1 - share) - np.log(np.maximum(1 - explained, 1e-6)) / 2
+    of_one_gaussian = 2 / np.pi * (4 * share * (1 - share)) ** 0.6
+    gains = np.log((1 - of_one_gaussian) / np.maximum(1 - explained, 1e-6)) / 2
     direction, place = np.unravel_index(gains.round(9).argmax(), gains.shape)
     sides = centred[:, direction] > ascending[below[place] - 1, direction]
-    return n * (float(gains[direction, place]) + 0.25), sides.astype(np.int64)
+    return n * (float(gains[direction, place]) + 0.1), sides.astype(np.int64)
 
 # %% ../../../nbs/api/4_engine/2_em/06_divisions.ipynb #3a4ff4b7
 def _directions(points: Floats) -> Floats:

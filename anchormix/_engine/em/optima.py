@@ -54,6 +54,7 @@ class EMResult(Optimum):
     trace: Floats
     converged: bool
     optima: tuple[Optimum, ...]
+    _winners: tuple[int, ...] = ()  # The place in `optima` at which each whole search ended. It is not saved.
 
     def _describe(self) -> Description:
         state = "converged" if self.converged else "not converged"
@@ -74,7 +75,9 @@ def _result(model: Model, modes: list[Mode], labels: Integers, given: Anchors | 
                 order[sizes == size] = ascending[sizes[ascending] == size]
             anchors = with_classes(model.data, Anchors([np.sort(mode.anchors[labels == j]) for j in order]))
         optima.append(Optimum(anchors, model.mixture(mode.theta[order]), float(mode.trace[-1]), mode.starts))
-    return EMResult(**vars(optima[0]), trace=modes[0].trace, converged=modes[0].converged, optima=tuple(optima))
+    winners = tuple(place for place, mode in enumerate(modes) for _ in range(mode.wins))
+    search = {"trace": modes[0].trace, "converged": modes[0].converged, "optima": tuple(optima), "_winners": winners}
+    return EMResult(**vars(optima[0]) | search)
 
 # %% ../../../nbs/api/4_engine/2_em/05_optima.ipynb #2b9d5328
 _NONE = np.empty(0, dtype=np.int64)

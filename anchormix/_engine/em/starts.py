@@ -14,6 +14,7 @@ import numpy as np
 from ..._compiling.assignment import cheapest_columns
 from ..._data.checks import Floats, Integers
 from ..._data.inputs import Data
+from ..._data.profiles import without_swamped
 from .divisions import divided, redivided, settled
 from .driver import Climb
 from ..._models.families.mixture_base import MixtureBase
@@ -75,7 +76,7 @@ def _agree_with(known: Integers, labels: Integers, points: Floats, k: int, from_
 class Sample(NamedTuple):
     parts: Parts
     data: Data
-    rows: Floats  # Standardised, with gaps at the centre.
+    rows: Floats  # Standardised. Gaps, and values that their errors swamp, are at the centre.
     points: Floats
     known: Integers
 
@@ -83,7 +84,7 @@ class Sample(NamedTuple):
     def of(cls, parts: Parts, data: Data, fixed_labels: Integers) -> "Sample":
         """The fixed anchors are the first rows."""
         places = np.repeat(np.arange(data.n), np.ceil(data.copies * min(1, 4000 / data.size)).astype(int))
-        rows = np.nan_to_num(parts.family.standardise(data.values[places]))
+        rows = np.nan_to_num(parts.family.standardise(without_swamped(data)[places]))
         # Rounding keeps a change of units from breaking ties differently, and the odd step keeps it off round numbers.
         points = np.round((rows - np.median(rows, axis=0)) * 65537.3) / 65537.3
         return cls(parts, data[places], rows, points, np.r_[fixed_labels, data.known[len(fixed_labels) :]][places])

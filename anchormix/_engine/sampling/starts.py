@@ -11,17 +11,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._compiling.permutations import permanent
 from ..._data.checks import Floats, Integers, generator
 from ..._data.inputs import Data
-from ..em.optima import EMResult, Optimum, mode_given, mode_named
-from ..em.search import Effort
-from ..labelling import anchor_logs
+from ..em.optima import EMResult, mode_given, mode_named
+from ..em.search import THOROUGH
 from ..runner import Runner
 from .chains import Chain, Run, Settings, segment
 from .marginal import rows_of
+from .rivals import rivals
 from .warm_up import MOST_MODES, burn_in
-from ..._models.families.mixture_base import MixtureBase, log_sum_exp
+from ..._models.families.mixture_base import MixtureBase
 from ..._models.model import Model
 from ...anchors import Anchors
 
@@ -53,37 +52,14 @@ def begin(model: Model, anchors: Anchors, settings: Settings, starts: Sequence[F
     return Run(model, anchors, settings, tuple(chains), settings.thin, {})
 
 # %% ../../../nbs/api/4_engine/3_sampling/05_starts.ipynb #fe10d02c
-def _rival_modes(model: Model, em: EMResult) -> list[Floats]:
-    """EM's optima that may hold a share of this anchor model's posterior, each labelled to suit its anchors."""
-    thetas = np.array([model.pack("mode", optimum.mixture) for optimum in em.optima[:MOST_MODES]])
-    masses = [optimum.bound for optimum in em.optima[:MOST_MODES]] + model.parts.log_volume(thetas, model.size)
-    rows, labels = model.anchor_rows(em.anchors)
-    modes = [thetas[0]]
-    for optimum, theta, mass in zip(em.optima[1:], thetas[1:], masses[1:] - masses[0]):
-        if mass > -5 and optimum.anchors != em.anchors:
-            meant = permanent(anchor_logs(model.data, em.anchors, optimum.mixture), exact=False).best
-            theta = theta[meant]
-            mass += _price(model, rows, labels, em) - _price(model, rows, meant[labels], optimum)
-        if mass > -5:
-            modes.append(theta)
-    return modes
-
-
-def _price(model: Model, rows: Integers, labels: Integers, optimum: Optimum) -> float:
-    terms = optimum.mixture._joint(model.data[rows])
-    return float(np.sum(log_sum_exp(terms) - terms[np.arange(len(rows)), labels]))
-
-# %% ../../../nbs/api/4_engine/3_sampling/05_starts.ipynb #300f51e8
 def begin_at_modes(model: Model, settings: Settings, em: EMResult, runner: Runner) -> Run:
-    starts = _rival_modes(model.pooled, em)
-    if not model.parts.has_mode:
-        starts = [model.parts.pack(model.parts.pooled.unpack(theta)) for theta in starts]
+    starts = [rival.theta for rival in rivals(model, em, margin=5)[:MOST_MODES]]
     return burn_in(begin(model, em.anchors, settings, starts, disperse=True), runner)
 
 
 def begin_dispersed(model: Model, anchors: Anchors, settings: Settings, runner: Runner) -> Run:
     search = mode_given if settings.tied else mode_named
-    effort = Effort(starts=20, tol=1e-7, by_mass=True)
+    effort = THOROUGH._replace(starts=20, tol=1e-7)
     return begin_at_modes(model, settings, search(model, anchors, effort, generator(settings.seed), runner), runner)
 
 

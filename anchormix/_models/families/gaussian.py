@@ -189,13 +189,6 @@ class Gaussian(Family, name="gaussian"):
             )
 
     def remedy(self, fault: str) -> str:
-        heavier = 'family="student"' if self.prior._proper else 'family="student", with a proper prior'
-        if fault in ("heavy", "skew") and (self.reading == "errors" or not self.has_mode):  # t is not an option.
-            return "Transform that column, or raise k" if fault == "skew" else super().remedy(fault)
-        if fault == "heavy":
-            return f"Try {heavier}"
-        if fault == "skew":
-            return "Transform that column, or " + (f"try {heavier}" if self.kind is Mixture else "raise k")
         if fault == "density" and self.structure.covariance != "full":
             return 'Raise k, or try covariance="full" with the default prior'
         return super().remedy(fault)
