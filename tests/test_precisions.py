@@ -33,6 +33,6 @@ def test_the_density_is_the_mixture_of_the_two_definitions():
         alike = integrate.simpson(given_rate * stats.gamma(0.3, scale=2).pdf(rates) * rates, x=np.log(rates))
         shares = v / v.sum()
         unlike = stats.dirichlet([0.5] * 3).pdf(shares) * shares.prod() * stats.gamma(0.3, scale=2).pdf(v.mean())
-        ours = callable_from_python(log_precision_prior)(prior, 0, 1 / sds[:, None], 0, False)
+        ours = callable_from_python(log_precision_prior)(prior, 0, 1 / sds[:, None], 0, True) - np.log(sds).sum()
         gaps.append(ours - np.log(0.8 * alike + 0.2 * unlike * v.mean()))
     assert np.ptp(gaps) < 1e-6

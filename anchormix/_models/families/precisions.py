@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._compiling.compile import kernel
-from ..._compiling.conditionals import Stream, gamma_of_logs, mode_power
+from ..._compiling.conditionals import Stream, gamma, gamma_of_logs, mode_power
 from ..._data.checks import Floats
 from .base import per_column
 from .mixture_base import log_gamma
@@ -50,7 +50,7 @@ class Precisions(NamedTuple):
     def log_volume(self, roots: Floats, counts: Floats) -> Floats:
         """The area under each precision's conditional over its height, given its square root at the mode."""
         shape = self.shape + counts / 2
-        power = shape - (self.shape > 1 and self.log_odds == -math.inf)
+        power = shape - (self.shape > 1)
         return log_gamma(shape) - shape * np.log(power) + power + 2 * (shape - power) * np.log(roots)
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/07_precisions.ipynb #83e3484b
@@ -63,32 +63,31 @@ def _summed_precision(prior: Precisions, theta: Floats, at: int) -> float:
 
 
 @kernel
-def _odds_of_unlike(prior: Precisions, c: int, theta: Floats, at: int) -> tuple[float, float]:
-    """Their log, given the precisions; and the total variance."""
+def _odds_of_unlike(prior: Precisions, c: int, theta: Floats, at: int, lowered: float) -> tuple[float, float]:
+    """Their log, given the precisions; and the total variance. `lowered` is what EM takes off the powers, or 0."""
     k, variance, log_roots = len(theta), 0.0, 0.0
     for j in range(k):
         variance += 1 / (theta[j, at] * theta[j, at])
         log_roots += math.log(theta[j, at])
-    value = prior.log_odds - (2 * prior.shape + 1) * log_roots
-    value += (prior.hyper_shape - k / 2) * math.log(variance) - prior.hyper_rate[c] * variance / k
-    learned_shape = prior.hyper_shape + k * prior.shape
+    value = prior.log_odds + lowered * 2 * math.log(k) - (2 * prior.shape + 1) * log_roots
+    value += (prior.hyper_shape - k / 2 - lowered) * math.log(variance) - prior.hyper_rate[c] * variance / k
+    learned_shape = prior.hyper_shape + k * prior.shape - lowered
     return value + learned_shape * math.log(prior.hyper_rate[c] + _summed_precision(prior, theta, at)), variance
 
 
 @kernel
 def log_precision_prior(prior: Precisions, c: int, theta: Floats, at: int, exact: bool) -> float:
     summed = _summed_precision(prior, theta, at)
-    value = -prior.offset[c] * summed
-    shape, learned_shape = prior.shape, prior.hyper_shape + len(theta) / prior.sharing * prior.shape
-    if prior.log_odds > -np.inf:
-        log_odds = _odds_of_unlike(prior, c, theta, at)[0]
-        value += max(log_odds, 0.0) + math.log1p(math.exp(-abs(log_odds)))
-    elif not exact:
-        shape, learned_shape = mode_power(shape), mode_power(learned_shape)
+    learned_shape = prior.hyper_shape + len(theta) / prior.sharing * prior.shape
+    lowered = 0.0 if exact else learned_shape - mode_power(learned_shape)
+    value, power = -prior.offset[c] * summed, 2 * prior.shape - 1 if exact else 2 * mode_power(prior.shape)
     for j in range(len(theta)):
-        value += (2 * shape - exact) * math.log(theta[j, at]) / prior.sharing
+        value += power * math.log(theta[j, at]) / prior.sharing
     if prior.hyper_shape > 0:
-        value -= learned_shape * math.log(prior.hyper_rate[c] + summed)
+        value -= (learned_shape - lowered) * math.log(prior.hyper_rate[c] + summed)
+    if prior.log_odds > -np.inf:
+        log_odds = _odds_of_unlike(prior, c, theta, at, lowered)[0]
+        value += max(log_odds, 0.0) + math.log1p(math.exp(-abs(log_odds)))
     return value
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/07_precisions.ipynb #9ed8a7e9
@@ -100,21 +99,21 @@ class Pull(NamedTuple):
 
 @kernel
 def current_pull(prior: Precisions, c: int, theta: Floats, at: int, rng: Stream) -> Pull:
-    k, shape = len(theta), prior.shape
-    learned_shape = prior.hyper_shape + k / prior.sharing * shape
-    unlike, inverse_rate, rate = 0.0, 0.0, 0.0
+    k, shape = len(theta), mode_power(prior.shape) if rng is None else prior.shape
+    if prior.hyper_shape == 0:
+        return Pull(shape, prior.offset[c], 0.0)
+    learned_shape = prior.hyper_shape + k / prior.sharing * prior.shape
+    unlike, inverse_rate = 0.0, 0.0
     if prior.log_odds > -np.inf:
-        log_odds, variance = _odds_of_unlike(prior, c, theta, at)
+        lowered = learned_shape - mode_power(learned_shape) if rng is None else 0.0
+        log_odds, variance = _odds_of_unlike(prior, c, theta, at, lowered)
         unlike = 1 / (1 + math.exp(-log_odds))
         if rng is not None:
             unlike = 1.0 * (rng.random() < unlike)
         if unlike > 0:
-            inverse_rate = gamma_of_logs(k / 2 - prior.hyper_shape, rng) / variance + prior.hyper_rate[c] / k
-    elif rng is None:
-        shape, learned_shape = mode_power(shape), mode_power(learned_shape)
-    if prior.hyper_shape > 0:
-        rate = gamma_of_logs(learned_shape, rng) / (prior.hyper_rate[c] + _summed_precision(prior, theta, at))
-    return Pull((1 - unlike) * shape - unlike / 2, prior.offset[c] + (1 - unlike) * rate, unlike * inverse_rate)
+            inverse_rate = gamma_of_logs(k / 2 - prior.hyper_shape + lowered, rng) / variance + prior.hyper_rate[c] / k
+    rate = gamma(rng, learned_shape, 0.0) / (prior.hyper_rate[c] + _summed_precision(prior, theta, at))
+    return Pull(shape - unlike * (prior.shape + 0.5), prior.offset[c] + (1 - unlike) * rate, unlike * inverse_rate)
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/07_precisions.ipynb #76d85e28
 @kernel

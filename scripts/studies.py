@@ -1,0 +1,48 @@
+"""Run the long simulation studies, print each line, and store the lines for the notebooks in nbs/studies.
+
+Those notebooks define the experiments, and the functions are taken from their exported tests. Name a study, such as
+`seeds`, to run only that one.
+"""
+
+import sys
+from collections.abc import Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from importlib import import_module
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from accuracy import TABLES
+from whole_fits import unshipped
+
+ROOT = Path(__file__).resolve().parent.parent
+sys.path.append(str(ROOT / "tests"))
+
+
+def easy_problems(pool: Executor) -> Iterator[dict[str, Any]]:
+    return pool.map(import_module("test_studies_easy_problems").outcome, range(300))
+
+
+def seeds(pool: Executor) -> Iterator[dict[str, Any]]:
+    compared = import_module("test_studies_seeds").compared_seeds
+    futures = {name: pool.submit(compared, *table) for name in TABLES if (table := unshipped(f"labelled/{name}"))}
+    return ({"table": name} | future.result() for name, future in futures.items())
+
+
+def main() -> None:
+    studies = {study.__name__: study for study in (easy_problems, seeds)}
+    if unknown := set(sys.argv[1:]) - set(studies):
+        sys.exit(f"There is no study {', '.join(unknown)}. Choose from {', '.join(studies)}.")
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        for name in sys.argv[1:] or studies:
+            lines = []
+            for line in studies[name](pool):
+                print(*line.values(), flush=True)
+                lines.append(line)
+            if lines:  # Absent data must not wipe out the stored results.
+                pd.DataFrame(lines).to_csv(ROOT / "nbs" / "studies" / f"{name}.csv", index=False)
+
+
+if __name__ == "__main__":
+    main()
