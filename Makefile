@@ -9,7 +9,7 @@ export XDG_CACHE_HOME = $(CACHE)
 export OPENBLAS_NUM_THREADS := 1
 PIP = env -u XDG_CACHE_HOME $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint style types export notebooks lab docs paper bench wheels
+.PHONY: demo test lint style types export notebooks lab docs paper studies bench wheels
 
 demo: .venv/runtime
 	$(BIN)/python scripts/demo.py
@@ -47,7 +47,12 @@ docs: .venv/dev
 paper: .venv/dev
 	ANCHORMIX_FULL=1 $(BIN)/python scripts/run_notebooks.py --save --jobs 1 nbs/paper
 
+studies: .venv/dev
+	$(BIN)/python scripts/studies.py
+	$(BIN)/python scripts/run_notebooks.py --save nbs/studies
+
 bench: .venv/dev
+	$(PIP) -e '.[bench]'
 	$(BIN)/python scripts/benchmark.py
 	$(BIN)/python scripts/run_notebooks.py --save nbs/guides/*_benchmarks.ipynb
 

@@ -283,7 +283,7 @@ def fit(
     groups : each row's unit, for a hierarchical model. Every unit gets its own weights and, for Gaussian components,
         means, drawn about the population's, which the summary reports with the `spread` between units. k and the
         anchors are chosen, and `em` and alpha computed, on the pooled rows.
-    draws : for each chain. None starts with 1,000, or 250 on very large data, and doubles the run until every R-hat is
+    draws : for each chain. None starts with 1,000, or 250 on large data, and doubles the run until every R-hat is
         below 1.01 and every bulk and tail ESS at least 400, thinning so as to keep at most 4,000. Of hundreds of
         correlations, one in a hundred may miss by chance. It stops early, with a warning, if the chains stay in
         different modes.

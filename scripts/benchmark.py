@@ -1,6 +1,6 @@
 """Time anchormix beside its peers, print each row, and store the figures for the notebook.
 
-Run it on an otherwise idle machine. It takes about half an hour. Name some parts, such as
+Run it on an otherwise idle machine. It takes about 45 minutes. Name some parts, such as
 `classes`, to measure only those again.
 """
 
@@ -25,6 +25,8 @@ from typing import Any
 
 import accuracy
 import numpy as np
+import nuts
+import plain_cases
 import whole_fits as fits
 import workloads as work
 
@@ -219,6 +221,14 @@ def search() -> Iterator[Row]:
             )
 
 
+def plain() -> Iterator[Row]:
+    return map(reported, plain_cases.rows())
+
+
+def beside_nuts() -> Iterator[Row]:
+    return map(reported, nuts.comparisons())
+
+
 def classes() -> Iterator[Row]:
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         for rows in pool.map(accuracy.scores, accuracy.TABLES):
@@ -239,10 +249,8 @@ def machine() -> Row:
 
 
 def main() -> None:
-    parts = {
-        part.__name__: part
-        for part in (ratios, whole_jobs, observations, overlap, small_fits, hard_tables, search, classes, growth)
-    }
+    speed = ratios, whole_jobs, observations, overlap, small_fits, growth, beside_nuts
+    parts = {part.__name__: part for part in (*speed, plain, hard_tables, search, classes)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {', '.join(unknown)}. Choose from {', '.join(parts)}.")
     results = json.loads(RESULTS.read_text()) | {"machine": machine(), "peak_flops": work.peak_flops()}

@@ -32,6 +32,7 @@ SECTIONS = {
     "api/5_data": "Part 5: data in and out",
     "api/6_pictures": "Part 6: pictures",
     "checks": "Checks",
+    "studies": "Simulation studies",
 }
 RESULTS = ["em.EMResult", "em.Optimum", "entropy.Identifiability", "evidence.Evidence", "selection.Selection"]
 RESULTS += [

@@ -29,6 +29,7 @@ def classed():
     return {"classes": np.where(np.arange(30) < 6, "known", None)}
 
 
+UNLIKE = am.IndependentNormalGamma(0, 0.01, 0.3, am.Gamma(0.2, 0.1, floor=1e-4, unlike=0.5))
 CASES = {
     "counts": lambda y, rng: (y, counted(rng)),
     "counts, poisson": lambda y, rng: (rng.poisson(np.abs(3 * y)), {"family": "poisson"} | counted(rng)),
@@ -39,6 +40,8 @@ CASES = {
     "errors": lambda y, rng: (y[:, 0], {"errors": rng.random(30)}),
     "errors and gaps": lambda y, rng: (with_gaps(y, rng), {"errors": rng.random(y.shape), "missing": "model"}),
     "one column": lambda y, rng: (y[:, 0], {}),
+    "unlike sds": lambda y, rng: (y[:, 0] ** 3, {}),
+    "unlike sds, small shape": lambda y, rng: (y[:, 0] ** 3, {"prior": UNLIKE}),
     "fixed rate, small shape": lambda y, rng: (y[:, 0], {"prior": am.IndependentNormalGamma(0, 0.1, 0.4, 1, 3)}),
     "known variance": lambda y, rng: (y[:, 0], {"prior": am.KnownVariance(1, 0, 25, math.inf)}),
     "full": lambda y, rng: (y, {}),

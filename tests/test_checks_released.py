@@ -140,11 +140,19 @@ def test_no_saved_file_goes_untested():
 CONTINUED_2 = json.loads((FIXTURES / "format-2-continued.json").read_text())
 
 
-@pytest.mark.parametrize("name", CONTINUED_2)
+ADAPTIVE = {"format-2-adaptive", "format-2-errors", "format-2-student-missing"}
+
+
+@pytest.mark.parametrize("name", sorted(CONTINUED_2.keys() - ADAPTIVE))
 def test_a_gibbs_run_of_format_2_goes_on_with_the_same_draws(name):
     longer = am.load(FIXTURES / f"{name}.nc").extend(5)
     np.testing.assert_allclose(longer.posterior.weights[:, -5:], CONTINUED_2[name]["weights"], rtol=1e-7)
     np.testing.assert_allclose(longer.summary()["mean"], CONTINUED_2[name]["means"], rtol=1e-7)
+
+
+def test_a_saved_fit_keeps_its_own_prior():
+    assert am.load(FIXTURES / "format-2-allocations.nc").prior.rate.unlike == 0
+    assert all(isinstance(am.load(FIXTURES / f"{name}.nc").prior, am.AdaptiveWishart) for name in ADAPTIVE)
 
 
 def test_kept_allocations_are_read_and_go_on_being_kept():

@@ -35,7 +35,7 @@ def test_every_family_draws_awkward_names_as_typed(family):
 
 
 def test_columns_are_chosen_or_said_to_be_left_out():
-    fit = am.fit(load_wine(as_frame=True).data, 3, seed=0)
+    fit = am.fit(load_wine(as_frame=True).data, 3, covariance="diagonal", seed=0)
     assert "first 6 of 13 columns" in fit.plot()[0][0].get_title("left")
     grid = fit.plot(columns=["hue", "proline"])
     assert (grid[1][1].get_xlabel(), grid[0][0].get_title("left"), fit.plot(columns="hue").get_xlabel()) == (

@@ -6,7 +6,7 @@ import anchormix as am
 from anchormix._models.model import build_model, default_prior
 
 
-def test_the_univariate_default_is_the_papers():
+def test_the_univariate_default_has_the_papers_numbers():
     prior, span = default_prior(am.datasets.galaxies(), 6), 34.279 - 9.172
     assert (prior.mean, prior.kappa, prior.rate.rate) == pytest.approx((21.7255, 1 / span**2, 10 / span**2))
     assert (prior.shape, prior.rate.shape, prior.concentration) == (2, 0.2, 1)

@@ -11,10 +11,10 @@ ANCHORS = {"low": range(5), "middle": [75], "high": range(145, 150)}
 
 
 def chain_densities(anchors, **options):
-    """The predictive density at a few points, by each of 16 independent runs."""
+    """The predictive density at a few points, by each of 32 independent runs."""
     runs = (
         am.sample(Y, anchors, chains=1, draws=500, thin=10, moves="gibbs", seed=rng, **options)
-        for rng in np.random.default_rng(len(options)).spawn(16)
+        for rng in np.random.default_rng(len(options)).spawn(32)
     )
     return np.exp([run.logpdf(np.arange(-4.0, 5)) for run in runs])
 

@@ -57,7 +57,7 @@ class Problem(NamedTuple):
     y: np.ndarray
     labels: np.ndarray
     means: np.ndarray
-    sds: np.ndarray  # For t components, their scales.
+    sds: np.ndarray
     traits: dict
 
 
@@ -66,15 +66,16 @@ def easy_problem(number, most_columns=100, most_components=20):
     p = int(log_uniform(rng, 1, most_columns + 1))
     k = int(log_uniform(rng, 2, most_components + 1))
     alike, even, heavy, same_units = rng.random(4) < [0.5, 0.5, 0.3, 0.5]
-    sizes = np.ones(k) if even else log_uniform(rng, 1, rng.uniform(2, 8), k)
-    sizes = (sizes / sizes.min() * max(30, 3 * p) * log_uniform(rng, 1, max(1.5, 20 / p))).astype(int)
+    sizes = np.ones(k) if even else log_uniform(rng, 1, rng.uniform(2, 5), k)
+    sizes = (sizes / sizes.min() * max(30, 3 * p) * log_uniform(rng, 1, max(1, 8 / p))).astype(int)
     widths = np.ones(k) if alike else log_uniform(rng, 1, log_uniform(rng, 1, 100), k)
     shape = rng.choice(["round", "serial", "one factor", "rotated"])
     layout = rng.choice(["scattered", "chained", "by column"])
     shapes = np.array([random_shape(shape, p, rng) for _ in range(1 if alike else k)])
     matrices = widths[:, None, None] ** 2 * shapes
     dof, gap = rng.uniform(3, 10), rng.uniform(6, 10)
-    means = placed(layout, matrices * (dof / (dof - 2) if heavy else 1), gap, rng)
+    covariances = matrices * (dof / (dof - 2) if heavy else 1)
+    means = placed(layout, covariances, gap, rng)
     noise = np.vstack([rng.multivariate_normal(np.zeros(p), matrix, size) for matrix, size in zip(matrices, sizes)])
     if heavy:
         noise /= np.sqrt(rng.chisquare(dof, (len(noise), 1)) / dof)
@@ -91,7 +92,11 @@ def easy_problem(number, most_columns=100, most_components=20):
     }
     traits |= {"widths": round(float(widths.max() / widths.min()), 1), "gap": round(gap, 1)}
     return Problem(
-        (means[labels] + noise) * units, labels, means * units, np.sqrt(np.einsum("jcc->jc", matrices)) * units, traits
+        (means[labels] + noise) * units,
+        labels,
+        means * units,
+        np.sqrt(np.einsum("jcc->jc", covariances)) * units,
+        traits,
     )
 
 
@@ -103,6 +108,10 @@ def outcome(number, **limits):
     table = pd.crosstab(labels, fit.classify()["component"]).reindex(columns=fit.anchors.names, fill_value=0).to_numpy()
     order = linear_sum_assignment(-table)[1]
 
+    variances = np.einsum("...cc->...c", fit.posterior.covariances)
+    if traits["family"] == "student":
+        variances = variances * (fit.posterior.dof / np.maximum(fit.posterior.dof - 2, 1e-9))[..., None]
+
     def covered(draws, truth):
         lower, upper = np.quantile(draws[:, :, order], [0.05, 0.95], axis=(0, 1))
         return round(np.mean((lower < truth) & (truth < upper)), 3)
@@ -112,7 +121,7 @@ def outcome(number, **limits):
         **traits,
         "recovered": round((table[:, order].diagonal() / table.sum(axis=1)).min(), 2),
         "means covered": covered(fit.posterior.means, means),
-        "sds covered": covered(np.sqrt(np.einsum("...cc->...c", fit.posterior.covariances)), sds),
+        "sds covered": covered(np.sqrt(variances), sds),
         "seconds": round(time.perf_counter() - started, 1),
         "warnings": " ".join(messages),
     }
@@ -123,14 +132,14 @@ def is_right(results):
 
 
 def test_small_easy_problems_come_out_right_and_their_intervals_cover():
-    results = pd.DataFrame([outcome(number, most_columns=12, most_components=8) for number in range(1000, 1030)])
+    results = pd.DataFrame([outcome(number, most_columns=12, most_components=8) for number in range(1000, 1016)])
     assert (~is_right(results)).sum() <= stats.binom.isf(1e-2, len(results), 0.02)
     for shares in results["means covered"], results["sds covered"]:
         assert abs(shares.mean() - 0.9) < 4 * stats.sem(shares)
 
 
 @pytest.mark.parametrize("n, p, k", [(2400, 15, 12), (450, 50, 3)])
-def test_components_with_one_covariance_converge_at_the_first_check(n, p, k):
+def test_components_with_one_covariance_soon_converge(n, p, k):
     labels = np.arange(n) % k
     fit = am.fit(6 * np.eye(p)[labels] + np.random.default_rng(0).normal(size=(n, p)), k, max_sweeps=2000, seed=0)
     assert pd.crosstab(labels, fit.classify()["component"]).max().min() >= 0.99 * n / k

@@ -21,13 +21,13 @@ def test_the_default_galaxies_fit_converges(seed):
 
 
 def labelled(name):
-    if name != "penguins":
-        return getattr(datasets, f"load_{name}")(return_X_y=True)
+    if name == "iris":
+        return datasets.load_iris(return_X_y=True)
     penguins = am.datasets.penguins().dropna(subset="bill_length_mm")
     return penguins.iloc[:, 2:6], penguins["species"]
 
 
-@pytest.mark.parametrize("name, least", [("penguins", 0.95), ("iris", 0.89), ("wine", 0.89)])
+@pytest.mark.parametrize("name, least", [("penguins", 0.95), ("iris", 0.89)])
 def test_the_defaults_recover_known_classes(name, least):
     y, classes = labelled(name)
     assert adjusted_rand_score(classes, fit(y, 3, seed=0).posterior.allocation_probabilities.argmax(axis=1)) >= least

@@ -23,12 +23,12 @@ import anchormix._models.families.mixture_base  # noqa: F401
 import anchormix._models.families.base  # noqa: F401
 import anchormix._models.families.elliptical  # noqa: F401
 import anchormix._models.families.gaussian_likelihood  # noqa: F401
+import anchormix._models.families.precisions  # noqa: F401
 import anchormix._models.families.normal_gamma  # noqa: F401
 import anchormix._models.families.normal_wishart  # noqa: F401
 import anchormix._models.families.adaptive_wishart  # noqa: F401
-import anchormix._models.families.gaussian  # noqa: F401
-import anchormix._models.families.precisions  # noqa: F401
 import anchormix._models.families.interweaving  # noqa: F401
+import anchormix._models.families.gaussian  # noqa: F401
 import anchormix._models.families.student  # noqa: F401
 import anchormix._models.families.heavy_tails  # noqa: F401
 import anchormix._models.families.expansion  # noqa: F401

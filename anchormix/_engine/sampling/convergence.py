@@ -88,7 +88,7 @@ def sample_until_converged(run: Run, max_sweeps: int | None, runner: Runner) -> 
     most = 4000 if chains * 4000 * model.k * model.parts.stats_width < 2e7 else 1000
     while most > FEWEST_KEPT and run.settings.bytes_for(model, most) > room()[0]:
         most = max(most // 4, FEWEST_KEPT)
-    run, interrupted = advance(run, min(most, 1000) if 1000 * chains * seconds < 10 else 250, runner)
+    run, interrupted = advance(run, min(most, 1000) if 1000 * chains * seconds < 3 else 250, runner)
     try:
         while not interrupted:
             if run.sweeps + _more(run, seconds, most) * run.settings.thin > cap or _converged(run, runner):
