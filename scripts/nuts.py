@@ -112,7 +112,6 @@ def nuts(problem: Problem) -> Callable[[int], bool]:
             pieces.append(np.dstack([np.reshape(own, (CHAINS, SEGMENT, -1)) for own in reported]))
             found = diagnose(np.moveaxis(np.hstack(pieces), 2, 0).astype(float))
             if found.r_hat.max() < 1.01 and min(found.ess_bulk.min(), found.ess_tail.min()) >= 400:
-                print(*np.hstack(pieces).mean(axis=(0, 1))[: problem.em.mixture.k].round(3), file=sys.stderr)
                 return True
         return False
 

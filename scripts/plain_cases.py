@@ -47,7 +47,7 @@ def widest_peak(fit: Fitter) -> str:
     return f"the widest one's 95% interval misses in {np.sum((lower > 25) | (upper < 25))}"
 
 
-CASES = {
+CASES: dict[str, Callable[[Fitter], str]] = {
     "12 components, 20,000 × 15": partial(separated, 20_000, 15, 12),
     "12 components, 100,000 × 15": partial(separated, 100_000, 15, 12),
     "3 components, 1,000 × 50": partial(separated, 1000, 50, 3),

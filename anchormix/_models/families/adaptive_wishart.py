@@ -114,8 +114,9 @@ def _of_adaptive(prior: AdaptiveWishart, family: Family) -> Adaptive:
     mean, kappa, low, floor = (per_column(n, getattr(prior, n), p) for n in ("mean", "kappa", "scale", "floor"))
     constants = [math.lgamma(k * a + 0.5) + k * (a * math.log(a) - math.lgamma(a)) for a in SIZE_SHAPES]
     fixed = family.standardise(mean), kappa * scale**2, prior.dof, (low / scale) ** 2 / 2, floor / scale**2
-    room = (k, p, p), (k, p, p), (k, p), (3, p, p), (3, p + len(SIZE_SHAPES))
-    return Adaptive(*fixed, np.array(constants), *map(np.zeros, room), Whitened.create(k, p))
+    precisions, scatters = np.zeros((2, k, p, p))
+    room = precisions, scatters, np.zeros((k, p)), np.zeros((3, p, p)), np.zeros((3, p + len(SIZE_SHAPES)))
+    return Adaptive(*fixed, np.array(constants), *room, Whitened.create(k, p))
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/06_adaptive_wishart.ipynb #72d6aa08
 @kernel
