@@ -6,7 +6,7 @@ Those notebooks define the experiments, and the functions are taken from their e
 
 import sys
 from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
 from importlib import import_module
 from multiprocessing import get_context
 from pathlib import Path
@@ -21,7 +21,8 @@ sys.path.append(str(ROOT / "tests"))
 
 
 def easy_problems(pool: Executor) -> Iterator[dict[str, Any]]:
-    return pool.map(import_module("test_studies_easy_problems").outcome, range(300))
+    outcome = import_module("test_studies_easy_problems").outcome
+    return (future.result() for future in as_completed([pool.submit(outcome, number) for number in range(300)]))
 
 
 def seeds(pool: Executor) -> Iterator[dict[str, Any]]:
@@ -41,7 +42,8 @@ def main() -> None:
                 print(*line.values(), flush=True)
                 lines.append(line)
             if lines:  # Absent data must not wipe out the stored results.
-                pd.DataFrame(lines).to_csv(ROOT / "nbs" / "studies" / f"{name}.csv", index=False)
+                table = pd.DataFrame(lines)
+                table.sort_values(table.columns[0]).to_csv(ROOT / "nbs" / "studies" / f"{name}.csv", index=False)
 
 
 if __name__ == "__main__":

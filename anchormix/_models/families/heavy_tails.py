@@ -25,6 +25,7 @@ from anchormix._models.families.gaussian_likelihood import (
     Multivariate,
     add_moments,
     gather_members,
+    scatter_at,
     subtract_mean,
     whitened_squares,
 )
@@ -73,6 +74,14 @@ def _half(p: int) -> int:
 
 
 @inlined
+def _log_weights_at(p: int) -> int:
+    """The sum of the log u is kept above the diagonal of the scatter, where there is room. It is 0 if it was not
+    collected, and minus infinity if it cannot be.
+    """
+    return scatter_at(p, 0, 1)
+
+
+@inlined
 def _tails_at(p: int, proposed: int) -> int:
     return (1 + proposed) * _half(p) - 1
 
@@ -106,6 +115,9 @@ def _add_weighted(
                 if shares[j, i] != 0:
                     freedom = shares[j, i] * (dof + gaussian.p)  # The copies' weights sum to one Gamma.
                     weights[j, i] *= rng.standard_gamma(freedom / 2) * 2 / freedom
+                    if gaussian.p > 2:
+                        logs = math.log(weights[j, i]) if shares[j, i] == 1 else -math.inf
+                        stats[j, proposed * half + _log_weights_at(gaussian.p)] += logs
         add_moments(gaussian, size, weights, j, stats, proposed * half)
         stats[j, proposed * half + COUNT] += row_sum(shares, j, size)
         stats[j, _tails_at(gaussian.p, proposed)] += total(tails)
@@ -176,6 +188,18 @@ def _best_dof(dof: float, p: int, count: float, weight: float, tails: float) -> 
         low, high = (middle, high) if slope > 0 else (low, middle)
     return dof
 
+# %% ../../../nbs/api/3_models/07_families/04_student/02_heavy_tails.ipynb #237b45d1
+@kernel
+def _dof_given_weights(dof: float, count: float, log_less_linear: float, rng: np.random.Generator) -> float:
+    before = -np.inf
+    for step in range(9):  # The first only scores the present value.
+        new = 1 + (dof - 1) * math.exp(min(step, 1) * rng.standard_normal() * 3.4 / math.sqrt(count + 4))
+        value = count * (new / 2 * math.log(new / 2) - math.lgamma(new / 2)) + new / 2 * log_less_linear
+        value += _log_dof_prior(new) + math.log(new - 1)
+        if math.log(rng.random()) < value - before:
+            dof, before = new, value
+    return dof
+
 # %% ../../../nbs/api/3_models/07_families/04_student/02_heavy_tails.ipynb #612e24ed
 @implements(update, Tails)
 def _update(prior: Tails, stats: Floats, theta: Floats, rng: Stream) -> None:
@@ -197,6 +221,10 @@ def _update(prior: Tails, stats: Floats, theta: Floats, rng: Stream) -> None:
                 theta[j, prior.dof_at] = _candidate(theta, j, prior.dof_at, 1)
                 for c in range(half):
                     stats[j, c] = stats[j, half + c]
+            logs = stats[j, _log_weights_at(prior.p)] if prior.p > 2 else 0.0
+            if logs != 0 and math.isfinite(logs):
+                dof = theta[j, prior.dof_at]
+                theta[j, prior.dof_at] = _dof_given_weights(dof, stats[j, COUNT], logs - stats[j, ROW_WEIGHT], rng)
             step = rng.standard_normal() * 1.5 * min(1, 2 / prior.p) ** (1 / 3)  # More columns fix dof better.
             theta[j, prior.dof_at + 1] = step * math.exp(rng.random() * math.log(prior.smallest_step))
     if rng is not None:
