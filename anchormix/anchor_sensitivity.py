@@ -100,7 +100,7 @@ def _alternatives(fit: Fitted, rng: np.random.Generator, runner: Runner) -> Iter
     posterior = fit.posterior
     model = posterior._model
     rivals = [one for one in fit.em.optima if one.anchors != posterior.anchors and one.bound > fit.em.bound - 10]
-    for number, rival in enumerate(rivals[:5], start=1):
+    for number, rival in enumerate(rivals[:3], start=1):
         yield f"rival optimum {number}", rival.anchors
     usable = model.anchorable
     counts = np.clip([len(rows) for rows in posterior.anchors.rows], 1, max(3, model.family.p + 1))

@@ -88,7 +88,7 @@ def _bridge(posterior: Floats, proposed: Floats) -> tuple[float, float]:
 def _estimate(model: Model, anchors: Anchors, draws: int, seed: int, runner: Runner) -> Evidence:
     rng = generator(seed)
     terms = int(np.clip(10**5 / (model.k * 2**model.k), 12, 200)) // 4
-    settings = Settings(4, 1000, int(np.clip(2e-4 / model.seconds_a_pass(), 1, 50)), True, False, seed)
+    settings = Settings(4, 1000, int(np.clip(2e-4 / model.seconds_a_pass(), 1, 50)), True, False, seed, "auto")
     settings.check(model, 2 * draws)
     training = max(5 * terms, 20 * model.family.p)
     thetas = whole_thetas(begin_dispersed(model, anchors, settings, runner), training + draws, runner)

@@ -10,7 +10,7 @@ from anchormix._engine.em.divisions import redivided
 def hard_for_k_means(seed=0):
     """Standardised tables and their labels."""
     rng, three, six = np.random.default_rng(seed), np.arange(900) % 3, np.arange(300) % 6
-    wide = 6 * np.eye(100)[three] + rng.normal(size=(900, 100))
+    wide = 5 * np.eye(100)[three] + rng.normal(size=(900, 100))
     peaks = rng.normal(np.array([95, 105, 420, 1050, 1700, 2700])[six], np.array([1, 1, 8, 40, 30, 25])[six])
     serial = rng.multivariate_normal(np.zeros(30), 0.9 ** abs(np.arange(30) - np.arange(30)[:, None]), 900)
     tables = {

@@ -10,11 +10,11 @@ from anchormix.anchor_sensitivity import sensitivity
 
 def test_the_crowded_galaxies_are_flagged():
     result = sensitivity(am.fit(am.datasets.galaxies(), 6, seed=0))
-    assert {"1", "4"} <= set(result.flagged) and "0" not in result.flagged and result.verdict.startswith("Sensitive")
+    assert {"3", "4"} <= set(result.flagged) and "0" not in result.flagged and result.verdict.startswith("Sensitive")
     assert {name.split()[0] for name in result.table.index} == {"rival", "most", "random", "EM,"}
     table = result.table
     assert table.filter(regex="typical|random", axis=0).max(axis=None) < 0.5
-    assert list(table.columns[table.filter(like="rival", axis=0).max() > 1]) == ["1", "2", "3", "4"]
+    assert list(table.columns[table.filter(like="rival", axis=0).max() > 1]) == ["2", "3", "4"]
     assert table["5"].idxmax() == "EM, 3 a component"
 
 
