@@ -20,6 +20,14 @@ def test_the_pull_is_strong_for_like_shapes_and_weak_for_unlike():
     assert max(learned([0.9, 0, -0.3])) < 16 < min(learned([0.6] * 3))
 
 
+def test_a_strong_common_factor_does_not_shrink_the_sds():
+    root = np.linalg.cholesky(0.7 + 0.3 * np.eye(30))
+    y = (np.random.default_rng(0).normal(size=(4, 90, 30)) + 6 * np.eye(4, 30)[:, None]) @ root.T
+    covariances = am.sample(np.vstack(y), 90 * np.arange(4)[:, None], draws=100, seed=0).covariances
+    log_sds = np.log(np.einsum("...cc->...c", covariances)).mean(axis=(2, 3)) / 2
+    assert abs(log_sds.mean() - np.log(y.std(axis=1, ddof=1)).mean()) < 2 * log_sds.std()
+
+
 @pytest.mark.parametrize("linear", [-400.0, -3.0, 0.5, 30.0])
 def test_scales_follow_their_density(linear):
     rng, draw = np.random.default_rng(0), callable_from_python(draw_scale)

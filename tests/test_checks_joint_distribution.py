@@ -49,7 +49,11 @@ def adaptive_draws(prior, count, k, p, rng):
     dof, a = p + 1 + (prior.dof - p - 1) * rng.lognormal(size=(many, 1, 1)), rng.choice([0.5, 2, 8, 32], (many, 1, p))
     levels = rng.gamma(0.5, 2 / prior.scale**2, (many, 1, p))
     scales = np.sqrt(rng.gamma(a, 1 / (a * levels), (many, k, p)))
-    patterns = stats.wishart(p + 1, unit / (p + 1)).rvs(many, rng).reshape(many, 1, p, p)
+    patterns = (
+        stats.wishart(p + 1, (unit if prior.correlation is None else prior.correlation) / (p + 1))
+        .rvs(many, rng)
+        .reshape(many, 1, p, p)
+    )
     bartlett = (
         np.tril(rng.normal(size=(many, k, p, p)), -1)
         + np.sqrt(rng.chisquare(dof - np.arange(p), (many, k, p)))[..., None] * unit
@@ -166,7 +170,8 @@ LEARNED = am.IndependentNormalGamma(1, 0.25, 2, am.Gamma(3, 2, floor=0.2), conce
 UNLIKE = replace(LEARNED, rate=am.Gamma(0.7, 0.3, floor=0.001, unlike=0.4))
 WISHART = am.NormalWishart([1, -2, 0], 0.5, 5, SCALE / 5)
 LEARNED_WISHART = replace(WISHART, scale=am.Wishart(6, SCALE, floor=0.1 * np.eye(3)))
-ADAPTIVE = am.AdaptiveWishart([1, -2, 0], [0.5, 1, 0.3], 8, [0.7, 1, 0.5], floor=0.005)
+GUESS = np.array([[1, 0.7, -0.4], [0.7, 1, -0.1], [-0.4, -0.1, 1]])
+ADAPTIVE = am.AdaptiveWishart([1, -2, 0], [0.5, 1, 0.3], 8, [0.7, 1, 0.5], floor=0.005, correlation=GUESS)
 LINES = am.RegressionNormalGamma([1, 0, 2], [0.5, 2, 1], 3, am.Gamma(3, 2), origin=[2, 0])
 CASES = {
     "normal-gamma": ({"prior": am.IndependentNormalGamma(1, 0.25, 2, 1.5, concentration=0.5)}, 1),
@@ -213,6 +218,7 @@ def test_t_under_the_plain_wishart(case):
         ({"covariance": "diagonal"}, 2),
         ({"covariance": "spherical"}, 2),
         ({"family": "student"}, 1),
+        ({"prior": replace(UNLIKE, rate=replace(UNLIKE.rate, shape=3 / 2))}, 1),  # Independent sds, as with errors.
         ({"family": "regression", "x": X, "prior": replace(LINES, rate=UNLIKE.rate)}, 1),
     ],
 )
@@ -567,7 +573,7 @@ def test_the_moves_alone_find_the_posterior(case):
 @pytest.mark.parametrize("covariance", ["full", "diagonal"])
 def test_the_evidence_under_the_default_kinds_of_prior(anchors, covariance):
     y = np.array([[0.3, 1.0], [1.9, 1.2], [2.4, 3.1], [1.0, -0.5], [0.5, 0.0]])
-    prior = am.AdaptiveWishart([1, 0.5], [1, 0.5], 8, [0.7, 1], floor=0.1)
+    prior = am.AdaptiveWishart([1, 0.5], [1, 0.5], 8, [0.7, 1], floor=0.1, correlation=GUESS[:2, :2])
     if covariance == "diagonal":
         prior = am.IndependentNormalGamma([1, 0.5], [1, 0.5], 2, am.Gamma(0.7, 0.5, floor=0.05, unlike=0.5))
     draws = from_the_prior({"prior": prior}, 100_000, len(anchors), 2, np.random.default_rng(0))

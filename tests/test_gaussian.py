@@ -36,6 +36,7 @@ def test_free_parameters(covariance, count):
         (NormalWishart(0, 1, 4, np.eye(3)), "dimension 3, but y has 2"),
         (KnownVariance([1, 1, 1], 0, 1), "variance has dimension 3"),
         (AdaptiveWishart(0, 1, 3, 1), "dof above 3"),
+        (AdaptiveWishart(0, 1, 8, 1, correlation=np.eye(3)), "correlation must be one matrix of dimension 2"),
         (Gamma(1, 1), "takes a prior of type"),
     ],
 )

@@ -24,7 +24,7 @@ def pooled_draws(p, draws):
     rng = np.random.default_rng(0)
     rows = rng.multivariate_normal(np.zeros(p), 0.9 + 0.1 * np.eye(p), (2, 500_000 // p))
     scatters, count = rows.mT @ rows, 2.0 * rows.shape[1]
-    commons = draws_of_common(Whitened.create(2, p), scatters, count, rng, np.empty((draws, p, p)))
+    commons = draws_of_common(Whitened.create(2, (p + 1) * np.eye(p)), scatters, count, rng, np.empty((draws, p, p)))
     return commons, scatters.sum(axis=0), count
 
 
@@ -40,7 +40,7 @@ def test_one_covariance_gets_nearly_independent_wishart_draws(p):
 
 def test_the_likelihood_of_the_dof_is_that_of_a_multivariate_t():
     """One row's marginal distribution under a Wishart precision."""
-    row, whitened = np.array([0.3, -2, 1]), Whitened.create(1, 3)
+    row, whitened = np.array([0.3, -2, 1]), Whitened.create(1, np.eye(3))
     whitened.scatters[0, :, :3] = np.outer(row, row)
     ours = [callable_from_python(log_likelihood_of_dof)(whitened, np.ones((1, 1)), dof) for dof in (5.0, 40.0)]
     theirs = [stats.multivariate_t(np.zeros(3), dof / (dof - 2), dof - 2).logpdf(row) for dof in (5, 40)]

@@ -24,6 +24,11 @@ def test_unlike_precisions_follow_their_density(count, squares):
     assert stats.kstest(logs, lambda x: np.interp(x, grid, cdf / cdf[-1])).pvalue > 1e-4
 
 
+def test_unlike_sds_need_a_vague_rate():
+    with pytest.raises(ValueError, match="at most 1.5.*unlike=0"):
+        Precisions.create(2.0, Gamma(2, 1, unlike=0.05), np.ones(1), 3)
+
+
 def test_the_density_is_the_mixture_of_the_two_definitions():
     prior, gaps = Precisions.create(2.0, Gamma(0.3, 0.5, unlike=0.2), np.ones(1), 3), []
     for sds in np.array([[1, 1.2, 0.8], [0.3, 1, 2], [0.001, 1, 3]]):

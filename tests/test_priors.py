@@ -36,7 +36,6 @@ def test_the_plain_log_prior_matches_scipy_up_to_a_constant():
         (lambda: IndependentNormalGamma(0, 1, 2, Wishart(2, 1)), "rate must be a number"),
         (lambda: Gamma(1, 1, floor=-1), "floor"),
         (lambda: Gamma(0.2, 1, unlike=1), "unlike must lie"),
-        (lambda: Gamma(2, 1, unlike=0.05), "shape below 1.*unlike=0"),
         (lambda: NormalWishart([0, 0], 1, 3, [[1, 2], [2, 1]]), "positive definite"),
         (lambda: NormalWishart([0, 0, 0], 1, 3, np.eye(2)), "dimension 2"),
         (lambda: NormalWishart([0, 0, 0], 1, 2, np.eye(3)), "dof above 2"),

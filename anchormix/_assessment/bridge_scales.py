@@ -93,7 +93,7 @@ class AdaptiveBlockPrior(BlockPrior):
         dof = points.remembered[:, 0, -1]
         scales = np.exp(points.remembered[..., :-1]) / np.sqrt(np.einsum("...cc->...c", precisions))
         summed = np.einsum("t,tjr,tjrc,tjc->trc", dof, scales, precisions, scales)
-        return precisions, scales, dof, summed + (self.p + 1) * np.eye(self.p)
+        return precisions, scales, dof, summed + self.prior.common_rate
 
     def log_density(self, points: Points) -> Floats:
         """Of the log scales and the log of dof - p - 1 too, over the stand-in's."""
@@ -103,7 +103,7 @@ class AdaptiveBlockPrior(BlockPrior):
         means = np.log(prior.kappa / (2 * np.pi)) - prior.kappa * (points.means - self.mean) ** 2
         value = self.weights.log_density(points.log_weights) + means.sum(axis=(1, 2, 3)) / 2
         value += (dof - p - 1) / 2 * log_det(precisions).sum(axis=1) + dof * np.log(scales).sum(axis=(1, 2))
-        value += log_wishart_constant(p + 1 + k * dof, matrix) - log_wishart_constant(p + 1, (p + 1) * np.eye(p))
+        value += log_wishart_constant(p + 1 + k * dof, matrix) - log_wishart_constant(p + 1, prior.common_rate)
         value -= k * log_wishart_constant(dof, dof[:, None, None] * np.eye(p))
         value -= np.einsum("tjcc,c->t", precisions, prior.floor) / 2
         a = np.array(SIZE_SHAPES)
@@ -119,7 +119,7 @@ class AdaptiveBlockPrior(BlockPrior):
         logs = []
         for _ in range(40):
             dof = p + 1 + (self.prior.dof - p - 1) * rng.lognormal(size=(200, 1))
-            common = wishart(p + 1, np.tile((p + 1) * np.eye(p), (200, 1, 1, 1)), rng)
+            common = wishart(p + 1, np.tile(self.prior.common_rate, (200, 1, 1, 1)), rng)
             diagonals = np.einsum("tjcc->ctj", wishart(dof, (dof[..., None, None] * common).repeat(k, axis=1), rng))
             a = np.repeat(SIZE_SHAPES, 50)
             sums = self.prior.floor[:, None, None] / 2 * diagonals @ (a / rng.standard_gamma(a, (p, k, len(a))))

@@ -9,13 +9,13 @@ __all__ = ['range_prior', 'spherical_prior', 'adaptive_prior', 'shared_prior', '
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import ClassVar
+from typing import ClassVar, cast
 
 import numpy as np
 
 from ..._data.checks import DataWarning, Floats, listing, warn
 from ..._data.inputs import Data
-from ..._data.profiles import Profile
+from ..._data.profiles import Profile, without_swamped
 from . import normal_wishart as normal_wishart  # Registers its `conditionals`.
 from .adaptive_wishart import AdaptiveWishart
 from .base import Family
@@ -29,6 +29,7 @@ from ..observations.missing import Incomplete
 from ..observations.noisy import Noisy, NoisyColumn
 from ..options import Option
 from anchormix._models.priors import (
+    Gamma,
     GaussianPrior,
     IndependentNormalGamma,
     Jeffreys,
@@ -40,6 +41,11 @@ from anchormix._models.priors import (
 from ...mixture import Mixture
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/08_gaussian.ipynb #b8cb7d5a
+def _for_errors(prior: IndependentNormalGamma, variances: int) -> IndependentNormalGamma:
+    """`variances` is how many there are in each column."""
+    return replace(prior, rate=replace(cast(Gamma, prior.rate), shape=variances / 2, unlike=0.5))
+
+
 def range_prior(columns: Profile) -> IndependentNormalGamma:
     low, high, floor = (np.squeeze(value) for value in (columns.low, columns.high, columns.variance_floor))
     span = high - low
@@ -56,10 +62,23 @@ def _floor(columns: Profile, n: int) -> Floats:
     return np.maximum(columns.variance_floor, 1e-9 * n * columns.local_spread**2)
 
 
-def adaptive_prior(columns: Profile, n: int) -> AdaptiveWishart:
+def _guess_correlation(data: Data, columns: Profile) -> Floats:
+    z = np.nan_to_num((without_swamped(data) - columns.center) / columns.spread).clip(-3, 3)  # Against wild values.
+    covariance = np.cov(z.T, aweights=data.copies, ddof=0)
+    sds = np.sqrt(np.diag(covariance))
+    correlation = covariance / np.outer(sds, sds)
+    eigenvalues = np.linalg.eigvalsh(correlation)
+    ridge = 2 * np.median(eigenvalues[eigenvalues > 1e-8])
+    return (correlation + ridge * np.eye(len(sds))) / (1 + ridge)
+
+
+def adaptive_prior(data: Data, columns: Profile) -> AdaptiveWishart:
     middle = (columns.low + columns.high) / 2
     reach = (columns.high - columns.low) / 2
-    return AdaptiveWishart(middle, reach**-2, 4 * len(middle), columns.spread / 10, floor=_floor(columns, n))
+    floor, correlation = _floor(columns, data.size), _guess_correlation(data, columns)
+    return AdaptiveWishart(
+        middle, reach**-2, 4 * len(middle), columns.spread / 10, floor=floor, correlation=correlation
+    )
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/08_gaussian.ipynb #cda20d4b
 def shared_prior(columns: Profile, n: int, k: int) -> NormalWishart:
@@ -99,8 +118,11 @@ class Gaussian(Family, name="gaussian"):
         if self.structure.covariance == "shared":
             return shared_prior(columns, data.size, self.k)
         if self.structure.covariance == "full" and self.p > 1:
-            return adaptive_prior(columns, data.size)
-        return spherical_prior(columns) if self.structure.spherical else range_prior(columns)
+            return adaptive_prior(data, columns)
+        prior = spherical_prior(columns) if self.structure.spherical else range_prior(columns)
+        if data.errors is None or not data.errors.any():
+            return prior
+        return _for_errors(prior, 1 if self.structure.shared else self.k)
 
     def likelihood(self) -> Likelihood:
         return Univariate() if self.p == 1 else Multivariate.create(self.p, self.prior._diagonal)

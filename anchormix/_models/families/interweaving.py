@@ -23,13 +23,18 @@ class Whitened(NamedTuple):
     precisions: Floats  # (k, p, padded): the W.
     scatters: Floats  # (k, p, padded): the M T M'.
     root: Floats  # (p, padded): the transposed inverse of M, so that C is root' root.
+    rate: Floats  # (p, padded): G.
+    pulled: Floats  # (p, padded): root G. Row r is read only until its own turn, so shears need not keep it up.
     work: Floats  # (3, p, padded)
     vectors: Floats  # (3, padded)
 
     @classmethod
-    def create(cls, k: int, p: int) -> "Whitened":
+    def create(cls, k: int, rate: Floats) -> "Whitened":
+        p = len(rate)
         precisions, scatters, work = (lane_table(count * p, p).reshape(count, p, -1) for count in (k, k, 3))
-        return cls(precisions, scatters, lane_table(p, p), work, lane_table(3, p))
+        root, padded_rate, pulled = (lane_table(p, p) for _ in range(3))
+        padded_rate[:, :p] = rate
+        return cls(precisions, scatters, root, padded_rate, pulled, work, lane_table(3, p))
 
 
 @kernel
@@ -83,6 +88,8 @@ def whiten(whitened: Whitened, common: Floats, scales: Floats, precisions: Float
         for r in range(p):
             inverse[r, c] = spare[0, r]
             whitened.root[c, r] = factor[r, c] if r >= c else 0.0
+    for r in range(p):
+        _combine(whitened.root, r, whitened.rate, r, p - 1, whitened.pulled, r)
     for j in range(len(scales)):
         for r in range(p):
             for c in range(r + 1):
@@ -95,13 +102,13 @@ def whiten(whitened: Whitened, common: Floats, scales: Floats, precisions: Float
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/07_interweaving.ipynb #f38324c3
 @kernel
 def _stretch(whitened: Whitened, r: int, count: float, rng: np.random.Generator) -> None:
-    precisions, scatters, root, _, _ = whitened
+    precisions, scatters, root, _, pulled, _, _ = whitened
     p, square, linear = len(root), 0.0, 0.0
     for j in range(len(scatters)):
         square += precisions[j, r, r] * scatters[j, r, r]
         linear += _dot(precisions[j], r, scatters[j], r)
     linear -= square
-    inverse_square = (p + 1) * _dot(root, r, root, r)
+    inverse_square = _dot(pulled, r, root, r)
     log_t, before = 0.0, -(square + inverse_square) / 2 - linear
     for _ in range(4):
         new = log_t + rng.standard_normal() * 1.7 / math.sqrt(count + p)
@@ -112,6 +119,7 @@ def _stretch(whitened: Whitened, r: int, count: float, rng: np.random.Generator)
     t = math.exp(log_t)
     for c in range(p):
         root[r, c] /= t
+        pulled[r, c] /= t
         for j in range(len(scatters)):
             scatters[j, r, c] *= t
             scatters[j, c, r] *= t
@@ -119,7 +127,7 @@ def _stretch(whitened: Whitened, r: int, count: float, rng: np.random.Generator)
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/07_interweaving.ipynb #be132b1a
 @kernel
 def _shear(whitened: Whitened, r: int, rng: np.random.Generator) -> None:
-    precisions, scatters, root, work, vectors = whitened
+    precisions, scatters, root, _, pulled, work, vectors = whitened
     p, curvature = len(root), work[0]
     slope, shear, spare = numba.int64(0), numba.int64(1), numba.int64(2)  # Each literal would compile the callees.
     clear(vectors)
@@ -128,10 +136,10 @@ def _shear(whitened: Whitened, r: int, rng: np.random.Generator) -> None:
         for c in range(r):
             vectors[slope, c] += _dot(precisions[j], r, scatters[j], c)
             _add_row(precisions[j, r, r], scatters[j], c, curvature, c, r)
-    of_prior = (p + 1) * _dot(root, r, root, r)
+    of_prior = _dot(pulled, r, root, r)
     for c in range(r):
         precision = curvature[c, c] + of_prior
-        pull = (p + 1) * _dot(root, r, root, c) - vectors[slope, c]
+        pull = _dot(pulled, r, root, c) - vectors[slope, c]
         vectors[shear, c] = pull / precision + rng.standard_normal() / math.sqrt(precision)
         _add_row(vectors[shear, c], curvature, c, vectors, slope, r)
         _add_row(-vectors[shear, c], root, r, root, c, p)

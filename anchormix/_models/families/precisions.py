@@ -41,6 +41,11 @@ class Precisions(NamedTuple):
             return cls(shape, fixed / scale**2, 0.0, np.ones(len(scale)), sharing, -math.inf)
         log_odds = -math.inf
         if rate.unlike and k > sharing:
+            if rate.shape > k / 2:
+                raise ValueError(
+                    f"With {k} components, unlike needs a vague rate, whose shape is at most {k / 2:g}, not "
+                    f"{rate.shape:g}. Lower the shape, or give unlike=0."
+                )
             log_odds = math.log(rate.unlike / (1 - rate.unlike)) + k * (math.lgamma(shape) - math.lgamma(0.5))
             log_odds += math.lgamma(k / 2) - math.lgamma(rate.shape + k * shape) - rate.shape * math.log(k)
         floor = per_column("floor", rate.floor, len(scale))
