@@ -216,7 +216,7 @@ class _Allocated(_Predictive):
         run = self._run
         if run.probability_sums is None or not run.probability_sums.any():
             return self._predict(run.model.data, False, None, False, False)
-        return run.probability_sums.T / run.probability_sums.sum(axis=0)[:, None]
+        return run.shares().T
 
     @cached_property
     def allocation_probabilities(self) -> Floats:

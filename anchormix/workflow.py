@@ -338,7 +338,7 @@ def fit(
             warn_of_unmeasured(result.posterior)
             warn_about_units(result.posterior)
             if has_converged(result.summary(), settings.chains):
-                warn_of_unvisited_mode(run, em)
+                warn_of_unvisited_mode(run, em, progress)
             else:
                 warn_unconverged(run, result.summary(), fixed_length=draws is not None)
     return result

@@ -31,19 +31,26 @@ def seeds(pool: Executor) -> Iterator[dict[str, Any]]:
     return ({"table": name} | future.result() for name, future in futures.items())
 
 
+def run(name: str, study: Iterator[dict[str, Any]]) -> None:
+    lines = []
+    for line in study:
+        print(*line.values(), flush=True)
+        lines.append(line)
+    if lines:  # Absent data must not wipe out the stored results.
+        table = pd.DataFrame(lines)
+        table.sort_values(table.columns[0]).to_csv(ROOT / "nbs" / "studies" / f"{name}.csv", index=False)
+
+
 def main() -> None:
     studies = {study.__name__: study for study in (easy_problems, seeds)}
     if unknown := set(sys.argv[1:]) - set(studies):
         sys.exit(f"There is no study {', '.join(unknown)}. Choose from {', '.join(studies)}.")
-    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+    pool = ProcessPoolExecutor(2, get_context("spawn"))
+    try:
         for name in sys.argv[1:] or studies:
-            lines = []
-            for line in studies[name](pool):
-                print(*line.values(), flush=True)
-                lines.append(line)
-            if lines:  # Absent data must not wipe out the stored results.
-                table = pd.DataFrame(lines)
-                table.sort_values(table.columns[0]).to_csv(ROOT / "nbs" / "studies" / f"{name}.csv", index=False)
+            run(name, studies[name](pool))
+    finally:
+        pool.shutdown(cancel_futures=True)  # Or an error would show only after every other problem had been fitted.
 
 
 if __name__ == "__main__":

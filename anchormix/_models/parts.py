@@ -33,6 +33,11 @@ class Parts:
         return self.family.k
 
     @property
+    def width(self) -> int:
+        """Of a row of `theta`."""
+        return LOCATION + len(self.family.lower_limits()) + self.weights.width
+
+    @property
     def stats_width(self) -> int:
         return self.family.stats_width + self.weights.stats_width
 

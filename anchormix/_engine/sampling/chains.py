@@ -66,7 +66,7 @@ class Settings:
         return self.anchoring == "model"
 
     def bytes_for(self, model: Model, draws: int) -> int:
-        each = 24 * model.k * model.parts.stats_width + (4 * model.data.n if self.keep_allocations else 0)
+        each = 24 * model.k * model.parts.width + (4 * model.data.n if self.keep_allocations else 0)
         return self.chains * (draws * each + 8 * model.data.n * model.k)
 
     def check(self, model: Model, draws: int) -> None:
@@ -110,6 +110,11 @@ class Run(Frozen):
     def tied(self) -> Anchors:
         """The anchors that are part of the model."""
         return self.anchors if self.settings.tied else Anchors.none(self.model.k)
+
+    def shares(self) -> Floats:
+        """Each row's allocation probabilities, (k, n); all zero for a row that was not swept."""
+        sums = np.asarray(self.probability_sums)
+        return sums / np.maximum(sums.sum(axis=0), 1e-300)
 
     def rows(self) -> Rows:
         data = self.model.data

@@ -104,8 +104,7 @@ def sample_until_converged(run: Run, max_sweeps: int | None, runner: Runner) -> 
 # %% ../../../nbs/api/4_engine/3_sampling/11_convergence.ipynb #7d6502c7
 def _overlaps(run: Run) -> bool:
     """Whether some component would lose over a fiftieth of its rows, were their allocations drawn afresh."""
-    sums = np.asarray(run.probability_sums)
-    shares, copies = sums / np.maximum(sums.sum(axis=0), 1e-300), run.model.data.copies
+    shares, copies = run.shares(), run.model.data.copies
     return bool(((shares * (1 - shares)) @ copies > shares @ copies / 50).any())
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._data.checks import ConvergenceWarning, Floats, Integers, listing, warn
 from ..em.optima import EMResult
-from ..runner import Runner
+from ..runner import Progress, Runner
 from .chains import Run, advance, seconds_a_sweep
 from .multimodality import mode_differences
 from .rivals import Rival, compared_rows, rivals
@@ -21,8 +21,7 @@ from .starts import begin
 # %% ../../../nbs/api/4_engine/3_sampling/13_unvisited.ipynb #2c68bc9d
 def _shares(run: Run) -> Floats:
     """The allocation probabilities of the compared rows, (k, rows)."""
-    sums = np.asarray(run.probability_sums)[:, compared_rows(run.model, run.anchors)]
-    return sums / np.maximum(sums.sum(axis=0), 1e-300)
+    return run.shares()[:, compared_rows(run.model, run.anchors)]
 
 
 def _disputed(run: Run, shares: Floats) -> Integers:
@@ -32,13 +31,15 @@ def _disputed(run: Run, shares: Floats) -> Integers:
     return compared_rows(run.model, run.anchors)[order[elsewhere[order] > 0.5]]
 
 
-def _stays_apart(run: Run, rival: Rival) -> Run | None:
+def _stays_apart(run: Run, rival: Rival, runner: Runner) -> Run | None:
     """The last half of the trial, if it did."""
     settings = replace(run.settings, chains=1, thin=1, keep_allocations=False)
     trial = replace(begin(run.model, run.anchors, settings, [rival.theta], disperse=False), plan=run.plan)
     most = np.clip(1 / seconds_a_sweep(run.model, run.plan), 256, 4000)
     while True:
-        trial = advance(replace(trial, draws={}, probability_sums=None), 64, Runner(workers=1))[0]
+        trial, interrupted = advance(replace(trial, draws={}, probability_sums=None), 64, runner)
+        if interrupted:
+            raise KeyboardInterrupt
         if not len(_disputed(run, _shares(trial))):
             return None
         if 4 * 64 * trial.settings.thin > most:
@@ -46,18 +47,19 @@ def _stays_apart(run: Run, rival: Rival) -> Run | None:
         trial = replace(trial, settings=replace(settings, thin=2 * trial.settings.thin))
 
 # %% ../../../nbs/api/4_engine/3_sampling/13_unvisited.ipynb #f989b2ed
-def _unvisited(run: Run, em: EMResult) -> tuple[Rival, Run] | None:
+def _unvisited(run: Run, em: EMResult, runner: Runner) -> tuple[Rival, Run] | None:
     margin = min(5 + run.model.family.free_parameters / 100, 12)
     found = rivals(run.model, em, 3 * margin if len(em._winners) > 2 else margin)
     labellings = np.eye(run.model.k)
     strangers = [rival for rival in found if len(_disputed(run, labellings[:, rival.labels]))]
     near = [rival for rival in strangers if rival.log_mass > -margin][:4]
     for rival in sorted(near, key=lambda rival: -rival.log_mass):
-        if trial := _stays_apart(run, rival):
+        if trial := _stays_apart(run, rival, runner):
             return rival, trial
     apart = 0
-    for rival in sorted(strangers, key=lambda rival: rival.log_mass):
-        if rival.wins and (trial := _stays_apart(run, rival)):
+    untried = [rival for rival in strangers if not any(rival is tried for tried in near)]
+    for rival in sorted(untried, key=lambda rival: rival.log_mass):
+        if rival.wins and (trial := _stays_apart(run, rival, runner)):
             apart += rival.wins
             if apart >= max(2, len(em._winners) / 3):
                 return rival, trial
@@ -71,8 +73,9 @@ def _side_by_side(run: Run, trial: Run) -> Run:
     return replace(run, draws=draws)
 
 
-def warn_of_unvisited_mode(run: Run, em: EMResult) -> None:
-    if not run.model.parts.has_mode or not (found := _unvisited(run, em)):
+def warn_of_unvisited_mode(run: Run, em: EMResult, progress: Progress) -> None:
+    runner = Runner(progress if callable(progress) else False, workers=1)  # Too short for a bar, but it can be stopped.
+    if not run.model.parts.has_mode or not (found := _unvisited(run, em, runner)):
         return
     rival, trial = found
     differences = "; ".join(mode_differences(_side_by_side(run, trial), [[0], [1]]))
