@@ -131,6 +131,23 @@ def is_right(results):
     return (results["recovered"] >= 0.9) & (results["warnings"] == "")
 
 
+def sds_covered_by_prior(number):
+    y, labels, _, sds, traits = easy_problem(number)
+    fit = am.fit(y, traits["k"], seed=0, progress=False)
+    vague = am.NormalWishart(y.mean(axis=0), 1e-6, traits["p"] + 1, np.diag(1e4 / y.var(axis=0)))
+    unpooled = am.sample(y, fit.anchors, prior=vague, init=fit.em.mixture, draws=250, seed=0, progress=False)
+    truth, covered = sds[labels[[rows[0] for rows in fit.anchors.rows]]], {}
+    for name, posterior in {"default": fit.posterior, "vague": unpooled}.items():
+        lower, upper = np.sqrt(np.quantile(np.einsum("...cc->...c", posterior.covariances), [0.05, 0.95], axis=(0, 1)))
+        covered[name] = np.mean((lower < truth) & (truth < upper))
+    return covered
+
+
+def test_a_vague_prior_covers_the_sds_in_many_columns():
+    """Problem 28 has two components in 50 uncorrelated columns, so its 100 intervals are independent."""
+    assert 100 * sds_covered_by_prior(28)["vague"] >= stats.binom.ppf(1e-3, 100, 0.9)
+
+
 def test_small_easy_problems_come_out_right_and_their_intervals_cover():
     results = pd.DataFrame([outcome(number, most_columns=12, most_components=8) for number in range(1000, 1016)])
     assert (~is_right(results)).sum() <= stats.binom.isf(1e-2, len(results), 0.02)

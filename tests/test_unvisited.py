@@ -18,7 +18,9 @@ def fit_of_wine(anchors, seed):
 
 
 def test_the_remedy_settles_the_wines():
-    (message,) = fit_of_wine([[121], [158], [18]], seed=0)[1]
+    sds, warned = zip(*(fit_of_wine([[121], [158], [18]], seed) for seed in range(4)))
+    assert max(sd["lower"] for sd in sds) < min(sd["mean"] for sd in sds)
+    message, *_ = (message for messages in warned for message in messages)
     rows = [int(row) for row in message.partition("about row ")[2].partition(".")[0].split(", ")]
     sd, messages = fit_of_wine([[121], [158], [18, *rows]], seed=0)
     assert messages == [] and sd["lower"] < WINE["malic_acid"][:59].std() < sd["upper"]
