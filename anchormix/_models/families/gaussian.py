@@ -62,7 +62,9 @@ def _floor(columns: Profile, n: int) -> Floats:
     return np.maximum(columns.variance_floor, 1e-9 * n * columns.local_spread**2)
 
 
-def _guess_correlation(data: Data, columns: Profile) -> Floats:
+def _guess_correlation(data: Data, columns: Profile) -> Floats | None:
+    if data.size > 10 * len(data.y) ** 2:
+        return None
     z = np.nan_to_num((without_swamped(data) - columns.center) / columns.spread).clip(-3, 3)  # Against wild values.
     covariance = np.cov(z.T, aweights=data.copies, ddof=0)
     sds = np.sqrt(np.diag(covariance))
