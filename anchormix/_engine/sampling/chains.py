@@ -111,9 +111,9 @@ class Run(Frozen):
         """The anchors that are part of the model."""
         return self.anchors if self.settings.tied else Anchors.none(self.model.k)
 
-    def shares(self) -> Floats:
-        """Each row's allocation probabilities, (k, n); all zero for a row that was not swept."""
-        sums = np.asarray(self.probability_sums)
+    def shares(self, rows: slice | Integers = slice(None)) -> Floats:
+        """These rows' allocation probabilities, (k, rows); all zero for a row that was not swept."""
+        sums = np.asarray(self.probability_sums)[:, rows]
         return sums / np.maximum(sums.sum(axis=0), 1e-300)
 
     def rows(self) -> Rows:

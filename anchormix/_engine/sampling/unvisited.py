@@ -21,7 +21,7 @@ from .starts import begin
 # %% ../../../nbs/api/4_engine/3_sampling/13_unvisited.ipynb #2c68bc9d
 def _shares(run: Run) -> Floats:
     """The allocation probabilities of the compared rows, (k, rows)."""
-    return run.shares()[:, compared_rows(run.model, run.anchors)]
+    return run.shares(compared_rows(run.model, run.anchors))
 
 
 def _disputed(run: Run, shares: Floats) -> Integers:
