@@ -55,7 +55,7 @@ def _seed(random_state: Seed | np.random.RandomState) -> Seed:
         return int(check_random_state(random_state).randint(2**31))
     return random_state
 
-# %% ../nbs/api/5_data/2_out/07_estimator.ipynb #d31a1d01
+# %% ../nbs/api/5_data/2_out/07_estimator.ipynb #947f83ed
 class AnchoredGaussianMixture(DensityMixin, BaseEstimator):
     """An anchored Bayesian Gaussian mixture. Predictions average over the posterior.
 
@@ -179,7 +179,7 @@ class AnchoredGaussianMixture(DensityMixin, BaseEstimator):
         check_is_fitted(self)
         model = self.fit_.posterior._model
         data = model.read(self._read(X, reset=False), None, counts=sample_weight)
-        return criteria_of(model, data, self.fit_.em.mixture)
+        return criteria_of(model, data, self.fit_.em.mixture).reported(model.k, data.size)
 
     def bic(self, X: Table, sample_weight: ArrayLike | None = None) -> float:
         """The Bayesian information criterion on X, at EM's MAP estimate. Lower is better."""

@@ -5,44 +5,17 @@
 # %% auto #0
 __all__ = ['Evidence', 'log_evidence']
 
-# %% ../nbs/api/2_assessment/08_evidence.ipynb #fbb47732
-import math
+# %% ../nbs/api/2_assessment/08_evidence.ipynb #a2567ad9
 from dataclasses import dataclass
 from typing import Unpack
 
-import numpy as np
-from scipy.optimize import brentq
-from scipy.special import expit, log_expit
-
-from ._assessment.anchor_search import anchor_log_densities
-from ._assessment.bridge_densities import Points, Proposal
-from ._assessment.bridge_scales import block_prior
+from ._assessment.bridge import bridged_evidence
 from ._assessment.exact_sums import exact_evidence, obstacle_to_enumeration
-from ._compiling.permutations import log_permanents
 from ._data.anchor_sets import AnchorsLike
-from anchormix._data.checks import (
-    ConvergenceWarning,
-    Floats,
-    Seed,
-    Table,
-    generator,
-    listing,
-    one_of,
-    recorded_seed,
-    warn,
-    whole,
-)
+from ._data.checks import ConvergenceWarning, Seed, Table, one_of, recorded_seed, warn, whole
 from ._data.display import Description, Displayed
-from ._data.inputs import ROW_FIELDS
-from ._engine.prediction import drawn_allocations, evaluations
 from ._engine.runner import Progress, Runner
-from ._engine.sampling.chains import Settings, whole_thetas
-from ._engine.sampling.diagnostics import diagnose
-from ._engine.sampling.starts import begin_dispersed
-from ._models.families.mixture_base import log_sum_exp
-from ._models.model import Model, ModelOptions, anchored_model, takes_a_model
-from ._models.weights.dirichlet import Dirichlet
-from .anchors import Anchors
+from ._models.model import ModelOptions, anchored_model, takes_a_model
 
 # %% ../nbs/api/2_assessment/08_evidence.ipynb #e5710880
 @dataclass(frozen=True, repr=False)
@@ -57,62 +30,7 @@ class Evidence(Displayed):
         detail = "(exact)" if self.method == "exact" else f"± {self.error:.3f} (bridge sampling)"
         return [f"Log evidence {self.value:.3f} {detail}"], None
 
-# %% ../nbs/api/2_assessment/08_evidence.ipynb #126d128c
-def _log_ratios(model: Model, anchors: Anchors, proposal: Proposal, points: Points) -> Floats:
-    """The unnormalised posterior over the proposal, both summed over labellings."""
-    thetas = points.thetas()
-    target = proposal.prior.log_density(points) + log_permanents(anchor_log_densities(model, anchors, thetas))
-    free = model.data[model.anchored_to(anchors) < 0]
-    if free.n:
-        target += np.concatenate([logs.sum(axis=1) for _, _, logs in evaluations(model.parts, free, thetas)])
-        target += model.family.log_units(free).sum()
-    return target - log_sum_exp(log_permanents(proposal.scores(points))) + math.log(len(proposal.mean))
-
-# %% ../nbs/api/2_assessment/08_evidence.ipynb #fb1c333c
-def _bridge(posterior: Floats, proposed: Floats) -> tuple[float, float]:
-    """The estimate and its error, from log ratios at posterior draws, (chain, draw), and at as many proposed ones."""
-
-    def imbalance(value: float) -> float:
-        return float(log_sum_exp(log_expit(proposed - value)) - log_sum_exp(log_expit(value - posterior.ravel())))
-
-    ends = np.r_[np.median(proposed), posterior.min(), posterior.max()]
-    value = brentq(imbalance, ends.min() - 50, ends.max() + 50)
-    ours, theirs = expit(value - posterior), expit(proposed - value)
-    (error,), _, _, (r_hat,) = diagnose(ours[None])
-    if ours.sum() < 20 or r_hat > 1.05:
-        cause = "the proposal barely overlaps the posterior" if ours.sum() < 20 else "the chains disagree"
-        warn(f"The evidence and its error are unreliable: {cause}. Raise draws, or compare by BIC.", ConvergenceWarning)
-    return value, math.hypot(error, theirs.std() / math.sqrt(theirs.size)) / max(ours.mean(), 1e-300)
-
-
-def _estimate(model: Model, anchors: Anchors, draws: int, seed: int, runner: Runner) -> Evidence:
-    rng = generator(seed)
-    terms = int(np.clip(10**5 / (model.k * 2**model.k), 12, 200)) // 4
-    settings = Settings(4, 1000, int(np.clip(2e-4 / model.seconds_a_pass(), 1, 50)), True, False, seed, "auto")
-    settings.check(model, 2 * draws)
-    training = max(5 * terms, 20 * model.family.p)
-    thetas = whole_thetas(begin_dispersed(model, anchors, settings, runner), training + draws, runner)
-    # The proposal comes from draws that the estimate does not use; sharing them would bias it.
-    seeds = np.concatenate(thetas[:, : 5 * terms : 5])
-    used = np.concatenate(thetas[:, training:])
-    prior = block_prior(model.parts, np.concatenate(thetas[:, :training]))
-    allocations = np.concatenate([drawn_allocations(s, rng) for _, s, _ in evaluations(model.parts, model.data, seeds)])
-    rows, labels = model.anchor_rows(anchors)
-    allocations[:, rows] = labels
-    standardised = model.family.standardise(model.data.values)
-    proposal = Proposal(prior, Points.of(seeds, *prior.mean.shape), standardised, allocations, labels)
-    runner.stage("Bridging", len(used))
-    ratios = []
-    for piece in np.array_split(used, max(1, len(used) // 100)):
-        both = Points.of(piece, *prior.mean.shape), proposal.draw(len(piece), rng)
-        ratios.append([_log_ratios(model, anchors, proposal, points) for points in both])
-        runner.advance(len(piece))
-    at_posterior, at_proposal = np.concatenate(ratios, axis=1)
-    value, error = _bridge(at_posterior.reshape(4, -1), at_proposal)
-    constant, its_error = prior.log_floor_constant(rng)
-    return Evidence(value - constant, math.hypot(error, its_error), "bridge")
-
-# %% ../nbs/api/2_assessment/08_evidence.ipynb #d2bf28bb
+# %% ../nbs/api/2_assessment/08_evidence.ipynb #043148e3
 @takes_a_model
 def log_evidence(
     y: Table,
@@ -129,31 +47,24 @@ def log_evidence(
 
     Parameters
     ----------
-    method : "exact" enumerates, for about 18 free rows at most and a conjugate prior; "bridge" estimates, for k up to
-        14; "auto" enumerates when it can
+    method : "exact" enumerates, for about 18 free rows at most and a conjugate Gaussian prior; "bridge" estimates,
+        with anchors or classes for k up to 14; "auto" enumerates when it can
     draws : for each of the four chains behind an estimate
 
-    It covers Gaussian components with full or diagonal covariances, a proper prior and complete data. More anchors
-    tend to raise the evidence, so compare models that have equally many.
+    The prior must be proper. Known classes count as data. More anchors tend to raise the evidence, so compare models
+    that have equally many.
     """
     method = one_of("method", method, ("auto", "exact", "bridge"))
     model, anchors = anchored_model(y, anchors, options)
-    structure = model.family.structure
-    instead = "Use select_k or elppd."
-    if any(getattr(model.data, name) is not None for name in ROW_FIELDS):
-        raise ValueError(f"log_evidence does not cover counts=, classes=, Intervals, errors= or groups=. {instead}")
-    if not isinstance(model.parts.weights, Dirichlet):
-        raise ValueError(f"log_evidence does not cover {listing(model.parts.weights.options)}. {instead}")
     if not model.family.prior._proper:
         raise ValueError("An improper prior has no normalising constant, and so no evidence. Use a proper prior.")
-    if (structure.family, structure.missing) != ("gaussian", "raise") or structure.shared or structure.spherical:
-        raise ValueError(f"log_evidence covers complete data and full or diagonal Gaussians. {instead}")
     obstacle = obstacle_to_enumeration(model, model.data.n - len(model.anchor_rows(anchors)[0]), model.k)
     if method != "bridge" and obstacle is None:
         return Evidence(exact_evidence(model, anchors), 0.0, "exact")
     if method == "exact":
         raise ValueError(f'{obstacle} Use method="bridge".')
-    if model.k > 14:
-        raise ValueError(f"The evidence can be estimated for k up to 14, not {model.k}. {instead}")
     with Runner(progress, workers) as runner:
-        return _estimate(model, anchors, whole("draws", draws, 50), recorded_seed(seed), runner)
+        estimate, doubt = bridged_evidence(model, anchors, whole("draws", draws, 50), recorded_seed(seed), runner)
+    if doubt:
+        warn(f"The evidence and its error are unreliable: {doubt}. Raise draws, or compare by BIC.", ConvergenceWarning)
+    return Evidence(*estimate, "bridge")

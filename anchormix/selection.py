@@ -5,15 +5,16 @@
 # %% auto #0
 __all__ = ['elppd', 'select_k', 'Selection']
 
-# %% ../nbs/api/2_assessment/01_selection.ipynb #ad67fc8d
+# %% ../nbs/api/2_assessment/01_selection.ipynb #6df0eef7
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from typing import Any, Unpack
 
 from ._assessment.candidates import candidates, select
+from ._assessment.comparison import Selection as Selection
+from ._assessment.posterior_of_k import KPrior, prior_of_k
 from ._assessment.results import Result, posterior_of
 from ._assessment.scores import CRITERIA
-from ._assessment.scores import Selection as Selection
 from ._data.checks import ArrayLike, Seed, Table, one_of, whole
 from ._engine.em.search import checked_effort
 from ._engine.runner import Progress, Runner
@@ -37,13 +38,14 @@ def elppd(
     data = source._model.read(y_new, x, errors=errors, counts=counts, groups=groups)
     return float(data.copies @ source._predict(data, True, None, False, progress))
 
-# %% ../nbs/api/2_assessment/01_selection.ipynb #4b9e9289
+# %% ../nbs/api/2_assessment/01_selection.ipynb #be8bb372
 @takes_a_model
 def select_k(
     y: Table,
     ks: Iterable[int] | None = None,
     *,
-    criterion: str = "groups",
+    criterion: str = "clusters",
+    k_prior: KPrior = None,
     family: str | Iterable[str] = "gaussian",
     covariance: str | Iterable[str] = "full",
     starts: int = 50,
@@ -53,24 +55,30 @@ def select_k(
     progress: Progress = True,
     **options: Unpack[CommonOptions],
 ) -> Selection:
-    """Choose the number of components, and if asked the family and the covariance structure, at the MAP estimate.
+    """Choose the number of components, and if asked the family and the covariance structure.
 
     Parameters
     ----------
-    ks : the candidates. By default 1 to 8, and on, up to 30, for as long as the score keeps improving.
-    criterion : "groups", the cluster score, charges less than BIC for what the prior pools, and more for components
-        with no valley between them. "bic" is the paper's, and asks only for a good density. "icl" charges for all
-        overlap.
+    ks : the candidates. By default 1 to 8, and on, up to 30, for as long as the score keeps improving; structures
+        after the first are then dropped where they are hopeless.
+    criterion : "clusters", also spelled "groups", is ICL without the charge for overlap where the rows show a valley;
+        components that overlap much with no valley count as one cluster. "bic" is the paper's, and asks only for a
+        good density. "icl" charges for all overlap. "evidence" gives the posterior `probabilities` of k, and takes
+        about a second for each candidate on small data.
+    k_prior : with "evidence", the prior probability of each k: a dict, a list beside ks, a function of k, or a SciPy
+        distribution. By default all are equally likely.
     family, covariance : as in `fit`, or lists of several to compare
     workers, executor, seed, progress, prior, missing, dof, x, counts, classes, errors : as in `fit`
-    groups : as in `fit`, but the comparison is made on the pooled rows
+    groups : as in `fit`, but except for the evidence, the comparison is made on the pooled rows
     """
     if ks is not None and not isinstance(ks, Iterable):
         raise TypeError(f"ks must list the candidates, such as range(1, 7), not be {ks!r}.")
-    counts = None if ks is None else sorted({whole("k", k, 1, 200) for k in ks})
+    listed = None if ks is None else [whole("k", k, 1, 200) for k in ks]
+    counts = None if listed is None else sorted(set(listed))
     if counts == []:
         raise ValueError("There is nothing to compare. Give at least one k.")
     one_of("criterion", criterion, CRITERIA)
+    chances = prior_of_k(k_prior, listed, criterion)
     effort = checked_effort(starts)
     data = data_of(y, options)
     least = max(1, len(data.class_names))
@@ -78,6 +86,6 @@ def select_k(
         counts = [k for k in counts if k >= least]
     models = candidates(data, max(counts or [least]), {**options, "family": family, "covariance": covariance})
     with Runner(progress, workers, executor) as runner:
-        selection, model = select(models, options.get("prior"), counts, criterion, effort, seed, runner)
+        selection, model = select(models, options.get("prior"), counts, criterion, effort, seed, runner, chances)
     model.family.warn_about(model.data)
     return selection

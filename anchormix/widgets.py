@@ -24,7 +24,7 @@ from ._pictures.explorer import Explorer, Given
 from ._pictures.lessons import EMLesson, SeparationLesson
 from ._pictures.snippet import variable_names
 
-# %% ../nbs/api/6_pictures/06_widgets.ipynb #f6d76bde
+# %% ../nbs/api/6_pictures/06_widgets.ipynb #15793137
 def _colours(color: Any, data: Data) -> tuple[Integers, list[Any]]:
     if isinstance(color, str) and color in data.names:
         color = data.values[:, data.names.index(color)]
@@ -64,7 +64,7 @@ def explore(
     suggestion = None
     with Runner(progress=True) as runner:
         if given is None and k is None:
-            model = select([model], options.get("prior"), None, "groups", Effort(), recorded, runner).model
+            model = select([model], options.get("prior"), None, "clusters", Effort(), recorded, runner).model
         if given is None:
             count = 1 if model.family.prior._proper else model.family.p + 1
             suggestion = choose_anchors(model, count, THOROUGH, generator(recorded), runner)

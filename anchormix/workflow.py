@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Fit', 'load', 'fit', 'Check']
 
-# %% ../nbs/api/1_method/08_workflow.ipynb #7b106696
+# %% ../nbs/api/1_method/08_workflow.ipynb #8e8fded4
 import contextlib
 import os
 from collections.abc import Iterable, Sequence
@@ -20,11 +20,13 @@ import pandas as pd
 from ._assessment.advice import warn_about_anchors, warn_about_units
 from ._assessment.anchor_search import anchors_by_rule
 from ._assessment.candidates import candidates, select
+from ._assessment.comparison import Selection
 from ._assessment.fit_check import Check as Check
 from ._assessment.fit_check import check_fit
 from ._assessment.members import warn_of_left_out_clusters
+from ._assessment.posterior_of_k import KPrior, prior_of_k
 from ._assessment.reports import boundaries, classification
-from ._assessment.scores import CRITERIA, Selection, criteria_of
+from ._assessment.scores import CRITERIA, criteria_of
 from ._assessment.unmeasured import warn_of_unmeasured
 from ._data.anchor_sets import AnchorsLike, anchors_for, grouped
 from ._data.checks import Floats, Frozen, Integers, Seed, Table, one_of, probability, recorded_seed, whole
@@ -52,7 +54,7 @@ if TYPE_CHECKING:
 
 _all_ = ["Check"]
 
-# %% ../nbs/api/1_method/08_workflow.ipynb #4e4ea884
+# %% ../nbs/api/1_method/08_workflow.ipynb #f7ac20c2
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Frozen, Displayed):
     """The result of `fit`.
@@ -122,7 +124,9 @@ class Fit(Frozen, Displayed):
         model = self.posterior._model
         if model.data.groups is not None:
             raise ValueError("With groups= there is no plain count of parameters. Compare by elppd, or by ArviZ's loo.")
-        return pd.Series(criteria_of(model, model.data[model.informative], self.em.mixture)).drop("groups")
+        return pd.Series(
+            criteria_of(model, model.data[model.informative], self.em.mixture).reported(model.k, model.size)
+        )
 
     def boundaries(self, *, level: float = 0.95) -> pd.DataFrame:
         """For one column, the values at which the most probable component changes, from low to high.
@@ -234,7 +238,7 @@ def load(path: str | os.PathLike[str]) -> Fit:
 
     return Fit(*read(path))
 
-# %% ../nbs/api/1_method/08_workflow.ipynb #b7e548e3
+# %% ../nbs/api/1_method/08_workflow.ipynb #d7035cb1
 @takes_a_model
 def fit(
     y: Table,
@@ -243,7 +247,8 @@ def fit(
     anchors: AnchorsLike | str | None = None,
     anchoring: str = "model",
     per_component: int | Iterable[int] = 1,
-    criterion: str = "groups",
+    criterion: str = "clusters",
+    k_prior: KPrior = None,
     starts: int = 50,
     chains: int = 4,
     draws: int | None = None,
@@ -270,7 +275,7 @@ def fit(
         Integers are positions; strings, dates and a pandas Index are labels of the index of y.
     anchoring : "model" ties each anchor to its component, as the paper does. With "labels" the anchors only name the
         components, so that choosing them from the data cannot distort the mixture; for k up to 16.
-    criterion : for choosing k, the family or the covariance, as in `select_k`; the choice does not use your anchors
+    criterion, k_prior : for choosing k, the family or the covariance, as in `select_k`; your anchors are not used
     per_component, starts : as in `anchored_em`, but the optimum with the most posterior mass wins, not the highest
     prior : None for `default_prior`
     {the family, and the options of each part}
@@ -307,7 +312,9 @@ def fit(
     if k is None and (isinstance(rule, Anchors) or len(data.class_names) > 1):
         k = rule.k if isinstance(rule, Anchors) else len(data.class_names)
     settings = Settings(chains, burn, thin, permute, keep_allocations, recorded_seed(seed), moves, anchoring)
-    one_of("criterion", criterion, CRITERIA)
+    chances = prior_of_k(k_prior, None, one_of("criterion", criterion, CRITERIA))
+    if chances and k is not None:
+        raise ValueError("k_prior is for choosing k, but k, anchors or classes have fixed it. Leave k_prior out.")
     effort = THOROUGH._replace(starts=checked_effort(starts).starts)
     cap = None if max_sweeps is None else whole("max_sweeps", max_sweeps)
     models = candidates(data, 1 if k is None else k, options)
@@ -317,7 +324,9 @@ def fit(
     with Runner(progress, workers, executor) as runner:
         if k is None or len(models) > 1:
             ks = None if k is None else [model.k]
-            selection, model = select(models, options.get("prior"), ks, criterion, effort, settings.seed, runner)
+            selection, model = select(
+                models, options.get("prior"), ks, criterion, effort, settings.seed, runner, chances
+            )
             settings.check(model, draws or FEWEST_KEPT)
             if progress is True:
                 print("anchormix:", *selection._verdict(), "See .selection.")

@@ -237,7 +237,7 @@ def test_the_check_still_sees_a_skewed_group(kind):
             lambda: am.fit(am.Intervals(LOW, LOW + 1), 2, prior=am.Jeffreys(), per_component=2),
             "improper with intervals",
         ),
-        (lambda: am.log_evidence(Y, [[0], [39]], errors=ERRORS), "does not cover"),
+        (lambda: am.log_evidence(Y, [[0], [39]], errors=ERRORS, method="exact"), "does not cover"),
         (lambda: am.relabel(am.sample(Y, [[], []], classes=LOW > 1, draws=5)), "classes="),
         (
             lambda: am.fit(GAPS, 2, family="student", missing="model", counts=300 + COUNTS),

@@ -9,6 +9,7 @@ from scipy import stats as distributions
 
 from anchormix._data.inputs import Data
 from anchormix._models.hooks import update_weights
+from anchormix._models.integrals import log_integral
 from anchormix._models.options import Structure
 from anchormix._models.weights.dirichlet import Concentration, Dirichlet
 
@@ -32,7 +33,7 @@ def test_the_mode_and_the_draws_are_the_dirichlets():
 
 def test_the_density_and_the_allocations_prior_match_scipy():
     weights = Dirichlet(Data.of(np.zeros((1, 1))), 3, 2.5, Structure())
-    point = np.array([0.2, 0.3, 0.5])
-    assert weights.log_density(np.log(point)) == pytest.approx(distributions.dirichlet([2.5] * 3).logpdf(point))
+    point, integral = np.array([0.2, 0.3, 0.5]), log_integral(weights.kernel(), 3, np.random.default_rng(0)).value
+    assert 1.5 * np.log(point).sum() - integral == pytest.approx(distributions.dirichlet([2.5] * 3).logpdf(point))
     of_counts = distributions.dirichlet_multinomial([2.5] * 3, 10).logpmf([0, 3, 7])
     assert weights.log_allocation_prior([0, 3, 7]) == pytest.approx(of_counts - math.log(math.comb(10, 3)))

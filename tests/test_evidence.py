@@ -30,7 +30,7 @@ def test_the_stated_error_is_the_real_one():
 
 @pytest.mark.parametrize(
     "options, message",
-    [({"prior": am.Jeffreys()}, "improper"), ({"family": "student"}, "covers"), ({"method": "exact"}, "conjugate")],
+    [({"prior": am.Jeffreys()}, "improper"), ({"method": "exact"}, "conjugate")],
 )
 def test_what_cannot_be_done_is_explained(options, message):
     with pytest.raises(ValueError, match=message):

@@ -5,15 +5,7 @@ import pytest
 from scipy import stats
 
 import anchormix as am
-from anchormix._assessment.scores import clusters
 from anchormix._models.model import build_model
-
-
-@pytest.mark.parametrize("gap, count", [(0, 1), (1.99, 1), (2.3, 2), (1e6, 2)])
-def test_equal_components_part_at_two_sds(gap, count):
-    covariance = np.array([[4, 1.9], [1.9, 1]])
-    mixture = am.Mixture([0.5, 0.5], [[0, 0], np.linalg.cholesky(covariance) @ [0, gap]], [covariance] * 2)
-    assert len(set(clusters(mixture))) == count
 
 
 def test_a_pooled_correlation_costs_what_its_evidence_says():

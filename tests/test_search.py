@@ -31,6 +31,13 @@ def test_large_data_end_at_the_mode_of_all_rows():
     np.testing.assert_allclose(means, [y[labels == 0].mean(), y[labels == 1].mean()], atol=1e-4)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_cluster_too_rare_for_the_subsample_is_found(seed):
+    y = np.random.default_rng(seed).normal(np.repeat([0, 6, -12], [50_000, 50_000, 8]))
+    means = am.map_estimate(y, 3, starts=10, seed=seed).mixture.means[:, 0]
+    np.testing.assert_allclose(means, [-12, 0, 6], atol=4 / np.sqrt(8))
+
+
 def unshipped(name):
     if not os.environ.get("ANCHORMIX_DATA"):
         pytest.skip("ANCHORMIX_DATA does not point to the folder of unshipped data")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import anchormix as am
-from anchormix._assessment.scores import Selection as Selection
+from anchormix._assessment.comparison import Selection as Selection
 from anchormix.selection import elppd, select_k
 
 

@@ -5,16 +5,17 @@
 # %% auto #0
 __all__ = ['obstacle_to_enumeration', 'allocation_terms', 'exact_evidence']
 
-# %% ../../nbs/api/2_assessment/09_exact_sums.ipynb #e128e56f
+# %% ../../nbs/api/2_assessment/09_exact_sums.ipynb #3dbf4b70
 from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .bridge_densities import log_wishart_constant
-from .._data.checks import Floats
+from .._data.checks import Floats, listing
+from .._data.inputs import ROW_FIELDS
 from .._models.families.gaussian import Gaussian
 from .._models.families.mixture_base import log_sum_exp
+from .._models.integrals import log_wishart_constant
 from .._models.model import Model
 from .._models.weights.dirichlet import Dirichlet
 from ..anchors import Anchors
@@ -42,7 +43,7 @@ def _subset_marginals(model: Model, always: Floats, free: Floats) -> Floats:
         logs += family.p / 2 * (np.log(prior.kappa / (prior.kappa + n)) - n * np.log(2 * np.pi))
     return logs - n * np.log(family.scale).sum()
 
-# %% ../../nbs/api/2_assessment/09_exact_sums.ipynb #ca2c07e3
+# %% ../../nbs/api/2_assessment/09_exact_sums.ipynb #20b52350
 _MOST_TERMS = 5_000_000
 
 
@@ -50,6 +51,10 @@ def obstacle_to_enumeration(model: Model, free: int, choices: int) -> str | None
     """Why enumeration is not possible, if it is not."""
     family = model.family
     complete_gaussian = (family.structure.family, family.structure.missing) == ("gaussian", "raise")
+    if any(getattr(model.data, name) is not None for name in ROW_FIELDS):
+        return "Enumeration does not cover counts=, classes=, Intervals, errors= or groups=."
+    if not isinstance(model.parts.weights, Dirichlet):
+        return f"Enumeration does not cover {listing(model.parts.weights.options)}."
     if not (complete_gaussian and cast(Gaussian, family).prior._is_conjugate(family.structure)):
         return "Enumeration needs complete data and a conjugate prior: KnownVariance, or a fixed-scale NormalWishart."
     if free > 64 or max(choices**free, 2**free * (family.p + 1) ** 2) > _MOST_TERMS:

@@ -85,7 +85,7 @@ def number_or_columns(name: str, value: ArrayLike, *, above_zero: bool = True) -
         raise ValueError(f"{name} must be a number or one number a column, not an array of shape {array.shape}.")
     return array if array.ndim else float(array)
 
-# %% ../../nbs/api/1_method/03_priors.ipynb #a745f571
+# %% ../../nbs/api/1_method/03_priors.ipynb #030f60cb
 class GaussianPrior(Prior):
     _diagonal: ClassVar[bool] = False
     _known_variance: ClassVar[bool] = False
@@ -104,6 +104,14 @@ class GaussianPrior(Prior):
     def _pooling(self, structure: Structure, p: int) -> tuple[float, float]:
         """How many entries of a covariance are pulled towards the others', and with the weight of how many rows."""
         return 0, 1
+
+    def _hyper_limits(self, p: int) -> tuple[Floats, int]:
+        """The lower limits of `_hyperparameters`, and how many of the last are the same in every component."""
+        return np.empty(0), 0
+
+    def _log_prior_rest(self, kept: Floats) -> Floats:
+        """What the hook's log prior lacks in a stack of them, (draws, k, columns)."""
+        return np.zeros(len(kept))
 
     def _hyperparameters(self, factors: Floats, covariances: Floats) -> Floats:
         """Starting values of what a chain must keep for it, as further columns for each component."""

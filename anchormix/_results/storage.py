@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FORMAT', 'write', 'read']
 
-# %% ../../nbs/api/5_data/2_out/04_storage.ipynb #24336f83
+# %% ../../nbs/api/5_data/2_out/04_storage.ipynb #42345001
 import json
 import os
 import uuid
@@ -15,7 +15,7 @@ from typing import Any
 
 import xarray as xr
 
-from .._assessment.scores import Selection
+from .._assessment.comparison import Selection
 from .._engine.em.optima import EMResult, Optimum
 from .._models.model import Model
 from .stored_run import Undefined, restore_run

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SIZE_SHAPES', 'SHAPES', 'RATES', 'SPARE', 'AdaptiveWishart', 'scale_at', 'Adaptive', 'draw_scale', 'draw_level']
 
-# %% ../../../nbs/api/3_models/07_families/03_gaussian/06_adaptive_wishart.ipynb #8daa6b05
+# %% ../../../nbs/api/3_models/07_families/03_gaussian/06_adaptive_wishart.ipynb #5db960a1
 import math
 from dataclasses import KW_ONLY, dataclass
 from typing import NamedTuple
@@ -22,10 +22,11 @@ from .interweaving import Whitened, log_likelihood_of_dof, move_common, whiten
 from .mixture_base import log_gamma
 from .normal_gamma import conditionals
 from ..hooks import COUNT, clear, log_prior, update
+from ..integrals import Estimate, log_integral, log_mean, log_normal, log_wishart_constant, wishart
 from ..options import Structure
 from ..priors import GaussianPrior, floor_of, number_or_columns, one_matrix, written
 
-# %% ../../../nbs/api/3_models/07_families/03_gaussian/06_adaptive_wishart.ipynb #471a82f0
+# %% ../../../nbs/api/3_models/07_families/03_gaussian/06_adaptive_wishart.ipynb #536b44b9
 @dataclass(frozen=True, eq=False, repr=False)
 class AdaptiveWishart(GaussianPrior):
     """For full covariances: it learns how alike they are, in shape and in size, and pools them that much.
@@ -74,6 +75,16 @@ class AdaptiveWishart(GaussianPrior):
 
     def _pooling(self, structure: Structure, p: int) -> tuple[float, float]:
         return p * (p - 1) / 2, self.dof  # Its sds are hardly pooled.
+
+    def _hyper_limits(self, p: int) -> tuple[Floats, int]:
+        return np.r_[np.full(p, -np.inf), p + 1], 1
+
+    def _log_prior_rest(self, kept: Floats) -> Floats:
+        """The terms that involve the degrees of freedom alone."""
+        k, p, dof = kept.shape[1], kept.shape[2] - 1, kept[:, 0, -1].clip(None, 1e12)
+        constants = log_wishart_constant(p + 1 + k * dof, np.eye(p))
+        constants -= k * (log_wishart_constant(dof, np.eye(p)) - dof * p / 2 * np.log(dof))
+        return constants + log_normal(np.log((dof - p - 1) / (self.dof - p - 1)), 1) - np.log(dof - p - 1)
 
     def _hyperparameters(self, factors: Floats, covariances: Floats) -> Floats:
         """Each scale at its component's own sd, and then the degrees of freedom."""
@@ -178,6 +189,25 @@ def _log_prior(prior: Adaptive, theta: Floats, exact: bool) -> float:
             if exact:  # From that measure to the entries of U.
                 value += (c - p) * math.log(theta[j, factor_at(p, c, c)])
     return value
+
+# %% ../../../nbs/api/3_models/07_families/03_gaussian/06_adaptive_wishart.ipynb #2bd26401
+def _log_floor_factors(prior: Adaptive, k: int, rng: np.random.Generator) -> Floats:
+    p, count = len(prior.mean), 200
+    dof = p + 1 + (prior.dof - p - 1) * rng.lognormal(size=(count, 1))
+    common = wishart(p + 1, np.tile(prior.common_rate, (count, 1, 1, 1)), rng)
+    diagonals = np.einsum("tjcc->ctj", wishart(dof, (dof[..., None, None] * common).repeat(k, axis=1), rng))
+    a = np.repeat(SIZE_SHAPES, 50)
+    sums = prior.floor[:, None, None] / 2 * diagonals @ (a / rng.standard_gamma(a, (p, k, len(a))))
+    return np.log(np.mean((1 + sums / prior.level_rate[:, None, None]) ** -0.5, axis=-1)).sum(axis=0)
+
+
+@log_integral.register
+def _log_integral(prior: Adaptive, k: int, rng: np.random.Generator) -> Estimate:
+    p = len(prior.mean)
+    value = k / 2 * np.log(2 * np.pi / prior.kappa).sum() + log_wishart_constant(p + 1, prior.common_rate)
+    value -= np.log(4.0**k / len(SIZE_SHAPES) * np.sqrt(prior.level_rate / np.pi)).sum()
+    batches = [log_mean(_log_floor_factors(prior, k, rng)).value for _ in range(40)]
+    return log_mean(np.array(batches)).plus(value)
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/06_adaptive_wishart.ipynb #6a17d2db
 @kernel

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FAMILIES', 'FAMILIES_BY_UNIT', 'PRIORS', 'MOST_COPIES_WITH_GAPS', 'per_column', 'ordered', 'Required', 'Family']
 
-# %% ../../../nbs/api/3_models/07_families/02_family.ipynb #1b99ffa0
+# %% ../../../nbs/api/3_models/07_families/02_family.ipynb #8fea026e
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -21,6 +21,7 @@ from ..._data.profiles import Profile, profile, warn_of_collinearity, warn_of_ou
 from ..._data.ties import warn_of_ties
 from .mixture_base import MixtureBase, Parameters
 from ..hooks import KernelPrior, Likelihood
+from ..integrals import Integrable
 from ..options import Part, Structure
 from ..priors import Comparable, Prior
 
@@ -53,8 +54,8 @@ def ordered(members: list[int], locations: Floats, widths: Floats, counts: Float
     parts = np.split(ranked[:, column], 1 + np.flatnonzero(clearness[:, column] >= needed))
     return [j for part in parts for j in ordered(part.tolist(), locations, widths, counts)]
 
-# %% ../../../nbs/api/3_models/07_families/02_family.ipynb #dcd0ca2d
-class Required(Part, ABC):
+# %% ../../../nbs/api/3_models/07_families/02_family.ipynb #889c94d4
+class Required(Integrable, ABC):
     """The part of a family that its author writes."""
 
     kind: ClassVar[type[MixtureBase]]
@@ -150,7 +151,7 @@ def _could_be_t(data: Data, prior: Prior, structure: Structure) -> bool:
         return False
     return data.bounds is not None or not np.isnan(data.values[data.copies > MOST_COPIES_WITH_GAPS]).any()
 
-# %% ../../../nbs/api/3_models/07_families/02_family.ipynb #163716a9
+# %% ../../../nbs/api/3_models/07_families/02_family.ipynb #22e51be9
 class Family(Required, _Advising):
     def __init__(self, data: Data, k: int, prior: Prior | None, structure: Structure) -> None:
         self.n, self.k, self.p = data.size, k, len(data.y)
@@ -213,17 +214,13 @@ class Family(Required, _Advising):
         """The labels along the axes of the draws that are the family's own."""
         return {}
 
-    def shared_columns(self) -> range:
-        """Those of the family's own columns that are the same in every component."""
-        return range(0)
-
-    def equal_columns(self) -> range:
-        """Those that hold one value between them in each component."""
-        return range(0)
-
     def charge(self, counts: Floats) -> float:
         """The price of the parameters, on BIC's scale, for components with these numbers of rows."""
         return self.free_parameters * math.log(counts.sum())
+
+    def fully_pooled(self) -> Structure | None:
+        """The structure that this one becomes if its prior learns that the components are alike."""
+        return None
 
     def log_volume(self, theta: Floats, counts: Floats) -> Floats:
         """The log of the room that the components have at a mode. By default each parameter's goes as 1 / √rows."""

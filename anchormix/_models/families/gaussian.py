@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['range_prior', 'spherical_prior', 'adaptive_prior', 'shared_prior', 'Gaussian']
 
-# %% ../../../nbs/api/3_models/07_families/03_gaussian/08_gaussian.ipynb #f483796f
+# %% ../../../nbs/api/3_models/07_families/03_gaussian/08_gaussian.ipynb #d23b3606
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,7 +13,7 @@ from typing import ClassVar, cast
 
 import numpy as np
 
-from ..._data.checks import DataWarning, Floats, listing, warn
+from ..._data.checks import DataWarning, Floats, Integers, listing, warn
 from ..._data.inputs import Data
 from ..._data.profiles import Profile, without_swamped
 from . import normal_wishart as normal_wishart  # Registers its `conditionals`.
@@ -27,7 +27,7 @@ from ..hooks import KernelPrior, Likelihood
 from ..observations.censored import Censored, Fillings
 from ..observations.missing import Incomplete
 from ..observations.noisy import Noisy, NoisyColumn
-from ..options import Option
+from ..options import Option, Structure
 from anchormix._models.priors import (
     Gamma,
     GaussianPrior,
@@ -90,7 +90,7 @@ def shared_prior(columns: Profile, n: int, k: int) -> NormalWishart:
     scale = Wishart(p, np.diag(columns.spread**2) * (p + 2) / p, floor=np.diag(_floor(columns, n)))
     return NormalWishart(columns.center, kappa, p + 2, scale)
 
-# %% ../../../nbs/api/3_models/07_families/03_gaussian/08_gaussian.ipynb #ff6f5d64
+# %% ../../../nbs/api/3_models/07_families/03_gaussian/08_gaussian.ipynb #fe454666
 _PRIORS = IndependentNormalGamma, NormalWishart, AdaptiveWishart, KnownVariance, Jeffreys
 
 
@@ -149,10 +149,37 @@ class Gaussian(Family, name="gaussian"):
         return np.concatenate([np.full(self.p, -np.inf), factor.ravel(), np.full_like(kept, np.nan)])
 
     def shared_columns(self) -> range:
-        return range(self.p, self.p + self.p**2) if self.structure.shared else range(0)
+        end = self._kept.stop
+        return range(self.p if self.structure.shared else end - self.prior._hyper_limits(self.p)[1], end)
 
     def equal_columns(self) -> range:
         return range(self.p, self.p + self.p**2, self.p + 1) if self.structure.spherical else range(0)
+
+    @property
+    def _kept(self) -> slice:
+        """The columns of the prior's hyperparameters."""
+        start = self.p + self.p**2
+        return slice(start, start + len(self.prior._hyper_limits(self.p)[0]))
+
+    def random_limits(self) -> Floats:
+        limits = self.lower_limits()
+        limits[self._kept] = self.prior._hyper_limits(self.p)[0]
+        return limits
+
+    def _below_diagonal(self) -> tuple[Integers, Integers]:
+        """The columns of those entries of U, and of the diagonal entries above them, which set their scale."""
+        rows, columns = np.tril_indices(0 if self.prior._diagonal else self.p, -1)
+        return self.p + self.p * rows + columns, self.p + (self.p + 1) * columns
+
+    def to_coordinates(self, own: Floats, rng: np.random.Generator) -> None:
+        entries, diagonal = self._below_diagonal()
+        own[..., entries] /= own[..., diagonal]
+
+    def from_coordinates(self, own: Floats) -> Floats:
+        entries, diagonal = self._below_diagonal()
+        own[..., entries] *= own[..., diagonal]
+        distinct = own[:, :1] if self.structure.shared else own
+        return np.log(distinct[..., diagonal]).sum(axis=(1, 2)) + self.prior._log_prior_rest(own[..., self._kept])
 
     def log_volume(self, theta: Floats, counts: Floats) -> Floats:
         roots = theta[..., MEAN + self.p + (self.p + 1) * np.arange(self.p)]
@@ -173,6 +200,11 @@ class Gaussian(Family, name="gaussian"):
         others = np.sort(counts)[:-1] / pull
         savings = math.log(counts.sum()) - np.log1p(others) - others / (1 + others)
         return super().charge(counts) - entries * np.maximum(savings, 0).sum()
+
+    def fully_pooled(self) -> Structure | None:
+        if not isinstance(self.prior, AdaptiveWishart):
+            return None
+        return Structure(self.structure.family, **self.structure.given, covariance="shared")
 
     def _flatten(self, means: Floats, covariances: Floats) -> Floats:
         covariances = covariances * np.eye(self.p) if self.prior._diagonal else covariances

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['t_log_constant', 'Heavy', 'Tails', 'HeavyIncomplete', 'HeavyCensored']
 
-# %% ../../../nbs/api/3_models/07_families/04_student/02_heavy_tails.ipynb #e8cf5cb9
+# %% ../../../nbs/api/3_models/07_families/04_student/02_heavy_tails.ipynb #dc5fb2cf
 import math
 from typing import NamedTuple
 
@@ -42,6 +42,7 @@ from anchormix._models.hooks import (
     update,
     wraps_a_likelihood,
 )
+from ..integrals import Estimate, log_integral
 from ..observations.censored import Fillings, add_filled, standardised
 from ..observations.missing import Incomplete, fill_members, fill_with_means
 from ..observations.truncated_draws import place_nodes
@@ -200,7 +201,7 @@ def _dof_given_weights(dof: float, count: float, log_less_linear: float, rng: np
             dof, before = new, value
     return dof
 
-# %% ../../../nbs/api/3_models/07_families/04_student/02_heavy_tails.ipynb #612e24ed
+# %% ../../../nbs/api/3_models/07_families/04_student/02_heavy_tails.ipynb #75e4299b
 @implements(update, Tails)
 def _update(prior: Tails, stats: Floats, theta: Floats, rng: Stream) -> None:
     half = _half(prior.p)
@@ -238,6 +239,12 @@ def _log_prior(prior: Tails, theta: Floats, exact: bool) -> float:
     for j in range(0 if prior.fixed > 0 else len(theta)):
         value += _log_dof_prior(theta[j, prior.dof_at])
     return value
+
+
+@log_integral.register
+def _log_integral(prior: Tails, k: int, rng: np.random.Generator) -> Estimate | None:
+    gaussian = log_integral(prior.gaussian, k, rng)
+    return gaussian and gaussian.plus(0 if prior.fixed else k * (math.log(100) - 0.1))
 
 # %% ../../../nbs/api/3_models/07_families/04_student/02_heavy_tails.ipynb #d7c1cc13
 @wraps_a_likelihood

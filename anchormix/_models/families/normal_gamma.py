@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['conditionals', 'NormalGamma']
 
-# %% ../../../nbs/api/3_models/07_families/03_gaussian/04_normal_gamma.ipynb #c9c6f489
+# %% ../../../nbs/api/3_models/07_families/03_gaussian/04_normal_gamma.ipynb #c6d983ad
 import math
 from functools import singledispatch
 from typing import Any, NamedTuple
@@ -17,8 +17,15 @@ from ..._compiling.conditionals import Stream, normal
 from ..._data.checks import Floats
 from .base import Family, per_column
 from .gaussian_likelihood import MEAN, ROW_WEIGHT, SUM, factor_at, scatter_at
-from .precisions import Precisions, current_pull, log_precision_prior, next_precision
+from anchormix._models.families.precisions import (
+    Precisions,
+    current_pull,
+    log_precision_integral,
+    log_precision_prior,
+    next_precision,
+)
 from ..hooks import COUNT, log_prior, update
+from ..integrals import Estimate, log_integral
 from ..priors import GaussianPrior, IndependentNormalGamma, KnownVariance
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/04_normal_gamma.ipynb #7de23e0f
@@ -66,7 +73,7 @@ def _of_known_variances(prior: KnownVariance, family: Family) -> NormalGamma:
     kappa = family.scale**2 / per_column("mean_variance", prior.mean_variance, family.p)
     return _normal_gamma(family, prior.mean, kappa, precisions, known=True)
 
-# %% ../../../nbs/api/3_models/07_families/03_gaussian/04_normal_gamma.ipynb #3d73cfc7
+# %% ../../../nbs/api/3_models/07_families/03_gaussian/04_normal_gamma.ipynb #8eafc8c0
 @spliced
 def _move_mean(prior: NormalGamma, stats: Floats, theta: Floats, j: int, c: int, rate: float, rng: Stream) -> float:
     """Returns the sum of squares about the new mean."""
@@ -107,3 +114,10 @@ def _log_prior(prior: NormalGamma, theta: Floats, exact: bool) -> float:
             deviation = theta[j, MEAN + c] - prior.mean[c]
             value -= 0.5 * prior.kappa[c] * deviation * deviation
     return value
+
+
+@log_integral.register
+def _log_integral(prior: NormalGamma, k: int, rng: np.random.Generator) -> Estimate:
+    columns = range(0 if prior.known else len(prior.mean) // prior.span)
+    means = k / 2 * np.log(2 * np.pi / prior.kappa).sum()
+    return Estimate(means + sum(log_precision_integral(prior.precisions, c, k) for c in columns))

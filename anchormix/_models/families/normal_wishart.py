@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Conjugate']
 
-# %% ../../../nbs/api/3_models/07_families/03_gaussian/05_normal_wishart.ipynb #24b4fe63
+# %% ../../../nbs/api/3_models/07_families/03_gaussian/05_normal_wishart.ipynb #8a144083
 import math
 from typing import NamedTuple, cast
 
@@ -19,6 +19,7 @@ from .gaussian_likelihood import MEAN, ROW_WEIGHT, SUM, factor_at, scatter_at
 from .mixture_base import log_gamma
 from .normal_gamma import conditionals
 from ..hooks import COUNT, copy, log_prior, update
+from ..integrals import Estimate, log_det, log_integral, log_mean, log_wishart_constant, wishart
 from ..priors import Jeffreys, NormalWishart
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/05_normal_wishart.ipynb #b013cab7
@@ -134,7 +135,7 @@ def _update(prior: Conjugate, stats: Floats, theta: Floats, rng: Stream) -> None
                 for c in range(p):
                     theta[j, factor_at(p, r, c)] = factor[r, c]
 
-# %% ../../../nbs/api/3_models/07_families/03_gaussian/05_normal_wishart.ipynb #911a80b7
+# %% ../../../nbs/api/3_models/07_families/03_gaussian/05_normal_wishart.ipynb #1faa69e1
 @implements(log_prior, Conjugate)
 def _log_prior(prior: Conjugate, theta: Floats, exact: bool) -> float:
     p, value, matrix = len(prior.mean), 0.0, prior.work[1]
@@ -155,3 +156,19 @@ def _log_prior(prior: Conjugate, theta: Floats, exact: bool) -> float:
         for r in range(p):
             value -= (prior.hyper_dof if exact else prior.hyper_power) * math.log(matrix[r, r])
     return value
+
+
+@log_integral.register
+def _log_integral(prior: Conjugate, k: int, rng: np.random.Generator) -> Estimate:
+    """A floor under a learned scale multiplies it by a mean over that scale's prior."""
+    p, count = len(prior.mean), k // prior.sharing
+    value = k * p / 2 * math.log(2 * math.pi / prior.kappa) - count * p * math.log(2)
+    if prior.hyper_dof == 0:
+        return Estimate(value + count * float(log_wishart_constant(prior.dof, prior.offset)))
+    dof = prior.hyper_dof - count * prior.dof
+    value += float(log_wishart_constant(dof, prior.hyper_offset) - log_wishart_constant(prior.hyper_dof, np.eye(p)))
+    value += count * float(log_wishart_constant(prior.dof, np.eye(p)))
+    if not prior.offset.any():
+        return Estimate(value)
+    scales = wishart(dof, np.tile(prior.hyper_offset, (min(40_000, 4 * 10**6 // p**2), 1, 1)), rng)
+    return log_mean(count * prior.dof / 2 * (log_det(scales) - log_det(scales + prior.offset))).plus(value)

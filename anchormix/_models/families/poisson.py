@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['LOG_RATE', 'TOTAL', 'PoissonMixture', 'PoissonGamma', 'Counts', 'Rates', 'Poisson']
 
-# %% ../../../nbs/api/3_models/07_families/06_poisson.ipynb #1755eb38
+# %% ../../../nbs/api/3_models/07_families/06_poisson.ipynb #8cafaecc
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -36,6 +36,7 @@ from anchormix._models.hooks import (
     row_sum,
     update,
 )
+from ..integrals import Estimate, log_integral
 from ..priors import Prior, number_or_columns, written
 
 # %% ../../../nbs/api/3_models/07_families/06_poisson.ipynb #8ad241a1
@@ -166,7 +167,7 @@ def _gradient(likelihood: Counts, stats: Floats, theta: Floats, slopes: Floats) 
         for c in range(likelihood.p):
             slopes[j, LOG_RATE + c] = stats[j, TOTAL + c] - stats[j, COUNT] * math.exp(theta[j, LOG_RATE + c])
 
-# %% ../../../nbs/api/3_models/07_families/06_poisson.ipynb #79d731a1
+# %% ../../../nbs/api/3_models/07_families/06_poisson.ipynb #3c2b96ab
 @implements(update, Rates)
 def _update(prior: Rates, stats: Floats, theta: Floats, rng: Stream) -> None:
     for j in range(len(theta)):
@@ -182,6 +183,11 @@ def _log_prior(prior: Rates, theta: Floats, exact: bool) -> float:
         for c in range(len(prior.rate)):
             value += power * theta[j, LOG_RATE + c] - prior.rate[c] * math.exp(theta[j, LOG_RATE + c])
     return value
+
+
+@log_integral.register
+def _log_integral(prior: Rates, k: int, rng: np.random.Generator) -> Estimate:
+    return Estimate(k * float(np.sum(math.lgamma(prior.shape) - prior.shape * np.log(prior.rate))))
 
 # %% ../../../nbs/api/3_models/07_families/06_poisson.ipynb #6e92791d
 class Poisson(Family, name="poisson"):

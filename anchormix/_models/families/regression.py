@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['COEFFICIENT', 'RegressionMixture', 'RegressionNormalGamma', 'Lines', 'Coefficients', 'Regression']
 
-# %% ../../../nbs/api/3_models/07_families/05_regression.ipynb #d2b8cf4d
+# %% ../../../nbs/api/3_models/07_families/05_regression.ipynb #ede5884b
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
@@ -35,6 +35,7 @@ from anchormix._models.families.precisions import (
     Precisions,
     current_pull,
     default_rate,
+    log_precision_integral,
     log_precision_prior,
     next_precision,
 )
@@ -51,6 +52,7 @@ from anchormix._models.hooks import (
     refresh,
     update,
 )
+from ..integrals import Estimate, log_det, log_integral
 from ..priors import Gamma, IndependentNormalGamma, Prior, normal_gamma_laws, number_or_columns, written
 
 # %% ../../../nbs/api/3_models/07_families/05_regression.ipynb #32e023db
@@ -229,7 +231,7 @@ def _update(prior: Coefficients, stats: Floats, theta: Floats, rng: Stream) -> N
         precision = next_precision(pull, stats[j, COUNT], max(squares, 0.0), rng)
         theta[j, _root_at(terms)] = math.sqrt(precision)
 
-# %% ../../../nbs/api/3_models/07_families/05_regression.ipynb #82376df6
+# %% ../../../nbs/api/3_models/07_families/05_regression.ipynb #2c16f899
 @implements(log_prior, Coefficients)
 def _log_prior(prior: Coefficients, theta: Floats, exact: bool) -> float:
     terms = len(prior.mean)
@@ -250,6 +252,11 @@ def _gradient(likelihood: Lines, stats: Floats, theta: Floats, slopes: Floats) -
         for r in range(terms):
             slopes[j, COEFFICIENT + r] = root * root * _residual_product(stats, j, terms, r)
         slopes[j, _root_at(terms)] = stats[j, COUNT] / root - root * stats[j, scatter_at(terms, 0, 0)]
+
+
+@log_integral.register
+def _log_integral(prior: Coefficients, k: int, rng: np.random.Generator) -> Estimate:
+    return Estimate(log_precision_integral(prior.noise, 0, k) - k / 2 * float(log_det(prior.precision / (2 * np.pi))))
 
 # %% ../../../nbs/api/3_models/07_families/05_regression.ipynb #e6fc88ee
 def _least_squares(used: Floats, rows: Floats) -> tuple[Floats, Floats]:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['UnitMeans']
 
-# %% ../../../nbs/api/3_models/07_families/07_unit_means/01_unit_means.ipynb #78df4f0c
+# %% ../../../nbs/api/3_models/07_families/07_unit_means/01_unit_means.ipynb #320ef052
 from typing import Any
 
 import numpy as np
@@ -21,11 +21,12 @@ from .mixture_base import Parameters
 from .offsets import Layout, Offsets
 from .relocation import Relocating
 from ..hooks import LOCATION, PRIOR, KernelPrior, log_prior, update
+from ..integrals import log_normal
 from ..observations.base import observations_of
 from ..options import Option, Structure
 from ..priors import Prior, number_or_columns
 
-# %% ../../../nbs/api/3_models/07_families/07_unit_means/01_unit_means.ipynb #1b3cf94d
+# %% ../../../nbs/api/3_models/07_families/07_unit_means/01_unit_means.ipynb #9e29a0c1
 class UnitMeans(Gaussian, name="gaussian", by_unit=True):
     options = Gaussian.options | {
         "group_spread": Option(None, "with groups, each column's prior sd of means between units; by default sd / 2k")
@@ -86,6 +87,31 @@ class UnitMeans(Gaussian, name="gaussian", by_unit=True):
             "group_means": found["means"][..., None, :] + rest[..., 1:, :],
             "mean_spreads": rest[..., 0, :].copy(),
         }
+
+    def random_limits(self) -> Floats:
+        gaussian = super().random_limits()[: self.layout.first - LOCATION]
+        return np.r_[gaussian, np.zeros(self.p), np.full(self.p * self.layout.units, -np.inf)]
+
+    def _offsets_and_spreads(self, own: Floats) -> tuple[Floats, Floats, Floats]:
+        """Each offset, with its prior sd and roughly its posterior sd, as (draws, k, units × p)."""
+        first, units = self.layout.first - LOCATION, self.layout.units
+        spreads = own[..., first : first + self.p]
+        roots = own[..., self.p + (self.p + 1) * np.arange(self.p)]
+        sds = (spreads**-2 + roots**2 * self.n / (units * self.k)) ** -0.5
+        return own[..., first + self.p :], np.tile(spreads, units), np.tile(sds, units)
+
+    def to_coordinates(self, own: Floats, rng: np.random.Generator) -> None:
+        super().to_coordinates(own, rng)
+        offsets, _, sds = self._offsets_and_spreads(own)
+        offsets /= sds
+
+    def from_coordinates(self, own: Floats) -> Floats:
+        offsets, spreads, sds = self._offsets_and_spreads(own)
+        offsets *= sds
+        scales = self.spread_scales
+        half_t = np.log(4 / (np.pi * np.sqrt(3) * scales)) - 2 * np.log1p((spreads[..., : self.p] / scales) ** 2 / 3)
+        value = half_t.sum(axis=(1, 2)) + (log_normal(offsets, spreads**-2) + np.log(sds)).sum(axis=(1, 2))
+        return value + super().from_coordinates(own)
 
     def own_quantities(self, draws: Parameters) -> Parameters:
         return {f"spread[mean[{name}]]": draws["mean_spreads"][..., c] for c, name in enumerate(self.columns[0].names)}

@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['KINDS_OF_WEIGHTS', 'Weights']
 
-# %% ../../../nbs/api/3_models/06_weights/01_weights.ipynb #37d891cf
+# %% ../../../nbs/api/3_models/06_weights/01_weights.ipynb #abb2b5f7
+import math
 from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import Any
@@ -18,19 +19,21 @@ from ..._compiling.conditionals import TINY
 from ..._compiling.lanes import LANES, load, store
 from ..._data.checks import Floats
 from ..._data.inputs import Data
-from ..families.mixture_base import Parameters, log_gamma
+from ..families.mixture_base import Parameters, log_gamma, log_sum_exp
 from ..hooks import FREE, LOG_WEIGHT, KernelWeights, add_log_weights, count_rows, row_sum
-from ..options import Part, Structure
+from ..integrals import Integrable, log_normal
+from ..options import Structure
 
-# %% ../../../nbs/api/3_models/06_weights/01_weights.ipynb #3dd017d7
+# %% ../../../nbs/api/3_models/06_weights/01_weights.ipynb #cb7fad35
 KINDS_OF_WEIGHTS: "dict[str, type[Weights]]" = {}
 
 
-class Weights(Part, ABC):
+class Weights(Integrable, ABC):
     stats_width = 1  # Its columns of `stats`, with FREE.
 
     def __init__(self, data: Data, k: int, concentration: float, structure: Structure) -> None:
         self.k, self.concentration, self.structure = k, concentration, structure
+        self.size = data.size
 
     def __init_subclass__(cls, spelling: str | None = None) -> None:
         if spelling is not None:
@@ -76,6 +79,18 @@ class Weights(Part, ABC):
         """The log of the room that the weights have at a mode, up to a constant: here that of a Dirichlet."""
         powers = max(self.concentration - 1, 0) + counts
         return (log_gamma(self.concentration + counts) - powers * log_weights).sum(axis=-1)
+
+    def to_coordinates(self, own: Floats, rng: np.random.Generator) -> None:
+        """Adding noise to all the log weights frees them from their sum, and favours none as a reference."""
+        if not np.isnan(self.lower_limits()[LOG_WEIGHT]):
+            own[..., LOG_WEIGHT] += rng.standard_normal((len(own), 1)) / math.sqrt(self.size + self.k)
+
+    def from_coordinates(self, own: Floats) -> Floats:
+        if np.isnan(self.lower_limits()[LOG_WEIGHT]):
+            return np.zeros(len(own))
+        noise = log_sum_exp(own[..., LOG_WEIGHT])
+        own[..., LOG_WEIGHT] -= noise[:, None]
+        return log_normal(noise, self.size + self.k)
 
     def pooled(self) -> "Weights":
         """The weights that EM uses in its place, unless it `has_mode`."""

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['UNIT', 'ByUnit', 'unit_at', 'strength_at', 'UnitWeights']
 
-# %% ../../../nbs/api/3_models/06_weights/03_unit_weights.ipynb #c05ca8d2
+# %% ../../../nbs/api/3_models/06_weights/03_unit_weights.ipynb #80a79d55
 import math
 from typing import Any, NamedTuple
 
@@ -17,14 +17,16 @@ from ..._compiling.conditionals import TINY, gamma
 from ..._compiling.lanes import LANES, any_less, load, store, total
 from ..._data.checks import Floats
 from ..._data.inputs import Data
-from ..families.mixture_base import Parameters
+from ..families.mixture_base import Parameters, log_gamma, log_sum_exp
 from ..hooks import FREE, LOG_WEIGHT, add_log_weights, count_rows, normalise_weights, update_weights
+from ..integrals import log_normal
 from ..options import Option, Structure
 from .base import Weights
 from .dirichlet import plain_weights
 
-# %% ../../../nbs/api/3_models/06_weights/03_unit_weights.ipynb #8946bd85
+# %% ../../../nbs/api/3_models/06_weights/03_unit_weights.ipynb #b9975c8f
 UNIT = -1  # Of the table.
+_LEAST_LOG_WEIGHT = -340.0
 
 
 class ByUnit(NamedTuple):
@@ -126,7 +128,7 @@ def _move_strengths(weights: ByUnit, stats: Floats, theta: Floats, rng: np.rando
             terms[0, j] = terms[int(accepted), j]
             theta[j, at] -= 0.0 if accepted else step
 
-# %% ../../../nbs/api/3_models/06_weights/03_unit_weights.ipynb #a13f099d
+# %% ../../../nbs/api/3_models/06_weights/03_unit_weights.ipynb #8761e925
 @implements(update_weights, ByUnit)
 def _update(weights: ByUnit, stats: Floats, theta: Floats, rng: np.random.Generator) -> None:
     _move_strengths(weights, stats, theta, rng)
@@ -148,9 +150,9 @@ def _update(weights: ByUnit, stats: Floats, theta: Floats, rng: np.random.Genera
             summed += math.exp(theta[j, at] - top)
         top += math.log(summed)
         for j in range(len(theta)):
-            theta[j, at] = max(theta[j, at] - top, -340.0)
+            theta[j, at] = max(theta[j, at] - top, _LEAST_LOG_WEIGHT)
 
-# %% ../../../nbs/api/3_models/06_weights/03_unit_weights.ipynb #505285b7
+# %% ../../../nbs/api/3_models/06_weights/03_unit_weights.ipynb #e94065b9
 class UnitWeights(Weights, spelling="groups="):
     options = {"share_means": Option(False, "with groups, whether only the weights differ by unit; for any family")}
     own_dimensions = {"group_weights": ("group",), "weight_spreads": (), "weight_strengths": ()}
@@ -160,6 +162,7 @@ class UnitWeights(Weights, spelling="groups="):
         super().__init__(data, k, concentration, structure)
         self.units = len(data.group_labels)
         self.stats_width = self.units + 1
+        self._unit_sizes = np.bincount(np.asarray(data.groups), data.copies, self.units)
         self._pooled = plain_weights(concentration)(data, k, concentration, structure)
 
     @classmethod
@@ -195,6 +198,39 @@ class UnitWeights(Weights, spelling="groups="):
 
     def of_rows(self, draw: Parameters, data: Data) -> Floats:
         return draw["group_weights"][:, data.groups]
+
+    def random_limits(self) -> Floats:
+        return np.r_[np.full(self.units + 1, -np.inf), np.nan]
+
+    def shared_columns(self) -> range:
+        return range(1 if math.isinf(self.concentration) else 0)
+
+    def _typical(self, log_strengths: Floats) -> tuple[Floats, Floats, Floats]:
+        """Roughly the mean and sd of each unit's log weights, (draws, k, units), and the precision of their noise."""
+        strengths = np.exp(log_strengths)[..., None]
+        totals = strengths.sum(axis=1, keepdims=True)
+        shapes = strengths * (1 + self._unit_sizes / totals)
+        return np.log(strengths / totals) - 1 / shapes, np.sqrt(1 + shapes) / shapes, totals + self._unit_sizes
+
+    def to_coordinates(self, own: Floats, rng: np.random.Generator) -> None:
+        logs = own[..., 1:LOG_WEIGHT]
+        below = rng.standard_exponential(logs.shape) / np.exp(own[..., :1])
+        logs -= below * (logs <= _LEAST_LOG_WEIGHT)  # What the sampler rounded up has an exponential tail.
+        centres, sds, precisions = self._typical(own[..., 0])
+        logs[:] = (logs + rng.standard_normal(precisions.shape) / np.sqrt(precisions) - centres) / sds
+
+    def from_coordinates(self, own: Floats) -> Floats:
+        logs, strengths = own[..., 1:LOG_WEIGHT], np.exp(own[..., 0].clip(-300, 300))
+        centres, sds, precisions = self._typical(own[..., 0])
+        logs[:] = centres + sds * logs
+        noise = log_sum_exp(logs, axis=1)[:, None]
+        logs -= noise
+        total = strengths.sum(axis=1)
+        own[..., LOG_WEIGHT] = own[..., 0] - np.log(total)[:, None]
+        value = np.log(total / 2) - 1.5 * np.log1p(total)
+        value += self.units * (log_gamma(total) - log_gamma(strengths).sum(axis=1))
+        value += (strengths[..., None] * logs + np.log(sds)).sum(axis=(1, 2))
+        return value + log_normal(noise, precisions).sum(axis=(1, 2))
 
     def pooled(self) -> Weights:
         return self._pooled

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Concentration', 'Dirichlet', 'Fixed', 'EqualWeights', 'plain_weights']
 
-# %% ../../../nbs/api/3_models/06_weights/02_dirichlet.ipynb #84bbe454
+# %% ../../../nbs/api/3_models/06_weights/02_dirichlet.ipynb #45d17b93
 import math
 from typing import NamedTuple
 
@@ -24,6 +24,7 @@ from anchormix._models.hooks import (
     update_weights,
     weights_gradient,
 )
+from ..integrals import Estimate, log_integral
 from .base import Weights
 
 # %% ../../../nbs/api/3_models/06_weights/02_dirichlet.ipynb #67055529
@@ -45,7 +46,7 @@ def _update(weights: Concentration, stats: Floats, theta: Floats, rng: Stream) -
     for j in range(len(theta)):
         theta[j, LOG_WEIGHT] = math.log(theta[j, LOG_WEIGHT] / summed)
 
-# %% ../../../nbs/api/3_models/06_weights/02_dirichlet.ipynb #9d796121
+# %% ../../../nbs/api/3_models/06_weights/02_dirichlet.ipynb #80dc03ba
 @implements(log_weights_prior, Concentration)
 def _log_prior(weights: Concentration, theta: Floats, exact: bool) -> float:
     power = weights.delta if exact else max(weights.delta - 1, 0.0)
@@ -55,19 +56,20 @@ def _log_prior(weights: Concentration, theta: Floats, exact: bool) -> float:
     return value
 
 
+@log_integral.register
+def _log_integral(weights: Concentration, k: int, rng: np.random.Generator) -> Estimate:
+    return Estimate(k * math.lgamma(weights.delta) - math.lgamma(k * weights.delta))
+
+
 @implements(weights_gradient, Concentration)
 def _gradient(weights: Concentration, stats: Floats, theta: Floats, slopes: Floats) -> None:
     for j in range(len(theta)):
         slopes[j, LOG_WEIGHT] = stats[j, FREE] + weights.delta
 
-# %% ../../../nbs/api/3_models/06_weights/02_dirichlet.ipynb #ef914ff2
+# %% ../../../nbs/api/3_models/06_weights/02_dirichlet.ipynb #61e1d882
 class Dirichlet(Weights):
     def kernel(self) -> KernelWeights:
         return Concentration(self.concentration)
-
-    def log_density(self, log_weights: Floats) -> Floats:
-        constant = math.lgamma(self.k * self.concentration) - self.k * math.lgamma(self.concentration)
-        return constant + (self.concentration - 1) * log_weights.sum(axis=-1)
 
     def log_allocation_prior(self, counts: list[NDArray[np.int16]]) -> Floats:
         """Of allocations that give each component these numbers of rows."""
@@ -77,7 +79,7 @@ class Dirichlet(Weights):
         each = sum(gammaln(delta + count) - gammaln(delta) for count in counts)
         return each + gammaln(self.k * delta) - gammaln(self.k * delta + sum(counts))
 
-# %% ../../../nbs/api/3_models/06_weights/02_dirichlet.ipynb #86f465fa
+# %% ../../../nbs/api/3_models/06_weights/02_dirichlet.ipynb #6e0e43e5
 class Fixed(NamedTuple):
     log_weight: float
 
@@ -89,6 +91,7 @@ def _reset(weights: Fixed, stats: Floats, theta: Floats, rng: Stream) -> None:
 
 
 implements(log_weights_prior, Fixed)(lambda weights, theta, exact: 0.0)
+log_integral.register(Fixed, lambda weights, k, rng: Estimate(0.0))
 implements(weights_gradient, Fixed)(lambda weights, stats, theta, slopes: None)
 
 
@@ -102,9 +105,6 @@ class EqualWeights(Dirichlet):
         return np.array([np.nan])
 
     def log_volume(self, log_weights: Floats, counts: Floats) -> Floats:
-        return np.zeros(log_weights.shape[:-1])
-
-    def log_density(self, log_weights: Floats) -> Floats:
         return np.zeros(log_weights.shape[:-1])
 
     def log_allocation_prior(self, counts: list[NDArray[np.int16]]) -> Floats:
