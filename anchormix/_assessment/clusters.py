@@ -16,7 +16,7 @@ from .._data.checks import Floats, Integers
 from .._data.inputs import Data
 from .._models.families.mixture_base import MixtureBase
 
-# %% ../../nbs/api/2_assessment/23_clusters.ipynb #8f9e2362
+# %% ../../nbs/api/2_assessment/23_clusters.ipynb #6284415b
 _GRID = np.linspace(0, 1, 401)
 
 
@@ -35,9 +35,10 @@ def _valley_on_line(places: Floats, rows: Floats, sizes: Floats, variances: Floa
     dip = np.flatnonzero(density < rims)
     if not len(dip):
         return _NO_VALLEY
-    inside = (_GRID[dip[0]] <= places) & (places <= _GRID[dip[-1]])
-    heights = np.interp(places[inside], _GRID, density) / (density[dip].mean() + 1e-300)
-    support = rows[inside] @ np.log(np.maximum(heights, 1e-3))  # One stray row must not fill a valley.
+    cells = np.fmin(np.fmax(places * (len(_GRID) - 1) + 1.5, 0), len(_GRID) + 1).astype(np.int64)
+    seen = np.bincount(cells, rows, len(_GRID) + 2)[1:-1]  # Without the rows beyond the ends.
+    heights = density[dip] / (density[dip].mean() + 1e-300)
+    support = seen[dip] @ np.log(np.maximum(heights, 1e-3))  # One stray row must not fill a valley.
     return _Valley(float(support), float(np.mean(rims - density)))
 
 

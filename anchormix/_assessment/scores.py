@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['CRITERIA', 'Score', 'Clustering', 'Criteria', 'criteria_of', 'alpha_of']
 
-# %% ../../nbs/api/2_assessment/02_scores.ipynb #7a84a991
+# %% ../../nbs/api/2_assessment/02_scores.ipynb #4b8137e2
 import math
+from functools import cache
 from typing import NamedTuple, NotRequired, TypedDict
 
 import numpy as np
@@ -17,7 +18,8 @@ from .._data.anchor_sets import grouped, with_classes
 from .._data.checks import Floats
 from .._data.inputs import Data
 from .._engine.labelling import anchor_logs, identifiability_from
-from .._models.families.mixture_base import MixtureBase, log_sum_exp
+from .._engine.prediction import evaluations
+from .._models.families.mixture_base import MixtureBase
 from .._models.model import Model
 
 # %% ../../nbs/api/2_assessment/02_scores.ipynb #d582750a
@@ -38,7 +40,7 @@ class Score(TypedDict):
     log_evidence: NotRequired[float]
     error: NotRequired[float]
 
-# %% ../../nbs/api/2_assessment/02_scores.ipynb #e4feeb78
+# %% ../../nbs/api/2_assessment/02_scores.ipynb #02ed89f6
 class Clustering(NamedTuple):
     entropy_within_modes: float
     clusters: int
@@ -76,24 +78,31 @@ class Criteria(NamedTuple):
 
 
 def _entropy(shares: Floats, copies: Floats) -> float:
-    return -float(np.einsum("i,ij,ij->", copies, shares, np.log(np.maximum(shares, 1e-300))))
+    return -float(sum(copies @ (own * np.log(own + 1e-300)) for own in shares.T))
+
+
+def _evaluated(model: Model, data: Data, mixture: MixtureBase) -> tuple[Floats, Floats]:
+    """The responsibilities, (n, k), and the rows' log densities in the internal units."""
+    theta = model.parts.pack({"weights": mixture.weights} | mixture._parameters)
+    _, shares, logs = next(evaluations(model.parts, data, theta[None]))
+    return shares[0].T, logs[0]
 
 
 def criteria_of(model: Model, data: Data, mixture: MixtureBase) -> Criteria:
     """At `mixture`, on these rows."""
-    joint = mixture._joint(data)
-    logs = log_sum_exp(joint)
-    shares = np.exp(joint - logs[:, None])
-    fit = float(data.copies @ logs)
+    shares, logs = _evaluated(model, data, mixture)
+    fit = float(data.copies @ (logs + model.family.log_units(data)))
     entropy = _entropy(shares, data.copies)
     pairs = pairs_of(data, mixture, shares)
 
+    @cache
+    def within(modes: tuple[int, ...]) -> float:
+        members = np.unique(modes)[:, None] == modes
+        return entropy - _entropy((1.0 * members @ shares.T).T, data.copies) if len(members) < model.k else 0.0
+
     def clustering(strict: bool) -> Clustering:
         standard = standard_for(data, strict)
-        modes = pairs.modes(standard)
-        members = modes[:, None] == np.unique(modes)
-        within = entropy - _entropy(shares @ members, data.copies) if members.shape[1] < model.k else 0.0
-        return Clustering(within, pairs.count_clusters(standard))
+        return Clustering(within(tuple(pairs.modes(standard))), pairs.count_clusters(standard))
 
     parameters = model.family.free_parameters + model.parts.weights.free_parameters
     charge = model.parts.weights.free_parameters * math.log(data.size) + model.family.charge(data.copies @ shares)
@@ -109,8 +118,11 @@ def criteria_of(model: Model, data: Data, mixture: MixtureBase) -> Criteria:
         int(pairs.strays.sum()),
     )
 
-# %% ../../nbs/api/2_assessment/02_scores.ipynb #8b7a56d2
+# %% ../../nbs/api/2_assessment/02_scores.ipynb #14dd6742
 def alpha_of(model: Model, data: Data, mixture: MixtureBase) -> float:
+    if data.n > 20_000:  # Some thousands of rows have as sure a one, unless the component is rare.
+        rare = _evaluated(model, data, mixture)[0].argmax(axis=0)
+        data = data[np.unique(np.r_[np.arange(20_000), rare, data.classed])]
     free = np.flatnonzero(data.known < 0)
     labels = np.arange(len(data.class_names), model.k)[: len(free)]
     rows = free[surest_rows(data[free], mixture, labels)] if len(labels) else labels

@@ -107,7 +107,7 @@ class Ladder:
             "clusters": self.clustering(k).clusters,
         }
 
-# %% ../../nbs/api/2_assessment/24_walk.ipynb #4777b64e
+# %% ../../nbs/api/2_assessment/24_walk.ipynb #645922c5
 _CLOSE = 10.0  # In units of the score.
 
 
@@ -125,7 +125,9 @@ class Walk:
         setting = Setting(models[0].data, first.data[arrange(first, _NONE, rng)], prior, criterion, rng, runner)
         self.listed = [Ladder(setting, model.family.structure) for model in models]
         self.pooled: dict[Ladder, Ladder] = {}
-        if criterion == "clusters" and prior is None and all(m.family.structure.covariance != "shared" for m in models):
+        few_rows = first.size <= 100 * first.family.p**2
+        shared_is_listed = any(ladder.structure.covariance == "shared" for ladder in self.listed)
+        if criterion == "clusters" and prior is None and few_rows and not shared_is_listed:
             limits = zip(self.listed, (model.family.fully_pooled() for model in models))
             self.pooled = {ladder: Ladder(setting, limit) for ladder, limit in limits if limit}
         self.thorough = effort._replace(tol=1e-7, by_mass=criterion == "clusters", repeats=0)
