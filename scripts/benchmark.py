@@ -29,6 +29,7 @@ import nuts
 import plain_cases
 import whole_fits as fits
 import workloads as work
+from sklearn.datasets import load_iris, load_wine
 
 import anchormix as am
 
@@ -114,6 +115,25 @@ def whole_jobs() -> Iterator[Row]:
     yield measured("Sweep at k = 30 over k = 6, n = 10,000", many / few, "x")
     for name, case in ("galaxies", work.galaxies()), ("n = 100,000", work.simulated(100_000, 1, 5)):
         yield measured(f"Explorer click to redrawn plot, {name}", typical(partial(work.click, case), 3), "s")
+
+
+def choosing() -> Iterator[Row]:
+    tables = {
+        "Old Faithful": am.datasets.faithful().to_numpy(),
+        "iris": load_iris().data,
+        "wine": load_wine().data,
+        "20,000 × 5": work.simulated(20_000, 5, 5).y,
+    }
+    for name, y in tables.items():
+        ours = partial(work.timed, partial(am.select_k, y, covariance="auto", workers=1, seed=0, progress=False))
+        yield beside(name, ours, "mclust", partial(work.r_peer, "Mclust", y, np.zeros(len(y)), 0, 1))
+
+
+def chosen_and_fitted() -> Iterator[Row]:
+    both = partial(am.select_k, load_wine().data, family="auto", covariance="auto", workers=1, seed=0, progress=False)
+    yield measured("Family and covariance too, wine, one core", typical(partial(work.timed, both), 3), "s")
+    seconds = typical(lambda: fits.in_new_process(fits.CORNERS, 1_000_000, k_given=False)[0], 3)
+    yield measured("Choosing k and fitting, n = 1,000,000, p = 2, two cores", seconds, "s")
 
 
 def observations() -> Iterator[Row]:
@@ -249,7 +269,7 @@ def machine() -> Row:
 
 
 def main() -> None:
-    speed = ratios, whole_jobs, observations, overlap, small_fits, growth, beside_nuts
+    speed = ratios, whole_jobs, choosing, chosen_and_fitted, observations, overlap, small_fits, growth, beside_nuts
     parts = {part.__name__: part for part in (*speed, plain, hard_tables, search, classes)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {', '.join(unknown)}. Choose from {', '.join(parts)}.")

@@ -12,9 +12,10 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from accuracy import TABLES
-from whole_fits import unshipped
+from whole_fits import shared_table, unshipped
 
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.append(str(ROOT / "tests"))
@@ -31,6 +32,23 @@ def seeds(pool: Executor) -> Iterator[dict[str, Any]]:
     return ({"table": name} | future.result() for name, future in futures.items())
 
 
+def k_of_easy_problem(number: int) -> dict[str, Any]:
+    problem = import_module("test_studies_easy_problems").easy_problem(number)
+    chosen = import_module("test_studies_choosing_k").chosen_for(problem.y, number, family=problem.traits["family"])
+    return {"problem": "easy problems", "seed": number, "k": problem.traits["k"], "chosen": chosen}
+
+
+def choosing_k(pool: Executor) -> Iterator[dict[str, Any]]:
+    study = import_module("test_studies_choosing_k")
+    futures = [pool.submit(study.trial, name, seed) for name in study.PROBLEMS for seed in range(20)]
+    futures += [pool.submit(k_of_easy_problem, number) for number in range(300)]
+    yield from (future.result() for future in as_completed(futures))
+    if (table := shared_table("varicella")) is not None:
+        titres = np.log1p(table["titre"].dropna())
+        for seed in range(20):
+            yield {"problem": "varicella", "seed": seed, "k": 2, "chosen": study.chosen_for(titres, seed)}
+
+
 def run(name: str, study: Iterator[dict[str, Any]]) -> None:
     lines = []
     for line in study:
@@ -38,11 +56,11 @@ def run(name: str, study: Iterator[dict[str, Any]]) -> None:
         lines.append(line)
     if lines:  # Absent data must not wipe out the stored results.
         table = pd.DataFrame(lines)
-        table.sort_values(table.columns[0]).to_csv(ROOT / "nbs" / "studies" / f"{name}.csv", index=False)
+        table.sort_values(list(table.columns[:2])).to_csv(ROOT / "nbs" / "studies" / f"{name}.csv", index=False)
 
 
 def main() -> None:
-    studies = {study.__name__: study for study in (easy_problems, seeds)}
+    studies = {study.__name__: study for study in (easy_problems, seeds, choosing_k)}
     if unknown := set(sys.argv[1:]) - set(studies):
         sys.exit(f"There is no study {', '.join(unknown)}. Choose from {', '.join(studies)}.")
     pool = ProcessPoolExecutor(2, get_context("spawn"))

@@ -47,13 +47,20 @@ def large_tables() -> dict[str, tuple[Any, Any]]:
     return {"intervals": (bins, counts), "middles": ((edges[1:] + edges[:-1]) / 2, counts)}
 
 
-def sisfall_subjects() -> tuple[Any, Any] | None:
-    """The features and subjects of the trials that are not held out. None without ANCHORMIX_DATA."""
+def shared_table(name: str) -> pd.DataFrame | None:
+    """A table that is not shipped. None without ANCHORMIX_DATA."""
     if not (folder := os.environ.get("ANCHORMIX_DATA")):
-        print("SisFall is absent: set ANCHORMIX_DATA to its folder", flush=True)
+        print(f"{name} is absent: set ANCHORMIX_DATA to its folder", flush=True)
+        return None
+    return pd.read_csv(Path(folder, f"{name}.csv"))
+
+
+def sisfall_subjects() -> tuple[Any, Any] | None:
+    """The features and subjects of the trials that are not held out."""
+    if (table := shared_table("sisfall_all_features")) is None:
         return None
     columns = ["log_max_smv", "log_min_smv", "log_max_rise"]
-    table = pd.read_csv(Path(folder, "sisfall_all_features.csv")).dropna(subset=columns).query("trial != 2")
+    table = table.dropna(subset=columns).query("trial != 2")
     return table[columns], table["subject"]
 
 
@@ -66,13 +73,14 @@ CORNERS = am.Mixture(
 )
 
 
-def in_new_process(truth: am.Mixture, n: int) -> tuple[float, float]:
+def in_new_process(truth: am.Mixture, n: int, k_given: bool = True) -> tuple[float, float]:
     """Seconds and peak gigabytes of a process that simulates the data and fits them. Any warning is an error."""
     code = f"""
 import resource, sys, time, anchormix as am
 truth = am.Mixture({truth.weights.tolist()}, {truth.means.tolist()}, {truth.covariances.tolist()})
 y, started = truth.sample({n}, seed=0)[0], time.perf_counter()
-am.fit(y, truth.k, seed=0, progress=False).summary()
+fit = am.fit(y, {truth.k if k_given else None}, seed=0, progress=False)
+assert len(fit.summary()) and fit.anchors.k == truth.k
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 print(time.perf_counter() - started, peak / 1e9)"""
     # A shell in between keeps the child from inheriting this process's peak memory.
@@ -93,12 +101,9 @@ def small_tables() -> Iterator[tuple[str, Any, int, dict[str, Any]]]:
 
 
 def labelled(name: str) -> tuple[Any, Any] | None:
-    """A table that is not shipped, and its labels. None without ANCHORMIX_DATA."""
-    if not (folder := os.environ.get("ANCHORMIX_DATA")):
-        print(f"{name} is absent: set ANCHORMIX_DATA to its folder", flush=True)
-        return None
-    table = pd.read_csv(Path(folder, f"{name}.csv"))
-    return table.iloc[:, 1:], table["label"]
+    """The measurements of a table that is not shipped, and its labels."""
+    table = shared_table(name)
+    return None if table is None else (table.iloc[:, 1:], table["label"])
 
 
 def unshipped(name: str) -> tuple[Any, int] | None:

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from scipy import optimize
 from scipy import stats as distributions
+from scipy.special import gammaln
 
 import anchormix as am
 from anchormix._compiling.compile import implements, kernel
@@ -354,6 +355,17 @@ class LearnedConcentration(Weights, spelling="mean_concentration="):
     def lower_limits(self):
         return np.array([np.nan, -np.inf])
 
+    def random_limits(self):
+        return np.array([0, -np.inf])
+
+    def shared_columns(self):
+        return range(1)
+
+    def from_coordinates(self, own):
+        delta = own[:, 0, DELTA]
+        dirichlet_constant = gammaln(self.k * delta) - self.k * gammaln(delta)
+        return super().from_coordinates(own) + dirichlet_constant - delta / self.concentration
+
     def encode(self, parameters):
         deltas = parameters.get("concentrations", np.full(parameters["weights"].shape, self.concentration))
         return np.concatenate([deltas[..., None], super().encode(parameters)], axis=-1)
@@ -387,5 +399,10 @@ def test_the_new_weights_are_saved_and_refuse_what_they_cannot_do(tmp_path):
     assert "concentration" in repr(loaded)
     with pytest.raises(ValueError, match="groups= and mean_concentration= ask for different kinds of weights"):
         am.fit(Y, 2, groups=np.arange(1000) % 2, mean_concentration=3)
-    with pytest.raises(ValueError, match="does not cover mean_concentration"):
-        am.log_evidence(Y, [[], []], mean_concentration=3)
+
+
+def test_the_evidence_averages_over_the_concentration():
+    y, deltas = [-1.2, 0.1, 0.4, 4.5], distributions.expon(scale=3).ppf((np.arange(100) + 0.5) / 100)
+    each = [am.log_evidence(y, [[], []], prior=am.KnownVariance(1, 1, 4, delta)).value for delta in deltas]
+    found = am.log_evidence(y, [[], []], prior=am.KnownVariance(1, 1, 4), mean_concentration=3, seed=0)
+    assert abs(found.value - np.log(np.mean(np.exp(each)))) < 4 * found.error < 0.2
