@@ -37,7 +37,7 @@ def test_it_is_seldom_wrong(p):
 @pytest.mark.filterwarnings("ignore::anchormix.DataWarning")
 @pytest.mark.parametrize("p", [1, 5, 15])
 @pytest.mark.parametrize("family", ["gaussian", "auto"])
-def test_one_cluster_is_one_group(family, p):
+def test_one_cluster_is_not_split(family, p):
     ones = 0
     for rng in np.random.default_rng(0).spawn(20):
         y = rng.normal(size=(200, p)) @ rng.normal(size=(p, p))

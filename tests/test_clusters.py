@@ -35,6 +35,11 @@ def test_three_rows_are_strays_unless_they_lie_far_out(place, stray):
     assert pairs.strays.tolist() == [False, stray] and pairs.count_clusters(STRICT) == 2 - stray
 
 
+def test_a_lone_row_is_a_stray_however_far_out():
+    y = np.r_[am.Mixture([1], [0], [1]).perfect_sample(199)[:, 0], 50]
+    assert pairs_for(am.Mixture([0.995, 0.005], [0, 50], [1, 1]), y).strays.tolist() == [False, True]
+
+
 def test_a_deep_valley_lacks_as_many_rows_as_its_rim_would_hold():
     found = _valley_on_line(np.empty(0), np.empty(0), np.array([100.0, 100]), np.array([0.05**2] * 2))
     assert found.missing_rows == pytest.approx(100 / (0.05 * np.sqrt(2 * np.pi)) - 100, rel=0.01)

@@ -51,7 +51,7 @@ def _valley(values: Floats, rows: Floats, sizes: Floats, means: Floats, spreads:
     places = values @ direction - means[0] @ direction  # NaN, and so in no dip, for a row with a gap.
     return _valley_on_line(places, rows, sizes, spreads @ direction @ direction)
 
-# %% ../../nbs/api/2_assessment/23_clusters.ipynb #8217670d
+# %% ../../nbs/api/2_assessment/23_clusters.ipynb #d5918bc4
 _APART = 0.002  # With less overlap than this, too few rows lie between two components to judge a valley by.
 
 
@@ -101,7 +101,7 @@ def pairs_of(data: Data, mixture: MixtureBase, shares: Floats) -> Pairs:
         pair, few = [small, large], sizes[small] < min(10, sizes[large] / 20)
         if few or overlaps[small, large] > _APART:
             valley = _valley(data.values, rows[:, small] + rows[:, large], sizes[pair], means[pair], spreads[pair])
-            pairs.strays[small] |= few and valley.missing_rows < 3
+            pairs.strays[small] |= few and (valley.missing_rows < 3 or sizes[small] < 1.5)
             if overlaps[small, large] > _APART:
                 pairs.supports[small, large] = valley.support
     return pairs
