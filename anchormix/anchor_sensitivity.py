@@ -30,7 +30,7 @@ from .posterior import Posterior
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# %% ../nbs/api/2_assessment/07_sensitivity.ipynb #833621dd
+# %% ../nbs/api/2_assessment/07_sensitivity.ipynb #652dab1b
 @dataclass(frozen=True, eq=False, repr=False)
 class Sensitivity(Frozen, Displayed):
     """How far the estimates move under other anchors.
@@ -87,7 +87,7 @@ class Sensitivity(Frozen, Displayed):
             label = f"component {draw.literal(name)}"
             ax.plot(shifts, range(len(table)), linestyle="", color=draw.colour(j), marker=draw.marker(j), label=label)
         ax.axvline(self.threshold, color="0.5", linestyle="--", linewidth=1, label="threshold")
-        ax.set_yticks(range(len(table)), table.index)
+        ax.set_yticks(range(len(table)), list(map(draw.literal, table.index)))
         ax.set(xlabel="largest shift, in posterior sds", xlim=(0, None), ylim=(len(table) - 0.5, -0.5))
         draw.legend(ax, self.names, ax.lines[-1:], loc="center left", bbox_to_anchor=(1, 0.5))
         return ax
@@ -129,15 +129,19 @@ def _passes(check: Callable[[Any], object], anchors: Anchors | list[int]) -> boo
         return False
     return True
 
-# %% ../nbs/api/2_assessment/07_sensitivity.ipynb #a00201a0
+# %% ../nbs/api/2_assessment/07_sensitivity.ipynb #46a05cfb
+def _means(posterior: Posterior) -> Floats:
+    """(k, parameters)"""
+    return np.transpose([values.mean(axis=(0, 1)) for values in posterior._quantities.values()])
+
+
 def _shifts(base: Posterior, other: Posterior) -> tuple[Floats, Integers]:
     shared = base.allocation_probabilities.T * base._data.copies @ other.allocation_probabilities
     order = cheapest_columns(-shared)
     owners = np.argsort(order)
     strangers = shared[owners, range(len(order))] < 0.05 * shared.sum(axis=0)
     owners[strangers] = shared.argmax(axis=0)[strangers]
-    estimates = other._estimates().to_numpy().T
-    changes = -base._estimates().to_numpy().T
+    estimates, changes = _means(other), -_means(base)
     for j, rows in enumerate(shared):
         parts = estimates[owners == j] if j in owners else estimates[[rows.argmax()]]
         changes[j] += np.r_[parts[:, 0].sum(), np.average(parts[:, 1:], axis=0, weights=parts[:, 0])]

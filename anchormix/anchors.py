@@ -40,7 +40,7 @@ def _positions(name: str, rows: Iterable[Any]) -> tuple[int, ...]:
             raise ValueError(f"Anchor {row} of component {name!r} is negative. Count rows from 0 at the top.")
     return tuple(map(int, rows))
 
-# %% ../nbs/api/1_method/02_anchors.ipynb #a5df3e42
+# %% ../nbs/api/1_method/02_anchors.ipynb #4772a356
 @dataclass(frozen=True, init=False, repr=False)
 class Anchors(Displayed):
     """Rows tied to each of k components.
@@ -98,6 +98,11 @@ class Anchors(Displayed):
         lists = [list(members) for members in self.rows]
         unnamed = self.names == tuple(map(str, range(self.k)))
         return f"Anchors({lists if unnamed else dict(zip(self.names, lists))})"
+
+    def _brief(self) -> str:
+        """The repr, unless it would be a long list."""
+        counts = list(map(len, self.rows))
+        return repr(self) if sum(counts) <= 16 else f"{sum(counts):,} anchors (by component: {listing(counts, 12)})"
 
     def _describe(self) -> Description:
         lines = [

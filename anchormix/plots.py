@@ -4,9 +4,9 @@
 
 # %% auto #0
 __all__ = ['traces', 'marginals', 'joint', 'forest', 'allocations', 'confusion', 'bound', 'anchors', 'densities', 'ellipses',
-           'overview', 'pairs', 'projection', 'regressions', 'small_multiples', 'uncertainty']
+           'overview', 'pairs', 'profiles', 'projection', 'regressions', 'small_multiples', 'uncertainty']
 
-# %% ../nbs/api/6_pictures/05_plots.ipynb #c9baffbf
+# %% ../nbs/api/6_pictures/05_plots.ipynb #217b55e8
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -16,7 +16,7 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from ._assessment.results import Fitted, Result, posterior_of
-from ._data.checks import Floats, position, probability
+from ._data.checks import Floats, flag, position, probability
 from ._engine.em.optima import EMResult
 from ._engine.labelling import Identifiability
 from ._pictures import drawing as draw
@@ -28,9 +28,10 @@ from ._pictures.data_plots import pairs as pairs
 from ._pictures.data_plots import projection as projection
 from ._pictures.data_plots import regressions as regressions
 from ._pictures.data_plots import uncertainty as uncertainty
+from ._pictures.profiles import profiles as profiles
 from ._pictures.unit_plots import small_multiples as small_multiples
 
-_all_ = [anchors, densities, ellipses, overview, pairs, projection, regressions, small_multiples, uncertainty]
+_all_ = [anchors, densities, ellipses, overview, pairs, profiles, projection, regressions, small_multiples, uncertainty]
 
 # %% ../nbs/api/6_pictures/05_plots.ipynb #d76eb5d5
 def _quantity(result: Result, parameter: str | int) -> tuple[str, Floats]:
@@ -156,11 +157,18 @@ def _heat_map(ax: Axes, table: Floats, rows: Sequence[object] | None, columns: S
         if value >= 0.005:
             ax.text(c, r, f"{value:.2f}", ha="center", va="center", fontsize="small", color="w" if value > 0.6 else "k")
 
-# %% ../nbs/api/6_pictures/05_plots.ipynb #444901ee
+# %% ../nbs/api/6_pictures/05_plots.ipynb #4ec7bdf7
 def allocations(
-    result: Result, *, groups: Sequence[Hashable] | NDArray[Any] | pd.Series | None = None, ax: Axes | None = None
+    result: Result,
+    *,
+    groups: Sequence[Hashable] | NDArray[Any] | pd.Series | None = None,
+    sort: bool = True,
+    ax: Axes | None = None,
 ) -> Axes:
-    """A heat map of each row's allocation probabilities, or of their averages within `groups`, one label a row."""
+    """A heat map of each row's allocation probabilities, or of their averages within `groups`, one label a row.
+
+    The rows are sorted by their most probable component, and within it from the surest down, unless `sort` is False.
+    """
     posterior = posterior_of(result)
     table = posterior.allocation_table()
     names = None
@@ -171,9 +179,13 @@ def allocations(
             raise ValueError("groups has another index than the fitted data. Use groups.loc[y.index].")
         table = table.groupby(np.asarray(groups), dropna=False).mean()
         names = table.index if len(table) <= 60 else None
-    ax = draw.axes_or_new(ax, (5, 4 if names is None else 1.2 + 0.22 * len(table)))
-    _heat_map(ax, table.to_numpy(), names, posterior.anchors.names)
     label = "row" if groups is None else getattr(groups, "name", None) or "group"
+    shares = table.to_numpy()
+    if flag("sort", sort) and names is None:  # Labels that are written out keep their own order.
+        shares = shares[np.lexsort([-shares.max(axis=1), shares.argmax(axis=1)])]
+        label = f"{label}, sorted by component"
+    ax = draw.axes_or_new(ax, (5, 4 if names is None else 1.2 + 0.22 * len(table)))
+    _heat_map(ax, shares, names, posterior.anchors.names)
     ax.set(xlabel="component", ylabel=draw.literal(label))
     return ax
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Posterior']
 
-# %% ../nbs/api/1_method/07_posterior.ipynb #89a03a41
+# %% ../nbs/api/1_method/07_posterior.ipynb #0b15e364
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -28,7 +28,7 @@ from anchormix._data.checks import (
     read_only,
     whole,
 )
-from ._data.display import Description, Displayed
+from ._data.display import Description, Displayed, rounded
 from ._data.inputs import Data
 from ._engine.prediction import evenly_spaced, packed_draws, predict
 from ._engine.runner import Progress, Runner
@@ -49,7 +49,7 @@ if TYPE_CHECKING:
 
     from anchormix._results.stored_run import Stored
 
-# %% ../nbs/api/1_method/07_posterior.ipynb #1b8c79fd
+# %% ../nbs/api/1_method/07_posterior.ipynb #acc8b4e0
 @dataclass(frozen=True, eq=False, repr=False)
 class _Draws(Frozen, Draws):
     _run: Run
@@ -76,6 +76,15 @@ class _Draws(Frozen, Draws):
     @property
     def _settings(self) -> Settings:
         return self._run.settings
+
+    @property
+    def _burn(self) -> int:
+        return self._run.burn
+
+    @property
+    def _moves(self) -> list[str]:
+        """Those beside the Gibbs sweep."""
+        return self._run.plan.names if self._run.plan else []
 
     @property
     def _tied(self) -> Anchors:
@@ -317,7 +326,7 @@ class _Summarised(_Units):
         draws = whole("draws", draws, 2, 10**5)
         return summarise_latent_values(self._run, cells, probability("level", level), draws, generator(seed))
 
-# %% ../nbs/api/1_method/07_posterior.ipynb #42c73016
+# %% ../nbs/api/1_method/07_posterior.ipynb #ef62c6f6
 class Posterior(_Summarised, Displayed):
     """MCMC draws from the posterior, as made by `sample` or `fit`. Arrays are (chain, draw, ...) and read-only."""
 
@@ -383,13 +392,19 @@ class Posterior(_Summarised, Displayed):
         text = f"{run.settings.chains} chains of {run.length:,} draws"
         if run.settings.thin > 1:
             text += f", thinned by {run.settings.thin}"
-        return f"{text}, with {' and '.join(run.plan.names)}" if run.plan else text
+        return f"{text}, with {' and '.join(self._moves)}" if self._moves else text
 
     def _estimates(self) -> pd.DataFrame:
-        means = {label: values.mean(axis=(0, 1)) for label, values in self._quantities.items()}
-        return pd.DataFrame(means, pd.Index(self.anchors.names, name="component")).T
+        cells = {}
+        for label, values in self._quantities.items():
+            moments = zip(values.mean(axis=(0, 1)), values.std(axis=(0, 1)))
+            cells[label] = [
+                f"{rounded(mean, sd)} ± {rounded(sd, sd)}" if sd > 1e-13 * abs(mean) else f"{mean:.6g}"
+                for mean, sd in moments
+            ]
+        return pd.DataFrame(cells, pd.Index(self.anchors.names, name="component")).T
 
     def _describe(self) -> Description:
         chains, draws, k = self.weights.shape
         title = f"Posterior of {k} components: {chains} chains of {draws:,} draws"
-        return [title, "Posterior means:"], self._estimates()
+        return [title, "Posterior mean ± sd:"], self._estimates()

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['explore', 'explore_em', 'explore_separation']
 
-# %% ../nbs/api/6_pictures/06_widgets.ipynb #6d11e04b
+# %% ../nbs/api/6_pictures/06_widgets.ipynb #6fc9ccd9
 import sys
 from collections.abc import Iterable
 from typing import Any, Unpack
@@ -22,9 +22,9 @@ from ._engine.runner import Runner
 from ._models.model import ModelOptions, build_model, data_of, takes_a_model
 from ._pictures.explorer import Explorer, Given
 from ._pictures.lessons import EMLesson, SeparationLesson
-from ._pictures.snippet import variable_names
+from ._pictures.snippet import expressions_for
 
-# %% ../nbs/api/6_pictures/06_widgets.ipynb #15793137
+# %% ../nbs/api/6_pictures/06_widgets.ipynb #f4cbf37d
 def _colours(color: Any, data: Data) -> tuple[Integers, list[Any]]:
     if isinstance(color, str) and color in data.names:
         color = data.values[:, data.names.index(color)]
@@ -54,8 +54,7 @@ def explore(
     """
     data = data_of(y, options)
     recorded = recorded_seed(seed)
-    caller = sys._getframe(1)
-    variables = variable_names({"y": y, **options}, {**caller.f_globals, **caller.f_locals})
+    expressions = expressions_for({"y": y, **options}, sys._getframe(1))
     given = None if anchors is None else anchors_for(data, anchors)
     colours = None if color is None else _colours(color, data)
     naming = {} if anchoring is None else {"anchoring": one_of("anchoring", anchoring, ("model", "labels"))}
@@ -70,7 +69,9 @@ def explore(
             suggestion = choose_anchors(model, count, THOROUGH, generator(recorded), runner)
             given = suggestion.anchors
         model.check_k(given)
-        return Explorer(model, given, Given(y, {**options, **naming, "seed": recorded}, variables, colours, suggestion))
+        return Explorer(
+            model, given, Given(y, {**options, **naming, "seed": recorded}, expressions, colours, suggestion)
+        )
 
 # %% ../nbs/api/6_pictures/06_widgets.ipynb #344b32b3
 @takes_a_model

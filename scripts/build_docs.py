@@ -31,6 +31,7 @@ SECTIONS = {
     "api/4_engine": "Part 4: the engine",
     "api/5_data": "Part 5: data in and out",
     "api/6_pictures": "Part 6: pictures",
+    "api/7_report": "Part 7: the report",
     "checks": "Checks",
     "studies": "Simulation studies",
 }

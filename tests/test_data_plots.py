@@ -6,7 +6,28 @@ import pytest
 from sklearn.datasets import load_wine
 
 import anchormix as am
-from anchormix._pictures.data_plots import densities, overview, projection, uncertainty
+from anchormix._pictures.data_plots import densities, overview, pairs, projection, uncertainty
+
+
+def noisy_posterior():
+    """The second component's rows have larger errors."""
+    rng, second = np.random.default_rng(0), np.arange(2000) % 2
+    errors = rng.uniform(0.5, 1.5, 2000) * (1 + second)
+    return am.sample(rng.normal(rng.normal(12 * second), errors), [[0], [1]], errors=errors, draws=100, seed=0), errors
+
+
+def test_with_errors_the_solid_curves_are_those_of_the_rows():
+    posterior, errors = noisy_posterior()
+    ax = densities(posterior)
+    lines = {line.get_label(): line.get_data() for line in ax.lines}
+    for j in range(2):
+        latent = posterior.covariances[:, :, j].mean()
+        for label, variance in ("", latent + np.mean(errors[j::2] ** 2)), (" without errors", latent):
+            grid, heights = lines[f"component {j}{label}"]
+            drawn = np.trapezoid(heights * (grid - posterior.means[:, :, j].mean()) ** 2, grid)
+            assert drawn / np.trapezoid(heights, grid) == pytest.approx(variance, rel=0.03)  # The grid ends at 3 sds.
+    assert {"without errors", "95% credible band"} <= {text.get_text() for text in ax.get_legend().texts}
+    plt.close()
 
 
 def test_the_curves_are_the_scaled_densities():
@@ -36,7 +57,10 @@ def test_every_family_draws_awkward_names_as_typed(family):
 
 def test_columns_are_chosen_or_said_to_be_left_out():
     fit = am.fit(load_wine(as_frame=True).data, 3, covariance="diagonal", seed=0)
-    assert "first 6 of 13 columns" in fit.plot()[0][0].get_title("left")
+    assert "first 6 of 13 columns" in pairs(fit)[0][0].get_title("left")
+    (top,), (bottom,) = fit.plot()
+    assert len(top.get_xticklabels()) == 13 and "separating axis 1" in bottom.get_xlabel()
+    assert fit.plot(ax=plt.subplots(6, 6)[1]).shape == (6, 6)
     grid = fit.plot(columns=["hue", "proline"])
     assert (grid[1][1].get_xlabel(), grid[0][0].get_title("left"), fit.plot(columns="hue").get_xlabel()) == (
         "proline",

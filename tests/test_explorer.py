@@ -9,6 +9,7 @@ from sklearn.datasets import load_wine
 
 import anchormix as am
 from anchormix._pictures.controls import SEPARATING
+from anchormix.anchors import Anchors
 
 GALAXIES, PENGUINS = am.datasets.galaxies(), am.datasets.penguins().dropna(subset="bill_length_mm")
 
@@ -26,7 +27,7 @@ def test_anchor_drag_release_and_undo():
     for _ in range(2):
         tell(explorer, "anchor", row=81, component=2)
     for row in 80, 79, 78:
-        tell(explorer, "move", to=row, done=row == 78, **{"from": 81})
+        tell(explorer, "move", to=row, first=row == 80, **{"from": row + 1})
     tell(explorer, "release", row=78)
     for _ in range(3):
         controls.undo.click()
@@ -93,6 +94,45 @@ def test_names_follow_their_rows_through_suggest_clear_and_other_k():
     controls.clear.click()
     controls.suggest_entropy.click()
     assert set(explorer.anchors.names) == set(species) and misnamed(explorer) == []
+
+
+def test_a_name_that_is_dragged_beside_another_goes_back_to_its_rows():
+    named = Anchors(dict(zip("abcdef", [[0], [7], [12], [61], [78], [81]])))
+    explorer = am.explore(GALAXIES, anchors=named)
+    tell(explorer, "move", to=14, first=True, **{"from": 61})
+    explorer._controls.suggest_em.click()
+    assert explorer.anchors == named and "“d” now names row 61" in explorer._controls.error.value
+
+
+def test_with_classes_every_refusal_gives_its_reason():
+    explorer = am.explore(GALAXIES, classes=["slow", *[None] * 80, "fast"])
+    controls, before = explorer._controls, explorer.anchors
+    actions = {
+        "known class “slow”": controls.toggle.click,
+        "known class “fast”": lambda: tell(explorer, "release", row=81),
+        "comes from classes=": lambda: tell(explorer, "rename", component=0, name="x"),
+        "no anchors to release": controls.clear.click,
+        "already fix every label": controls.suggest_em.click,
+        "each needs a component": lambda: setattr(controls.k, "value", 1),
+    }
+    for words, action in actions.items():
+        action()
+        assert words in controls.error.value and explorer.anchors == before and controls.k.value == 2
+
+
+@pytest.mark.parametrize("shown", [0, 1])
+def test_a_mode_that_is_kept_is_the_one_that_is_sampled(shown):
+    explorer = am.explore(load_wine().data, anchors=[[18], [121], [158]])
+    modes = explorer._controls.modes
+    rows, *labels = explorer._assessment.rivals[0].disputes
+    modes.choice.index = shown
+    assert [explorer._controls.canvas.paint["rows"][3 * row] for row in rows] == labels[1 - shown].tolist()
+    modes.keep.click()
+    explorer._sampling.start.click()
+    explorer._sampling.thread.join()
+    assert np.mean(explorer.fit.posterior.allocation_probabilities[rows].argmax(axis=1) == labels[1 - shown]) > 0.5
+    explorer._controls.undo.click()
+    assert explorer.anchors.rows == ((18,), (121,), (158,))
 
 
 def test_wide_data_open_on_their_projection_with_no_doubt_about_the_suggestion():

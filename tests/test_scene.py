@@ -4,8 +4,9 @@ import numpy as np
 
 import anchormix as am
 from anchormix._data.inputs import as_data
+from anchormix._pictures import drawing as draw
 from anchormix._pictures.planes import Plane
-from anchormix._pictures.scene import by_gain, by_membership, frame_of
+from anchormix._pictures.scene import _GREY, by_column, by_gain, by_membership, frame_of
 
 
 def test_no_galaxy_hides_another():
@@ -13,6 +14,12 @@ def test_no_galaxy_hides_another():
     frame = frame_of(data, Plane.of_columns(data, [0]), False)
     pixels = np.frombuffer(frame["points"]).reshape(-1, 2) * [560 / (frame["box"][2] - frame["box"][0]), 60]
     assert np.sort(np.linalg.norm(pixels - pixels[:, None], axis=2), axis=1)[:, 1].min() > 4
+
+
+def test_your_column_never_takes_a_components_colour():
+    colouring = by_column(np.arange(-1, 14), list("0123456789abcd"))
+    assert len(set(colouring.palette)) == 13 and not set(colouring.palette) & set(draw.COLOURS)
+    assert colouring.shades.tolist() == [*range(13), 0, 0] and colouring.key[-1] == (_GREY, "missing, or 2 more")
 
 
 def test_doubtful_rows_are_paler_and_gains_use_the_whole_scale():

@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['Measures', 'Check', 'check_fit']
 
-# %% ../../nbs/api/2_assessment/04_fit_check.ipynb #c7f7a530
-from collections.abc import Sequence
+# %% ../../nbs/api/2_assessment/04_fit_check.ipynb #24d3d7f0
+import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
@@ -15,7 +16,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .members import excess_errors, members_of, single_observations, two_clusters
-from .._data.checks import Floats, Frozen, Integers
+from .._data.checks import Floats, Frozen, Integers, position
 from .._data.display import Description, Displayed
 from .._data.inputs import Data
 from .._engine.prediction import drawn_allocations, evaluations
@@ -27,6 +28,8 @@ from ..posterior import Posterior
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from anchormix._pictures.drawing import AxesGrid
 
 # %% ../../nbs/api/2_assessment/04_fit_check.ipynb #68d09aeb
 def _mean(values: Floats, present: NDArray[np.bool_]) -> Floats:
@@ -57,7 +60,7 @@ def _density_gaps(column: Floats, simulated: Floats) -> Floats:
     expected = shares[1:].mean(axis=0)
     return np.sqrt(len(seen) * np.sum((shares - expected) ** 2 / (expected + 1 / len(seen)), axis=1))
 
-# %% ../../nbs/api/2_assessment/04_fit_check.ipynb #7ed90473
+# %% ../../nbs/api/2_assessment/04_fit_check.ipynb #5a2fe45c
 _TABLES = 200
 _ALLOCATIONS = 12
 _ROWS_EACH = 400
@@ -68,8 +71,8 @@ def _component(family: Family, draws: Parameters, j: int) -> Parameters:
     return {name: draws[name][:, j] for name in family.kind._dimensions}
 
 
-def _densities(model: Model, draws: Parameters, data: Data, known: Integers, rng: np.random.Generator) -> Measures:
-    """`known` is the component that each row is tied to as an anchor, or -1."""
+def _whole_tables(model: Model, draws: Parameters, data: Data, known: Integers, rng: np.random.Generator) -> Floats:
+    """(tables, n, p). `known` is the component that each row is tied to as an anchor, or -1."""
     y, x = np.hsplit(data.values, [model.family.p])
     drawn = drawn_allocations(np.broadcast_to(draws["weights"][..., None], (_TABLES, model.k, len(y))), rng)
     tables = np.tile(0 * y, (_TABLES, 1, 1))  # 0 × NaN is a gap.
@@ -78,19 +81,18 @@ def _densities(model: Model, draws: Parameters, data: Data, known: Integers, rng
         first = np.argsort(~members, axis=1, kind="stable")[:, : members.sum(axis=1).max()]
         simulated = model.family.kind._simulate(_component(model.family, draws, j), x[first], rng)
         tables[members] += simulated[np.take_along_axis(members, first, 1)]
-    return {("all", "density", name): _density_gaps(y[:, c], tables[..., c]) for c, name in enumerate(data.y.names)}
+    return tables
 
-# %% ../../nbs/api/2_assessment/04_fit_check.ipynb #33aa45f5
-def _component_shapes(
-    model: Model, names: Sequence[str], draws: Parameters, data: Data, known: Integers, rng: np.random.Generator
-) -> Measures:
+# %% ../../nbs/api/2_assessment/04_fit_check.ipynb #c7ab1fa3
+def _residuals(
+    model: Model, draws: Parameters, data: Data, known: Integers, rng: np.random.Generator
+) -> Iterator[tuple[Floats, Floats]]:
+    """For each component: the data's under each allocation, with NaN for others' rows; and each simulated table's."""
     family = model.family
-    checks = ["tails", "skew", "dispersion"] if family.kind._discrete else ["tails", "skew"]
-    found = {}
     few = {name: value[:_ALLOCATIONS] for name, value in draws.items()}
     pieces = evaluations(model.parts, data, model.parts.pack(few))
     drawn = np.concatenate([drawn_allocations(shares, rng) for _, shares, _ in pieces])
-    for j, name in enumerate(names):
+    for j in range(model.k):
         members = np.where(known < 0, drawn, known) == j
         kept = members.any(axis=0) & (members.mean(axis=0).cumsum() <= _ROWS_EACH)
         members = members[:, kept]
@@ -98,12 +100,7 @@ def _component_shapes(
         residuals = np.where(members[..., None], y - family.kind._expected(_component(family, few, j), x[None]), np.nan)
         own = _component(family, draws, j)
         own_x = np.tile(x[members[0]], (_TABLES, 1, 1))
-        simulated = family.kind._simulate(own, own_x, rng) - family.kind._expected(own, own_x) + 0 * y[members[0]]
-        shapes = np.vstack([_shapes(residuals).mean(axis=0, keepdims=True), _shapes(simulated)])
-        for c in np.flatnonzero((~np.isnan(residuals)).sum(axis=1).min(axis=0) >= 10):
-            for place, check in enumerate(checks):
-                found[name, check, data.y.names[c]] = shapes[:, place, c]
-    return found
+        yield residuals, family.kind._simulate(own, own_x, rng) - family.kind._expected(own, own_x) + 0 * y[members[0]]
 
 
 def _observations(posterior: Posterior, rng: np.random.Generator) -> tuple[Data, Integers]:
@@ -118,16 +115,40 @@ def _observations(posterior: Posterior, rng: np.random.Generator) -> tuple[Data,
     return replace(data, values=values, bounds=None, errors=None), known
 
 
-def _measures(posterior: Posterior) -> Measures:
+def _ingredients(posterior: Posterior) -> tuple[Model, Parameters, Data, Integers, np.random.Generator]:
     rng = np.random.default_rng(posterior._settings.seed)
-    pooled = posterior._model.pooled
     chains, length, _ = posterior.weights.shape
     draws = posterior._draws_at(length * rng.integers(chains, size=_TABLES) + rng.integers(length, size=_TABLES))
-    data, known = _observations(posterior, rng)
-    shapes = _component_shapes(pooled, posterior.anchors.names, draws, data, known, rng)
-    return shapes | _densities(pooled, draws, data[:1000], known[:1000], rng)
+    return posterior._model.pooled, draws, *_observations(posterior, rng), rng
 
-# %% ../../nbs/api/2_assessment/04_fit_check.ipynb #c9d16776
+
+def _measures(posterior: Posterior) -> Measures:
+    model, draws, data, known, rng = _ingredients(posterior)
+    checks = ["tails", "skew", "dispersion"] if model.family.kind._discrete else ["tails", "skew"]
+    found: Measures = {}
+    for name, (residuals, simulated) in zip(posterior.anchors.names, _residuals(model, draws, data, known, rng)):
+        shapes = np.vstack([_shapes(residuals).mean(axis=0, keepdims=True), _shapes(simulated)])
+        for c in np.flatnonzero((~np.isnan(residuals)).sum(axis=1).min(axis=0) >= 10).tolist():
+            found |= {(name, check, data.y.names[c]): shapes[:, place, c] for place, check in enumerate(checks)}
+    tables = _whole_tables(model, draws, data[:1000], known[:1000], rng)
+    for c, name in enumerate(data.y.names):
+        found["all", "density", name] = _density_gaps(data.values[:1000, c], tables[..., c])
+    return found
+
+
+def _beside_simulations(posterior: Posterior, j: int | None, c: int) -> tuple[Floats, Floats]:
+    """Column c of the data, (rows,), and of each table: all rows, or component j's about their mean."""
+    model, draws, data, known, rng = _ingredients(posterior)
+    if j is None:
+        return data.values[:1000, c], _whole_tables(model, draws, data[:1000], known[:1000], rng)[..., c]
+    residuals, simulated = next(itertools.islice(_residuals(model, draws, data, known, rng), j, None))
+    seen = residuals[0, ~np.isnan(residuals[0, :, c]), c]
+    if len(seen) < 2:
+        raise ValueError(f"Component {posterior.anchors.names[j]!r} has too few values to draw. Choose another.")
+    tables = simulated[:, ~np.isnan(simulated[0, :, c]), c]
+    return seen - seen.mean(), tables - tables.mean(axis=1, keepdims=True)
+
+# %% ../../nbs/api/2_assessment/04_fit_check.ipynb #2096a51b
 @dataclass(frozen=True, eq=False, repr=False)
 class Check(Frozen, Displayed):
     """Posterior predictive checks of each component's tails and skew, and of the whole density, in every column.
@@ -144,6 +165,8 @@ class Check(Frozen, Displayed):
     verdict: str
     limit: float
     _table: pd.DataFrame
+    _posterior: Posterior
+    _worst: tuple[str, str, str]  # The row of the table that the verdict is about.
 
     @property
     def ok(self) -> bool:
@@ -155,26 +178,52 @@ class Check(Frozen, Displayed):
         """By component, check and column: `observed`, `expected`, their gap in simulated sds `z`, and `flagged`."""
         return self._table.copy()
 
-    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
-        """Every check's z, one dot a column, with the unflagged range shaded. Returns the axes."""
-        from anchormix._pictures import drawing as draw
+    def plot(
+        self,
+        *,
+        component: int | str | None = None,
+        column: int | str | None = None,
+        ax: "Axes | AxesGrid | None" = None,
+    ) -> "Axes":
+        """A Q-Q plot of one component's rows in one column, by default the worst, beside every check's z.
 
-        checks = self._table.groupby(level=["component", "check"], sort=False)
-        ax = draw.axes_or_new(ax, (6, 0.9 + 0.3 * checks.ngroups))
-        ax.axvspan(-self.limit, self.limit, color="0.92")
-        for place, (_, rows) in enumerate(checks):
-            ax.scatter(rows["z"], [place] * len(rows), s=25, c=np.where(rows["flagged"], "#D55E00", "0.35"))
-            if rows["flagged"].any():
-                worst = rows.iloc[rows["z"].abs().argmax()]
-                ax.annotate(worst.name[2], (worst["z"], place), (0, 5), textcoords="offset points", ha="center", size=8)
-        ax.set_yticks(range(checks.ngroups), [f"{component}: {check}" for (component, check), _ in checks])
-        ax.set(xlabel="data against simulations, in sds", ylim=(checks.ngroups - 0.5, -0.8))
-        return ax
+        `ax` is two axes, or one for the Q-Q plot alone. Returns the Q-Q plot's axes.
+        """
+        import matplotlib.pyplot as plt
+
+        from anchormix._pictures import check_plots
+        from anchormix._pictures.drawing import axes_or_new
+
+        j, c = self._chosen(component, column)
+        names, columns = self._posterior.anchors.names, self._posterior._data.y.names
+        what = f"{columns[c]}, all rows" if j is None else f"{columns[c]} in “{names[j]}”, less its mean"
+        observed, simulated = _beside_simulations(self._posterior, j, c)
+        if ax is None:
+            lines = len(self._table.index.droplevel("column").unique())
+            ax = plt.subplots(1, 2, figsize=(9, max(3.2, 0.9 + 0.25 * lines)), layout="constrained")[1]
+        first, *others = map(axes_or_new, np.ravel(np.asarray(ax)))
+        check_plots.quantiles(first, observed, simulated, what)
+        if others:
+            check_plots.z_scores(others[0], self._table, self.limit)
+        return first
+
+    def _chosen(self, component: int | str | None, column: int | str | None) -> tuple[int | None, int]:
+        """Their positions. The component is None for the whole density."""
+        names, columns = self._posterior.anchors.names, self._posterior._data.y.names
+        worst, check, where = self._worst
+        if component is not None:
+            worst, check = names[position(component, names, "component")], ""
+            own = self._table.reset_index().query("component == @worst and check != 'density'")
+            where = own.loc[own["z"].abs().idxmax(), "column"] if len(own) else columns[0]
+        where = where if where in columns else columns[0]  # Two clusters may lie along no one column.
+        return None if check == "density" else names.index(worst), position(
+            where if column is None else column, columns
+        )
 
     def _describe(self) -> Description:
         return [self.verdict], self._table.iloc[np.argsort(-self._table["z"].abs().to_numpy())[:10]].round(2)
 
-# %% ../../nbs/api/2_assessment/04_fit_check.ipynb #9d26f13f
+# %% ../../nbs/api/2_assessment/04_fit_check.ipynb #e36a69c2
 def _finding(check: str, observed: float, z: float) -> tuple[str, str]:
     """The fault, as a family's `remedy` knows it, and what to say of the component."""
     if check == "dispersion":
@@ -188,19 +237,24 @@ def _finding(check: str, observed: float, z: float) -> tuple[str, str]:
     return "skew", f"is skewed to the {'right' if observed > 0 else 'left'}"
 
 
+def _worst_row(table: pd.DataFrame) -> tuple[str, str, str]:
+    rows = (table[table["flagged"]] if table["flagged"].any() else table).reset_index()
+    if (dispersion := rows["flagged"] & (rows["check"] == "dispersion")).any():
+        rows = rows[dispersion]
+    priority = rows["z"].abs() * rows["check"].map({"dispersion": 1, "skew": 2, "tails": 1, "density": 0})
+    return tuple(rows.loc[priority.idxmax(), table.index.names])
+
+
 def _worst(table: pd.DataFrame, family: Family) -> tuple[str, str]:
     """The finding, and its remedy."""
-    flagged = table[table["flagged"]].reset_index()
-    if (dispersion := flagged["check"] == "dispersion").any():
-        flagged = flagged[dispersion]
-    priority = flagged["z"].abs() * flagged["check"].map({"dispersion": 1, "skew": 2, "tails": 1, "density": 0})
-    component, check, column, observed, _, z, _ = flagged.loc[priority.idxmax()]
+    component, check, column = row = _worst_row(table)
+    observed, _, z, _ = table.loc[row]
     if check == "density":
         return f"The model misses the distribution of {column!r}", family.remedy(check)
     fault, words = _finding(check, observed, z)
     return f"Component {component!r} {words} in {column!r}", family.remedy(fault)
 
-# %% ../../nbs/api/2_assessment/04_fit_check.ipynb #2540f403
+# %% ../../nbs/api/2_assessment/04_fit_check.ipynb #3aa2f123
 class _Cause(NamedTuple):
     key: tuple[str, str, str]
     row: tuple[float, float, float, bool]
@@ -253,4 +307,5 @@ def check_fit(posterior: Posterior) -> Check:
     rows = dict(zip(found, zip(values[0], expected, z[0], sizes[0] > limit))) | {one.key: one.row for one in causes}
     index = pd.MultiIndex.from_tuples(list(rows), names=["component", "check", "column"])
     table = pd.DataFrame(list(rows.values()), index, ["observed", "expected", "z", "flagged"]).sort_index()
-    return Check(_verdict(table, causes, posterior._model.family), limit, table)
+    worst = causes[0].key if causes else _worst_row(table)
+    return Check(_verdict(table, causes, posterior._model.family), limit, table, posterior, worst)

@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['Floats', 'Integers', 'ArrayLike', 'Seed', 'Table', 'MAX_COMPONENTS', 'MAX_COLUMNS', 'MAX_CHAINS', 'Bounds',
            'AnchormixWarning', 'DataWarning', 'ConvergenceWarning', 'IdentifiabilityWarning', 'collected_warnings',
-           'warn', 'in_notebook', 'whole', 'positive', 'probability', 'one_of', 'flag', 'position', 'generator',
-           'recorded_seed', 'listing', 'read_only', 'Frozen', 'finite_array', 'positive_definite']
+           'recorded_warnings', 'warn', 'in_notebook', 'whole', 'positive', 'probability', 'one_of', 'flag', 'position',
+           'generator', 'recorded_seed', 'listing', 'read_only', 'Frozen', 'finite_array', 'positive_definite']
 
 # %% ../../nbs/api/5_data/1_in/01_checks.ipynb #7c82b7a7
 import contextlib
@@ -44,7 +44,7 @@ class Bounds(Protocol):
 
 Table = TypeAliasType("Table", ArrayLike | Mapping[str, ArrayLike] | Bounds)  # Data frames are array-like.
 
-# %% ../../nbs/api/5_data/1_in/01_checks.ipynb #24fa94df
+# %% ../../nbs/api/5_data/1_in/01_checks.ipynb #57841236
 class AnchormixWarning(UserWarning):
     """Base class of every warning that anchormix gives."""
 
@@ -62,20 +62,35 @@ class IdentifiabilityWarning(AnchormixWarning):
 
 
 _collector: ContextVar[list[str] | None] = ContextVar("collector", default=None)
+_records: ContextVar[tuple[list[str], ...]] = ContextVar("records", default=())
 
 
 @contextlib.contextmanager
 def collected_warnings() -> Iterator[list[str]]:
     """Gather our warnings instead of showing them. Unlike `warnings.catch_warnings`, this is safe on a thread."""
     messages: list[str] = []
-    token = _collector.set(messages)
+    token, records = _collector.set(messages), _records.set(())
     try:
         yield messages
     finally:
         _collector.reset(token)
+        _records.reset(records)
+
+
+@contextlib.contextmanager
+def recorded_warnings() -> Iterator[list[str]]:
+    """Keep a copy of our warnings, which go on as usual."""
+    messages: list[str] = []
+    token = _records.set((*_records.get(), messages))
+    try:
+        yield messages
+    finally:
+        _records.reset(token)
 
 
 def warn(message: str, category: type[AnchormixWarning]) -> None:
+    for record in _records.get():
+        record.append(message)
     if (messages := _collector.get()) is not None:
         messages.append(message)
         return

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._data.checks import Floats, one_of
 
-# %% ../../nbs/api/3_models/04_options.ipynb #bd31f034
+# %% ../../nbs/api/3_models/04_options.ipynb #5d8fc1e9
 COVARIANCES = ("full", "shared", "diagonal", "shared-diagonal", "spherical")
 
 
@@ -53,6 +53,11 @@ class Part:
     def own_quantities(self, draws: dict[str, Floats]) -> dict[str, Floats]:
         """Further rows of the summary, each (chain, draw, k)."""
         return {}
+
+    def assumptions(self) -> list[str]:
+        """Sentences for a methods paragraph, on what it assumes beyond its name, structure and prior."""
+        given = (name for name in self.options.keys() - {"covariance", "missing"} if name in self.structure.given)
+        return [f"The option {name} was {self.option(name)}." for name in sorted(given)]
 
     def seconds_an_update(self) -> float:
         """A rough cost, if it is more than a few draws for each component."""

@@ -9,24 +9,29 @@ __all__ = ['Canvas']
 import anywidget
 import traitlets
 
-# %% ../../nbs/api/6_pictures/07_explorer/04_canvas.ipynb #e07ebe3a
+# %% ../../nbs/api/6_pictures/07_explorer/04_canvas.ipynb #60970a8c
 _GEOMETRY = """
 const HEIGHT = 372, LEFT = 54, BOTTOM = 40, STRIP = 72, MOST = 6000, REACH = 12;
 const bytes = (view) => view.buffer.slice(view.byteOffset, view.byteOffset + view.byteLength);
 
 class Stage {
   width = 600;
-  setFrame(frame) {
-    Object.assign(this, { frame, points: new Float64Array(bytes(frame.points)) });
+  setFrame(frame, rows) {
+    Object.assign(this, { frame, rows, points: new Float64Array(bytes(frame.points)) });
     this.look(frame.box);
   }
   look(box) {
-    const n = this.points.length / 2, step = n % 104729 ? 104729 : 1;
-    [this.box, this.shown] = [[...box], []];
-    for (let i = 0, row = 0; i < n && this.shown.length < MOST; i++, row = (row + step) % n) {
+    const n = this.points.length / 2, step = n % 104729 ? 104729 : 1, known = [], others = [];
+    this.box = [...box];
+    this.inView = 0;
+    for (let i = 0, row = 0; i < n; i++, row = (row + step) % n) {
       const x = this.points[2 * row], y = this.points[2 * row + 1];
-      if (x >= box[0] && x <= box[2] && y >= box[1] && y <= box[3]) this.shown.push(row);
+      if (!(x >= box[0] && x <= box[2] && y >= box[1] && y <= box[3])) continue;
+      this.inView++;
+      if (this.rows[3 * row + 2] && known.length < MOST / 2) known.push(row);
+      else if (others.length < MOST) others.push(row);
     }
+    this.shown = [...others.slice(0, MOST - known.length), ...known];
   }
   get floor() { return HEIGHT - BOTTOM; }
   x(value) { return LEFT + (value - this.box[0]) / (this.box[2] - this.box[0]) * (this.width - LEFT); }
@@ -61,7 +66,7 @@ class Stage {
 }
 """
 
-# %% ../../nbs/api/6_pictures/07_explorer/04_canvas.ipynb #ce8ecca6
+# %% ../../nbs/api/6_pictures/07_explorer/04_canvas.ipynb #540807ad
 _DRAWING = """
 function ticks(low, high, count) {
   const rough = (high - low) / count, power = 10 ** Math.floor(Math.log10(rough));
@@ -101,36 +106,49 @@ function drawAxes(pen, stage, ink) {
 }
 
 function drawComponents(pen, stage, paint, ink) {
-  const lines = paint.lines.map(([j, points, width]) => [j, new Float64Array(bytes(points)), width]);
+  const lines = paint.lines.map(([j, points, ...style]) => [j, new Float64Array(bytes(points)), ...style]);
   let y = (value) => stage.y(value);
   if (stage.frame.bars) {
     const [heights, edges] = stage.frame.bars, bar = Math.max(...heights), base = stage.floor - STRIP;
-    const peak = Math.max(bar, ...lines.map(([, points]) => Math.max(...points.filter((_, i) => i % 2))));
+    const tops = lines.map(([, points, , dotted]) => (dotted ? 0 : Math.max(...points.filter((_, i) => i % 2))));
+    const peak = Math.max(bar, ...tops);
     y = (value) => base * (1 - value / (1.08 * Math.min(peak, 3 * bar)));
     pen.fillStyle = "#88888833";
     heights.forEach((h, i) =>
       pen.fillRect(stage.x(edges[i]), y(h), stage.x(edges[i + 1]) - stage.x(edges[i]), base - y(h)));
   }
-  for (const [j, points, width] of lines) {
+  for (const [j, points, width, dotted] of lines) {
     const path = Array.from({ length: points.length / 2 }, (_, i) => [stage.x(points[2 * i]), y(points[2 * i + 1])]);
-    stroke(pen, path, j < 0 ? ink : paint.components[j].colour, width, j < 0 ? [4, 3] : []);
+    stroke(pen, path, j < 0 ? ink : paint.components[j].colour, width, j < 0 ? [4, 3] : dotted ? [1.5, 3] : []);
   }
   pen.setLineDash([]);
 }
 """
 
-# %% ../../nbs/api/6_pictures/07_explorer/04_canvas.ipynb #90b91462
+# %% ../../nbs/api/6_pictures/07_explorer/04_canvas.ipynb #e5d01847
 _MARKS = """
-function drawRows(pen, stage, paint, rows, ink) {
-  const radius = stage.shown.length > 1500 ? 2 : 3.3;
-  Object.assign(pen, { strokeStyle: ink, lineWidth: 0.7 });
-  for (const row of stage.shown) {
-    Object.assign(pen, { fillStyle: paint.palette[rows[3 * row]], globalAlpha: rows[3 * row + 1] / 255 });
-    dot(pen, stage.pixel(row), radius);
-    pen.fill();
-    if (rows[3 * row + 2]) pen.stroke();
+function drawRows(pen, stage, paint, ink) {
+  const { rows, shown } = stage, radius = shown.length > 1500 ? 2 : 3.3;
+  const side = shown.filter((row) => rows[3 * row + 2]).length > 300 ? 5 : 10;
+  Object.assign(pen, { strokeStyle: ink, lineWidth: side / 7 });
+  for (const row of shown) {
+    const [x, y] = stage.pixel(row), known = rows[3 * row + 2];
+    Object.assign(pen, { fillStyle: paint.palette[rows[3 * row]], globalAlpha: known ? 1 : rows[3 * row + 1] / 255 });
+    if (known) {
+      pen.fillRect(x - side / 2, y - side / 2, side, side);
+      pen.strokeRect(x - side / 2, y - side / 2, side, side);
+    } else {
+      dot(pen, [x, y], radius);
+      pen.fill();
+    }
   }
-  pen.globalAlpha = 1;
+  Object.assign(pen, { globalAlpha: 1, lineWidth: 1.5 });
+  pen.setLineDash([3, 2]);
+  for (const row of paint.ringed) {
+    dot(pen, stage.pixel(row), 8);
+    pen.stroke();
+  }
+  pen.setLineDash([]);
 }
 
 function drawAnchor(pen, point, { glyph, colour }, ink, paper) {
@@ -154,7 +172,7 @@ function drawHover(pen, stage, row, colour, ink, paper) {
 }
 """
 
-# %% ../../nbs/api/6_pictures/07_explorer/04_canvas.ipynb #ae03b7e6
+# %% ../../nbs/api/6_pictures/07_explorer/04_canvas.ipynb #4ed2c5f4
 _CHIPS = """
 function element(tag, className, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), { className }, properties);
@@ -162,19 +180,45 @@ function element(tag, className, properties = {}, ...children) {
   return made;
 }
 
-function chipsOf(model, choose) {
-  return model.get("paint").components.map(({ name, colour, glyph }, j) => {
-    const chosen = j === model.get("chosen"), mark = element("span", "anchormix-glyph", {}, glyph);
-    const onchange = (event) => model.send({ kind: "rename", component: j, name: event.target.value });
-    const onkeydown = (event) => event.key === "Enter" && event.target.blur();
-    const title = chosen ? "Type to rename this component" : "Choose this component";
-    const chip = chosen
-      ? element("label", "anchormix-chip anchormix-chosen", { title }, mark,
-          element("input", "", { value: name, size: 10, ariaLabel: "name", onchange, onkeydown }))
-      : element("button", "anchormix-chip", { title, ariaLabel: name, onclick: () => choose(j) }, mark, name);
-    chip.style.setProperty("--colour", colour);
-    return chip;
-  });
+function newChip(j, edits, choose) {
+  const glyphs = [0, 1].map(() => element("span", "anchormix-glyph")), name = element("span", "");
+  const input = element("input", "", { size: 10, ariaLabel: "name", title: "Type to rename this component" });
+  const button = element("button", "anchormix-chip", { title: "Choose this component" }, glyphs[0], name);
+  const label = element("label", "anchormix-chip anchormix-chosen", {}, glyphs[1], input);
+  const chip = element("span", "", { typing: false }, button, label);
+  const commit = () => {
+    const changed = chip.typing && input.value.trim() !== name.textContent;
+    chip.typing = false;
+    if (changed) edits.send({ kind: "rename", component: j, name: input.value.trim() });
+  };
+  button.onclick = () => {
+    choose(j);
+    input.focus();
+    input.select();
+  };
+  input.oninput = () => {
+    chip.typing = true;
+  };
+  input.onblur = commit;
+  input.onkeydown = (event) => {
+    if (event.key === "Enter" && !event.isComposing) commit();
+    if (event.key === "Escape") [input.value, chip.typing] = [name.textContent, false];
+    event.stopPropagation();
+  };
+  chip.show = (component, chosen) => {
+    chip.style.setProperty("--colour", component.colour);
+    for (const glyph of glyphs) glyph.textContent = component.glyph;
+    name.textContent = button.ariaLabel = component.name;
+    if (!chip.typing && input.value !== component.name) input.value = component.name;
+    [button.hidden, label.hidden] = [chosen, !chosen];
+  };
+  return chip;
+}
+
+function showChips(chips, components, chosen, edits, choose) {
+  while (chips.children.length > components.length) chips.lastChild.remove();
+  while (chips.children.length < components.length) chips.append(newChip(chips.children.length, edits, choose));
+  components.forEach((component, j) => chips.children[j].show(component, j === chosen));
 }
 """
 
@@ -194,8 +238,12 @@ _STYLE = """
 }
 .anchormix-chip input {
   border: 0; border-bottom: 1px dotted; background: none; color: inherit; font: inherit; padding: 0;
-  field-sizing: content
+  field-sizing: content; min-width: 2em; outline: 0
 }
+.anchormix-canvas .anchormix-chip[hidden] {display: none}
+.anchormix-chip:focus-within, .anchormix-canvas canvas:focus-visible {outline: 2px solid #1976d2; outline-offset: 1px}
+.anchormix-status {position: absolute; right: 0; margin-top: 2px; padding: 2px 8px; background: #E69F0055}
+.anchormix-status:empty {display: none}
 .anchormix-glyph {color: var(--colour)}
 .anchormix-zoom {position: absolute; right: 0; margin-top: -24px; display: flex; gap: 2px}
 .anchormix-zoom button {
@@ -204,110 +252,193 @@ _STYLE = """
 }
 """
 
-# %% ../../nbs/api/6_pictures/07_explorer/04_canvas.ipynb #89c6dc69
+# %% ../../nbs/api/6_pictures/07_explorer/04_canvas.ipynb #5f20d23d
+_EDITS = """
+class Edits {
+  sent = [];
+  last = 0;
+  constructor(model, changed) {
+    Object.assign(this, { model, changed });
+  }
+  get pending() {
+    return (this.sent = this.sent.filter((edit) => edit.id > this.model.get("answered")));
+  }
+  send(edit) {
+    this.last = Math.max(this.last + 1, this.model.get("answered") + 1, Date.now()); // In order across views, too.
+    this.sent.push({ ...edit, id: this.last });
+    this.model.send(this.sent.at(-1));
+    this.changed();
+  }
+  components() {
+    const components = this.model.get("paint").components.map((component) => ({ ...component }));
+    for (const { kind, component, name } of this.pending)
+      if (kind === "rename" && components[component]) components[component].name = name;
+    return components;
+  }
+  anchors(...more) {
+    const anchors = new Map(this.model.get("paint").anchors);
+    for (const { kind, row, component, from, to } of [...this.pending, ...more]) {
+      if (kind === "anchor" && !anchors.has(row)) anchors.set(row, component);
+      if (kind === "release") anchors.delete(row);
+      if (kind === "move" && anchors.has(from) && !anchors.has(to)) {
+        anchors.set(to, anchors.get(from));
+        anchors.delete(from);
+      }
+    }
+    return anchors;
+  }
+}
+"""
+
+# %% ../../nbs/api/6_pictures/07_explorer/04_canvas.ipynb #4805291a
 _MOUSE = """
-function listen(canvas, model, stage, state, redraw, choose) {
+function listen(canvas, { model, stage, state, edits, redraw, choose, hover }) {
   const at = (event) => [event.offsetX, event.offsetY];
   const anchorAt = (point) => stage.nearest(point, [...state.anchors.keys()], 9);
-  const freeAt = (point, reach) => stage.nearest(point, stage.shown.filter(state.isFree), reach);
-  const hover = (row) => {
-    if (row !== state.hovered) model.send({ kind: "hover", row });
-    canvas.dataset.hovered = state.hovered = row;
-    canvas.style.cursor = row === null ? "default" : state.anchors.has(row) ? "grab" : "pointer";
-  };
-  const release = (row) => row !== null && model.send({ kind: "release", row });
+  const rowAt = (point) => stage.nearest(point, model.get("paint").ringed, 5) ?? stage.nearest(point, stage.shown);
+  const isKnown = (row) => row !== null && stage.rows[3 * row + 2];
   const follow = (done) => {
     const { drag } = state;
-    if (!drag?.moved || drag.from === null || (!done && (drag.waiting || drag.sent === drag.to))) return;
-    Object.assign(drag, { waiting: true, sent: drag.to });
-    model.send({ kind: "move", from: drag.from, to: drag.to, done });
+    if (!drag || drag.sent === drag.to || (!done && edits.pending.length)) return;
+    const move = { kind: "move", from: drag.sent, to: drag.to, first: drag.first };
+    Object.assign(drag, { sent: drag.to, first: false });
+    edits.send(move);
   };
   canvas.onpointerdown = (event) => {
     if (event.button) return;
+    canvas.focus({ preventScroll: true }); // So that a name which is being typed is kept.
     const from = anchorAt(at(event));
-    state.drag = { from, to: from, sent: from, last: at(event), component: state.anchors.get(from) };
-    if (from !== null) state.drag.others = new Map(state.anchors);
+    state.drag = { from, to: from, sent: from, first: true, last: at(event) };
     canvas.setPointerCapture(event.pointerId);
-    if (from !== null) choose(state.drag.component);
+    if (from !== null) choose(state.anchors.get(from));
   };
   canvas.onpointermove = (event) => {
     const { drag } = state, point = at(event);
-    if (!drag) hover(anchorAt(point) ?? stage.nearest(point, stage.shown));
+    if (!drag) hover(anchorAt(point) ?? rowAt(point));
     else if ((drag.moved ||= Math.hypot(point[0] - drag.last[0], point[1] - drag.last[1]) > 4)) {
+      const isFree = (row) => row === drag.to || !(state.anchors.has(row) || isKnown(row));
       if (drag.from === null) stage.shift(1, drag.last, point);
-      else hover((drag.to = freeAt(point, 30) ?? drag.from));
+      else hover((drag.to = stage.nearest(point, stage.shown.filter(isFree), 30) ?? drag.from), false);
       drag.last = point;
       follow(false);
     }
     redraw();
   };
   canvas.onpointerup = canvas.onpointercancel = (event) => {
-    const { drag } = state;
-    const row = drag && !drag.moved && drag.from === null ? stage.nearest(at(event), stage.shown) : null;
-    if (drag?.moved && drag.from !== null) state.place(drag);
+    const { drag } = state, clicked = event.type === "pointerup" && drag && !drag.moved && drag.from === null;
+    const row = clicked ? rowAt(at(event)) : null;
     follow(true);
     state.drag = null;
-    if (row !== null && state.isFree(row)) {
-      state.anchors.set(row, model.get("chosen"));
-      state.placedAt = performance.now();
-      model.send({ kind: "anchor", row, component: model.get("chosen") });
-    }
+    if (drag?.moved || row !== null) state.placedAt = performance.now();
+    if (row !== null && !state.anchors.has(row))
+      edits.send({ kind: isKnown(row) ? "release" : "anchor", row, component: model.get("chosen") });
     redraw();
   };
-  canvas.ondblclick = (event) => performance.now() - state.placedAt > 600 && release(anchorAt(at(event)));
+  canvas.ondblclick = (event) => {
+    const row = anchorAt(at(event));
+    if (row !== null && performance.now() - state.placedAt > 600) edits.send({ kind: "release", row });
+  };
   canvas.oncontextmenu = (event) => {
-    if (anchorAt(at(event)) === null) return;
+    const row = anchorAt(at(event)) ?? stage.nearest(at(event), stage.shown.filter(isKnown), 9);
+    if (row === null) return;
     event.preventDefault();
     event.stopPropagation();
-    release(anchorAt(at(event)));
+    edits.send({ kind: "release", row });
   };
-  canvas.onpointerleave = () => (hover(null), redraw());
+  canvas.onpointerleave = () => {
+    hover(null);
+    redraw();
+  };
   canvas.onwheel = (event) => {
-    // Zoomed all the way out, the wheel scrolls the page as usual.
-    if (stage.shift(event.deltaY > 0 ? 1.25 : 0.8, at(event))) event.preventDefault(), redraw();
+    if (!event.ctrlKey && !event.metaKey) return;
+    event.preventDefault();
+    stage.shift(1.25 ** Math.max(-1, Math.min(event.deltaY / (event.deltaMode ? 3 : 40), 1)), at(event));
+    redraw();
   };
-  model.on("msg:custom", () => state.drag && ((state.drag.waiting = false), follow(false)));
+  return () => follow(false);
 }
 """
 
-# %% ../../nbs/api/6_pictures/07_explorer/04_canvas.ipynb #a4b579ba
+# %% ../../nbs/api/6_pictures/07_explorer/04_canvas.ipynb #a5219108
+_KEYS = """
+function listenToKeys(canvas, { model, stage, state, edits, redraw, hover }) {
+  canvas.onkeydown = (event) => {
+    const step = { ArrowLeft: -1, ArrowRight: 1, ArrowDown: -20, ArrowUp: 20 }[event.key], row = state.hovered;
+    if (event.ctrlKey || event.metaKey || event.altKey || event.shiftKey) return;
+    if (step) {
+      const rows = [...new Set([...stage.shown, ...state.anchors.keys()])].filter((one) => !isNaN(stage.pixel(one)[0]));
+      rows.sort((a, b) => stage.points[2 * a] - stage.points[2 * b] || a - b);
+      hover(rows[Math.max(0, Math.min(rows.indexOf(row) + step, rows.length - 1))] ?? null);
+      redraw();
+    } else if (event.key === "Enter" && row !== null) {
+      const isFree = !state.anchors.has(row) && !stage.rows[3 * row + 2];
+      edits.send({ kind: isFree ? "anchor" : "release", row, component: model.get("chosen") });
+    } else return;
+    event.preventDefault();
+    event.stopPropagation();
+  };
+}
+"""
+
+# %% ../../nbs/api/6_pictures/07_explorer/04_canvas.ipynb #d669e2a0
+_PICTURE = """
+function drawAll(canvas, el, model, stage, state) {
+  const { color: ink, backgroundColor: paper } = getComputedStyle(el), paint = model.get("paint");
+  const pen = canvas.getContext("2d");
+  stage.width = canvas.clientWidth || stage.width;
+  Object.assign(canvas, { width: stage.width * devicePixelRatio, height: HEIGHT * devicePixelRatio });
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  pen.fillStyle = paper;
+  pen.fillRect(0, 0, stage.width, HEIGHT);
+  drawAxes(pen, stage, ink);
+  pen.beginPath();
+  pen.rect(LEFT, 0, stage.width, stage.floor);
+  pen.clip();
+  drawComponents(pen, stage, paint, ink);
+  drawRows(pen, stage, paint, ink);
+  for (const [row, j] of state.anchors)
+    if (paint.components[j]) drawAnchor(pen, stage.pixel(row), paint.components[j], ink, paper);
+  const colour = paint.components[state.anchors.get(state.hovered) ?? model.get("chosen")]?.colour;
+  if (state.hovered !== null) drawHover(pen, stage, state.hovered, colour, ink, paper);
+}
+
+function noteOn(stage, paint) {
+  const [shown, all] = [stage.shown.length, stage.inView].map((count) => count.toLocaleString("en"));
+  const sample = shown === all ? "" : `A sample of ${shown} of the ${all} rows in view is drawn; zoom in for more. `;
+  return sample + paint.note;
+}
+"""
+
 _RENDER = """
 function render({ model, el }) {
-  const stage = new Stage(), canvas = element("canvas", "", { stage }), pen = canvas.getContext("2d");
-  const chips = element("div", "anchormix-chips"), key = element("div", "anchormix-key");
-  const state = { hovered: null, drag: null, placedAt: -Infinity };
-  state.isFree = (row) =>
-    row === state.drag?.from || !((state.drag?.others ?? state.anchors).has(row) || state.rows[3 * row + 2]);
-  state.place = ({ others, from, to }) => {
-    state.anchors = new Map([...others].map(([row, j]) => [row === from ? to : row, j]));
-  };
+  const stage = new Stage(), state = { hovered: null, drag: null, placedAt: -Infinity };
+  const ariaLabel = "The rows. Arrow keys go from row to row, and Enter anchors or releases one.";
+  const canvas = element("canvas", "", { stage, state, tabIndex: 0, ariaLabel });
+  const [chips, key, note] = ["chips", "key", "note"].map((name) => element("div", `anchormix-${name}`));
+  const status = element("div", "anchormix-status", { role: "status" });
+  const rechip = () => showChips(chips, edits.components(), model.get("chosen"), edits, choose);
   const redraw = () => {
-    const { color: ink, backgroundColor: paper } = getComputedStyle(el), paint = model.get("paint"), { drag } = state;
-    stage.width = canvas.clientWidth || stage.width;
-    Object.assign(canvas, { width: stage.width * devicePixelRatio, height: HEIGHT * devicePixelRatio });
-    pen.scale(devicePixelRatio, devicePixelRatio);
-    pen.fillStyle = paper;
-    pen.fillRect(0, 0, stage.width, HEIGHT);
-    drawAxes(pen, stage, ink);
-    pen.beginPath();
-    pen.rect(LEFT, 0, stage.width, stage.floor);
-    pen.clip();
-    drawComponents(pen, stage, paint, ink);
-    drawRows(pen, stage, paint, state.rows, ink);
-    if (drag?.moved && drag.from !== null) state.place(drag);
-    for (const [row, j] of state.anchors) drawAnchor(pen, stage.pixel(row), paint.components[j], ink, paper);
-    const colour = paint.components[state.anchors.get(state.hovered) ?? model.get("chosen")]?.colour;
-    if (state.hovered !== null) drawHover(pen, stage, state.hovered, colour, ink, paper);
+    const { drag } = state;
+    state.anchors = edits.anchors(...(drag ? [{ kind: "move", from: drag.sent, to: drag.to }] : []));
+    status.textContent = edits.pending.length ? "Fitting…" : "";
+    note.textContent = noteOn(stage, model.get("paint"));
+    drawAll(canvas, el, model, stage, state);
   };
-  const rechip = () => {
-    const focused = chips.contains(document.activeElement);
-    chips.replaceChildren(...chipsOf(model, choose));
-    if (focused) chips.querySelector("input")?.focus();
+  const edits = new Edits(model, () => (rechip(), redraw()));
+  const choose = (j) => {
+    model.set("chosen", j);
+    model.save_changes();
+    rechip();
   };
-  const choose = (j) => (model.set("chosen", j), model.save_changes());
+  const hover = (row, tell = true) => {
+    if (row !== state.hovered && tell) model.send({ kind: "hover", row });
+    canvas.dataset.hovered = state.hovered = row;
+    canvas.style.cursor = row === null ? "default" : state.anchors.has(row) ? "grab" : "pointer";
+  };
   const repaint = () => {
-    const paint = model.get("paint");
-    Object.assign(state, { anchors: new Map(paint.anchors), rows: new Uint8Array(bytes(paint.rows)) });
+    const paint = model.get("paint"), frame = model.get("frame");
+    stage.rows = new Uint8Array(bytes(paint.rows));
+    if (frame !== stage.frame) stage.setFrame(frame, stage.rows);
     const swatch = (colour) => element("span", "", { style: `color: ${colour}; margin-left: 8px` }, "●");
     key.replaceChildren(...paint.key.flatMap(([colour, meaning]) => [swatch(colour), meaning]));
     rechip();
@@ -319,25 +450,30 @@ function render({ model, el }) {
   const buttons = [zoom("+", "Zoom in", 0.5), zoom("−", "Zoom out", 2), zoom("⌂", "Show all", 1e12)];
   el.classList.add("anchormix-canvas");
   el.dataset.lmSuppressShortcuts = "true";
-  el.append(chips, canvas, element("div", "anchormix-zoom", {}, ...buttons), key);
-  stage.setFrame(model.get("frame"));
+  el.append(chips, status, canvas, element("div", "anchormix-zoom", {}, ...buttons), key, note);
   repaint();
-  listen(canvas, model, stage, state, redraw, choose);
-  model.on("change:frame", () => stage.setFrame(model.get("frame")));
-  model.on("change:paint change:frame", repaint);
-  model.on("change:chosen", rechip);
+  const parts = { model, stage, state, edits, redraw, choose, hover }, follow = listen(canvas, parts);
+  listenToKeys(canvas, parts);
+  const answered = () => (rechip(), redraw(), follow());
+  const handlers = Object.entries({ frame: repaint, paint: repaint, chosen: rechip, answered });
+  for (const [name, handler] of handlers) model.on(`change:${name}`, handler);
   const resizing = new ResizeObserver(redraw), theming = new MutationObserver(() => setTimeout(redraw, 300));
   resizing.observe(canvas);
   theming.observe(document.body, { attributes: true });
-  return () => (resizing.disconnect(), theming.disconnect());
+  return () => {
+    for (const [name, handler] of handlers) model.off(`change:${name}`, handler);
+    resizing.disconnect();
+    theming.disconnect();
+  };
 }
 export default { render };
 """
 
 
 class Canvas(anywidget.AnyWidget):
-    _esm = _GEOMETRY + _DRAWING + _MARKS + _CHIPS + _MOUSE + _RENDER
+    _esm = _GEOMETRY + _DRAWING + _MARKS + _CHIPS + _EDITS + _MOUSE + _KEYS + _PICTURE + _RENDER
     _css = _STYLE
     frame = traitlets.Dict().tag(sync=True)
     paint = traitlets.Dict().tag(sync=True)
     chosen = traitlets.Int(0).tag(sync=True)
+    answered = traitlets.Int(0).tag(sync=True)

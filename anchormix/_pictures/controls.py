@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['STYLE', 'SEPARATING', 'field', 'button', 'Controls']
 
-# %% ../../nbs/api/6_pictures/07_explorer/08_controls.ipynb #657ac263
+# %% ../../nbs/api/6_pictures/07_explorer/08_controls.ipynb #b6bfad58
 import ipywidgets
 
 from .._data.inputs import Data
 from .canvas import Canvas
+from .other_modes import ModePanel
 from .view import row
 
 STYLE = """<style>
@@ -26,7 +27,7 @@ def field(kind: type[ipywidgets.Widget], description: str, width: int, **options
 def button(description: str, tooltip: str) -> ipywidgets.Button:
     return ipywidgets.Button(description=description, tooltip=tooltip, layout={"width": "auto"})
 
-# %% ../../nbs/api/6_pictures/07_explorer/08_controls.ipynb #e8fe7da0
+# %% ../../nbs/api/6_pictures/07_explorer/08_controls.ipynb #5c2c4978
 SEPARATING = -1  # Among the columns of an axis.
 
 
@@ -49,6 +50,7 @@ class Controls:
         self.up.index = int(len(data.y) == 2)
         self.canvas = Canvas(layout={"flex": "3 1 520px", "min_width": "0"})
         self.busy, self.hover, self.error, self.doubts, self.code = (ipywidgets.HTML() for _ in range(5))
+        self.modes = ModePanel()
         self.report = ipywidgets.HTML(layout={"flex": "1 1 230px", "overflow": "auto", "max_height": "400px"})
 
     @property
@@ -64,9 +66,10 @@ class Controls:
             ipywidgets.HTML(STYLE, layout={"display": "none"}),
             row(self.k, self.per_component, self.suggest_em, self.suggest_entropy, self.undo, self.clear, self.busy),
             picture,
+            self.error,
             self.hover,
             row(*axes, self.colour, self.row, self.toggle),
-            self.error,
+            self.modes,
             self.doubts,
             sampling,
             self.code,

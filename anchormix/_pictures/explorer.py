@@ -5,12 +5,15 @@
 # %% auto #0
 __all__ = ['Given', 'Explorer']
 
-# %% ../../nbs/api/6_pictures/07_explorer/09_explorer.ipynb #268abbab
+# %% ../../nbs/api/6_pictures/07_explorer/09_explorer.ipynb #1c4c03a7
+import contextlib
 import copy
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
 from html import escape
 from typing import Any, NamedTuple
 
+import numpy as np
 import traitlets
 from matplotlib.figure import Figure
 
@@ -19,16 +22,17 @@ from .._assessment.anchor_search import anchors_by_rule
 from .._data.anchor_sets import anchors_for
 from .._data.checks import Integers, Table, collected_warnings, listing
 from .._data.display import verbatim
-from .._data.inputs import Data
 from .._engine.em.optima import EMResult
 from .._engine.em.search import THOROUGH
 from .._engine.runner import Runner
+from .._models.families.mixture_base import MixtureBase
 from .._models.model import ROW_OPTIONS, Model, checksum, model_of
 from . import drawing as draw
 from . import editing, scene
-from .assessment import Assessment, assess, gains_if_anchored, report, sentences
+from .assessment import Assessment, assess, gains_if_anchored, modes_of, report, sentences
 from .canvas import Canvas
 from .controls import SEPARATING, Controls
+from .other_modes import SHOWN, advice_on, with_decided
 from .planes import Plane, separating_plane
 from .sampling import SamplingPanel, explanation
 from .snippet import snippet
@@ -36,18 +40,18 @@ from .view import Illustrated, close_all, show_state
 from ..anchors import Anchors
 from ..workflow import Fit
 
-# %% ../../nbs/api/6_pictures/07_explorer/09_explorer.ipynb #f1cb4306
+# %% ../../nbs/api/6_pictures/07_explorer/09_explorer.ipynb #7a7a0875
 class Given(NamedTuple):
     y: Table
     options: dict[str, Any]  # For `fit`.
-    variables: dict[str, str]
+    expressions: dict[str, str | None]
     colours: tuple[Integers, list[Any]] | None
     suggestion: EMResult | None
 
 
 _HINT = (
     "Click a row to anchor it to the chosen component. Drag an anchor to move it; double-click to release it. "
-    "Scroll to zoom."
+    "Ctrl+scroll zooms."
 )
 
 
@@ -59,25 +63,31 @@ class _Display(Illustrated):
     _digest: str
     _plane: Plane
     _assessed: dict[Anchors, Assessment]
+    _modes: list[MixtureBase]  # From thorough searches.
+    _sampling: SamplingPanel
     _assessment: Assessment | None = None
 
     @property
     def code(self) -> str:
         """Python that repeats the fit with these anchors, or stops if its variables hold other data."""
-        return snippet(self._model.data, self._digest, self.anchors, self._given.options, self._given.variables)
+        return snippet(self._model.data, self._digest, self.anchors, self._given.options, self._given.expressions)
+
+    def _assess(self, anchors: Anchors) -> Assessment:
+        if anchors not in self._assessed:
+            self._assessed[anchors] = assess(self._model, anchors, self._given.suggestion, self._modes)
+        return self._assessed[anchors]
 
     def _reassess(self) -> None:
         controls = self._controls
         self._assessment = None
         try:
-            if self.anchors not in self._assessed:
-                self._assessed[self.anchors] = assess(self._model, self.anchors, self._given.suggestion)
-            self._assessment = self._assessed[self.anchors]
+            self._assessment = self._assess(self.anchors)
             controls.error.value = ""
         except ValueError as error:
             controls.error.value = sentences([str(error)], "error")
         controls.report.value = report(self.anchors, self._assessment.identifiability) if self._assessment else ""
         controls.doubts.value = sentences(self._assessment.doubts if self._assessment else [])
+        controls.modes.offer(self._assessment.rivals if self._assessment else [])
         code = f'<pre style="white-space:pre-wrap;user-select:all;margin:4px 0">{escape(self.code)}</pre>'
         controls.code.value = verbatim(f"<details open><summary>Code</summary>{code}</details>")
 
@@ -92,22 +102,38 @@ class _Display(Illustrated):
             self._controls.canvas.frame = scene.frame_of(data, self._plane, self._model.family.kind._discrete)
             self._repaint()
 
+    def _shown_mode(self) -> MixtureBase | None:
+        if self._assessment is None:
+            return None
+        shown = self._controls.modes.choice.index
+        return self._assessment.rivals[shown - 1].mixture if shown else self._assessment.mixture
+
     def _repaint(self) -> None:
         controls = self._controls
         data = self._model.data
-        mixture = self._assessment.mixture if self._assessment else None
+        mixture = self._shown_mode()
         if controls.colour.value == "your column" and self._given.colours:
-            colouring = scene.by_column(*self._given.colours, self.anchors.names)
+            colouring = scene.by_column(*self._given.colours)
         elif controls.colour.value == "gain" and self._assessment:
             colouring = scene.by_gain(gains_if_anchored(self._assessment, controls.canvas.chosen, data))
         else:
             colouring = scene.by_membership(data, mixture)
-        controls.canvas.paint = scene.paint_of(data, self._plane, self.anchors, mixture, colouring)
+        ringed = []
+        if self._assessment and (rivals := self._assessment.rivals):
+            shown = controls.modes.choice.index
+            ringed = rivals[max(shown, 1) - 1].disputes.rows[:SHOWN].tolist()
+            controls.modes.advice.value = sentences([advice_on(rivals, shown, self.anchors.names)], "info")
+        controls.canvas.paint = scene.paint_of(data, self._plane, self.anchors, mixture, colouring, ringed)
         self._renew_stills()
 
     def _describe_row(self, row: int | None) -> None:
-        text = escape(_about(self._model.data, self.anchors, row))
-        self._controls.hover.value = verbatim(f'<span class="anchormix-hover">{text}</span>')
+        data, text = self._model.data, _HINT
+        if row is not None and 0 <= row < data.n:
+            text = scene.about_row(data, self.anchors, self._given.colours, row)
+        self._controls.hover.value = verbatim(f'<span class="anchormix-hover">{escape(text)}</span>')
+
+    def _kept(self) -> str:
+        return self._sampling.kept() + self._controls.code.value
 
     def _still(self, figure: Figure) -> str:
         left, right = figure.subplots(1, 2, width_ratios=[2, 1])
@@ -116,22 +142,17 @@ class _Display(Illustrated):
         draw.legend(left, self.anchors.names)
         if assessment:
             plots.confusion(assessment.identifiability, ax=right)
-        return "Anchors. " + "; ".join(self.anchors._describe()[0][1:])
+        drawn = draw.what_is_drawn(self._model.data, self._plane, self.anchors)
+        return f"Anchors. {'; '.join(self.anchors._describe()[0][1:])}. {drawn}".strip()
 
-# %% ../../nbs/api/6_pictures/07_explorer/09_explorer.ipynb #38c66b56
-def _about(data: Data, anchors: Anchors, row: int | None) -> str:
-    if row is None or not 0 <= row < data.n:
-        return _HINT
-    label = f" (index {data.index[row]})" if data.index is not None and str(data.index[row]) != str(row) else ""
-    values = listing((f"{name} = {value:.8g}" for name, value in zip(data.names, data.values[row])), 4)
-    if data.bounds is not None and not data.exact[row]:
-        values = "{} from {:.8g} to {:.8g}".format(data.names[0], *data.bounds[row])
-    values += "" if data.counts is None else f"; seen {data.counts[row]:,.0f} times"
-    role = "anchor of" if data.known[row] < 0 else "of known class"
-    roles = "".join(f"; {role} “{name}”" for name, rows in zip(anchors.names, anchors.rows) if row in rows)
-    return f"Row {row}{label}: {values}{roles}"
+# %% ../../nbs/api/6_pictures/07_explorer/09_explorer.ipynb #ab08ebfe
+def _first_modes(model: Model, anchors: Anchors, given: Given) -> list[MixtureBase]:
+    with Runner(progress=True) as runner, contextlib.suppress(ValueError):  # The assessment will give the reason.
+        em = given.suggestion or anchors_by_rule(model, anchors, 1, THOROUGH, given.options["seed"], runner)
+        return modes_of(model, em)
+    return []
 
-# %% ../../nbs/api/6_pictures/07_explorer/09_explorer.ipynb #29924550
+
 class Explorer(_Display):
     """The widget that `explore` returns.
 
@@ -152,7 +173,10 @@ class Explorer(_Display):
         self._history: list[Anchors] = []
         self._assessed = {}
         self._remembered: dict[str, tuple[int, ...]] = {}
-        self._dragged_from: int | None = None  # The length of the history when the present drag began.
+        self._displaced: dict[str, tuple[int, ...]] = {}  # Names that Suggest had to give to rows not their own.
+        self._dragged_from = 0  # The length of the history when the latest drag began.
+        self._modes = _first_modes(model, anchors, given)
+        self._lock = threading.RLock()  # A run reports its modes from its own thread.
         super().__init__(self._controls.arrange(self._sampling))
         for name in "fit", "stale":
             traitlets.dlink((self._sampling, name), (self, name))
@@ -170,36 +194,55 @@ class Explorer(_Display):
 
     @traitlets.observe("anchors")
     def _follow(self, change: traitlets.Bunch) -> None:
-        self._history.append(change["new"])
-        present = {name: rows for name, rows in zip(self.anchors.names, self.anchors.rows) if rows}
-        others = {name: rows for name, rows in self._remembered.items() if rows not in present.values()}
-        self._remembered = others | present
-        self._sync()
-        self._reassess()
-        self._describe_row(None)
-        self._sampling.check_staleness()
-        self._reframe() if change["old"] is None else self._repaint()
+        with self._lock:
+            self._history.append(change["new"])
+            pairs = zip(self.anchors.names, self.anchors.rows)
+            present = {name: rows for name, rows in pairs if rows and rows != self._displaced.get(name)}
+            others = {name: rows for name, rows in self._remembered.items() if rows not in present.values()}
+            self._remembered = others | present
+            self._describe_row(None)
+            self._sampling.check_staleness()
+            self._refresh(reframe=change["old"] is None)
+
+    def _refresh(self, reframe: bool = False) -> None:
+        with self._quietly():
+            self._sync()
+            self._reassess()
+        self._reframe() if reframe else self._repaint()
+
+    def _learn(self, modes: list[MixtureBase]) -> None:
+        """The newest come first. Older ones stay for a while, since any one search may miss a mode."""
+        self._modes = [*modes, *(mode for mode in self._modes if mode.k == self._model.k)][:8]
+        self._assessed.clear()
+
+    @contextlib.contextmanager
+    def _quietly(self) -> Iterator[None]:
+        """Controls that change in here do not set off their handlers."""
+        before, self._syncing = self._syncing, True
+        try:
+            yield
+        finally:
+            self._syncing = before
 
     def _sync(self) -> None:
-        """Make the controls agree with the anchors, without setting off their handlers."""
-        self._syncing = True
         self._controls.k.value = self.anchors.k
         self._controls.canvas.chosen = min(self._controls.canvas.chosen, self.anchors.k - 1)
         self._controls.undo.disabled = len(self._history) < 2
-        self._syncing = False
 
     def _guarded(self, action: Callable[[], object]) -> Callable[[object], None]:
         def handle(_: object) -> None:
-            if self._syncing:
-                return
-            if self._assessment:
-                self._controls.error.value = ""
-            try:
-                with collected_warnings():
-                    action()
-            except Exception as error:
-                self._controls.error.value = sentences([explanation(error)], "error")
-            self._sync()
+            with self._lock:
+                if self._syncing:
+                    return
+                if self._assessment:
+                    self._controls.error.value = ""
+                try:
+                    with collected_warnings():
+                        action()
+                except Exception as error:
+                    self._controls.error.value = sentences([explanation(error)], "error")
+                with self._quietly():
+                    self._sync()
 
         return handle
 
@@ -210,63 +253,134 @@ class Explorer(_Display):
             close_all(list(vars(self._controls).values()))  # Some are not on display, so are not children.
         super().close()
 
-# %% ../../nbs/api/6_pictures/07_explorer/09_explorer.ipynb #6a36e449
+# %% ../../nbs/api/6_pictures/07_explorer/09_explorer.ipynb #f064cec4
 def _undo(explorer: Explorer) -> None:
     if len(explorer._history) > 1:
         explorer._history.pop()
         explorer.anchors = explorer._history.pop()
 
 
-def _drag(explorer: Explorer, old: int, new: int, done: bool) -> None:
+def _drag(explorer: Explorer, old: int, new: int, first: bool) -> None:
     history = explorer._history
-    start = explorer._dragged_from or len(history)
-    explorer._dragged_from = None if done else start
-    explorer.anchors = editing.moved(history[start - 1], old, new)
+    if first:
+        explorer._dragged_from = len(history)
+    explorer.anchors = editing.moved(explorer.anchors, old, new)
+    start = min(explorer._dragged_from, len(history))
     history[start:] = [] if explorer.anchors == history[start - 1] else [explorer.anchors]
 
 
-def _suggest(explorer: Explorer, rule: str) -> None:
-    controls = explorer._controls
-    model = explorer._model
-    controls.busy.value = "⏳ Searching…"
-    controls.suggest_em.disabled = controls.suggest_entropy.disabled = True
-    try:
-        with Runner() as runner:
-            seed = explorer._given.options["seed"]
-            found = anchors_by_rule(model, rule, controls.per_component.value, THOROUGH, seed, runner)
-        explorer._given = explorer._given._replace(suggestion=found)
-        explorer._assessed.clear()
-        explorer.anchors = editing.named_like(explorer.anchors, explorer._remembered, model.data, found)
-        explorer._reframe()
-    finally:
-        controls.busy.value = ""
-        controls.suggest_em.disabled = controls.suggest_entropy.disabled = False
+def _toggle(explorer: Explorer, row: int, label: int) -> None:
+    data = explorer._model.data
+    if 0 <= row < data.n and data.known[row] >= 0:
+        name = data.class_names[data.known[row]]
+        raise ValueError(f"Row {row} has the known class “{name}”, so it stays there. Change it in classes=.")
+    explorer.anchors = editing.toggled(explorer.anchors, row, label)
+
+
+def _clear(explorer: Explorer) -> None:
+    before = explorer.anchors
+    explorer.anchors = {name: [] for name in before.names}
+    if explorer.anchors == before and explorer._model.data.class_names:
+        raise ValueError("There are no anchors to release. Rows of known class stay; change those in classes=.")
 
 
 def _obey(explorer: Explorer, message: dict[str, Any]) -> None:
     """A message from the canvas."""
     kind = message["kind"]
     if kind == "move":
-        _drag(explorer, message["from"], message["to"], message["done"])
+        _drag(explorer, message["from"], message["to"], message["first"])
     elif kind == "rename":
         if message["component"] < len(explorer._model.data.class_names):
             raise ValueError("That name comes from classes=. Change it there.")
         explorer.anchors = editing.renamed(explorer.anchors, message["component"], message["name"])
     elif (kind == "release") == any(message["row"] in rows for rows in explorer.anchors.rows):
-        explorer.anchors = editing.toggled(explorer.anchors, message["row"], message.get("component", 0))
+        _toggle(explorer, message["row"], message.get("component", 0))
 
-# %% ../../nbs/api/6_pictures/07_explorer/09_explorer.ipynb #da4e8e82
+# %% ../../nbs/api/6_pictures/07_explorer/09_explorer.ipynb #bff6d94c
+def _tell(explorer: Explorer, words: str) -> None:
+    explorer._controls.error.value = sentences([words], "info")
+
+
+@contextlib.contextmanager
+def _searching(controls: Controls) -> Iterator[None]:
+    controls.busy.value = "⏳ Searching…"
+    try:
+        yield
+    finally:
+        controls.busy.value = ""
+
+
+def _suggest(explorer: Explorer, rule: str) -> None:
+    controls, model = explorer._controls, explorer._model
+    if model.data.class_names and model.k <= len(model.data.class_names) + 1:
+        raise ValueError("The known classes already fix every label, so no anchor is needed. Click a row to add one.")
+    with _searching(controls), Runner() as runner:
+        seed = explorer._given.options["seed"]
+        found = anchors_by_rule(model, rule, controls.per_component.value, THOROUGH, seed, runner)
+        explorer._given = explorer._given._replace(suggestion=found)
+        explorer._learn(modes_of(model, found))
+        anchors, displaced = editing.named_like(explorer._history, explorer._remembered, model.data, found)
+        explorer._displaced = {name: anchors.rows[anchors.names.index(name)] for name in displaced}
+        explorer.anchors = anchors
+        explorer._refresh(reframe=True)
+    if displaced:
+        moves = (f"“{name}” now names row {listing(rows)}" for name, rows in explorer._displaced.items())
+        _tell(
+            explorer, f"Some names had their rows in one component, so {'; '.join(moves)}. Rename or undo if need be."
+        )
+
+
+def _is_settled(explorer: Explorer, anchors: Anchors, rows: Integers, labels: Integers) -> bool:
+    """Whether the best mode, and every rival that is left, puts most of these rows in these components."""
+    assessment = explorer._assess(anchors)
+    modes = [assessment.mixture, *(rival.mixture for rival in assessment.rivals)]
+    free = ~np.isin(rows, [row for own in anchors.rows for row in own])
+    data = explorer._model.data[rows[free]]
+    return all(np.mean(mode._joint(data).argmax(axis=1) == labels[free]) > 0.5 for mode in modes)
+
+
+def _keep_mode(explorer: Explorer) -> None:
+    shown, assessment = explorer._controls.modes.choice.index, explorer._assessment
+    if assessment is None or not assessment.rivals:
+        return
+    explorer._learn([assessment.mixture, *(rival.mixture for rival in assessment.rivals)])
+    rows, own, best = assessment.rivals[max(shown, 1) - 1].disputes
+    labels = own if shown else best
+    with _searching(explorer._controls):
+        for count in 1, 2, 4, 8, 16, 32:
+            anchors = with_decided(explorer.anchors, rows[:count], labels[:count])
+            if count >= len(rows) or _is_settled(explorer, anchors, rows, labels):
+                break
+        explorer.anchors = anchors
+    words = f"Anchored row {listing(rows[:count], 8)}. The fit now takes that as known, so say so when you report it."
+    if explorer._given.options.get("anchoring") == "labels":
+        words += ' Under anchoring="labels" anchors only name the components, so a run may return to the other mode.'
+    _tell(explorer, words)
+
+
+def _after_a_run(explorer: Explorer) -> None:
+    """Its search may have found modes that are new."""
+    if explorer.fit and explorer.fit.anchors.k == explorer._model.k:
+        explorer._learn(modes_of(explorer._model, explorer.fit.em))
+        explorer._refresh()
+
+# %% ../../nbs/api/6_pictures/07_explorer/09_explorer.ipynb #076aaae9
 def _connect(explorer: Explorer) -> None:
     controls = explorer._controls
     guarded = explorer._guarded
 
-    def edit(change: Callable[[Anchors], object]) -> Callable[[object], None]:
-        return guarded(lambda: setattr(explorer, "anchors", change(explorer.anchors)))
+    def resize() -> None:
+        explorer.anchors = editing.resized(explorer.anchors, controls.k.value, explorer._model.data.class_names)
+
+    def choose_component(_: object) -> None:
+        if controls.colour.value == "gain":
+            guarded(explorer._repaint)(None)
 
     def hear(canvas: Canvas, message: dict[str, Any], _: object) -> None:
         if message["kind"] != "hover":
-            guarded(lambda: _obey(explorer, message))(None)
-            canvas.send({"kind": "answered"})
+            with canvas.hold_sync():
+                guarded(lambda: _obey(explorer, message))(None)
+                canvas.answered = message.get("id", 0)
         explorer._describe_row(message.get("row", message.get("to")))
 
     def choose_axis(change: traitlets.Bunch) -> None:
@@ -279,13 +393,17 @@ def _connect(explorer: Explorer) -> None:
 
     controls.canvas.on_msg(hear)
     controls.row.observe(lambda change: explorer._describe_row(change["new"]), "value")
-    controls.toggle.on_click(edit(lambda anchors: editing.toggled(anchors, controls.row.value, controls.canvas.chosen)))
+    controls.toggle.on_click(guarded(lambda: _toggle(explorer, controls.row.value, controls.canvas.chosen)))
     controls.undo.on_click(guarded(lambda: _undo(explorer)))
-    controls.clear.on_click(edit(lambda anchors: {name: [] for name in anchors.names}))
+    controls.clear.on_click(guarded(lambda: _clear(explorer)))
     controls.suggest_em.on_click(guarded(lambda: _suggest(explorer, "em")))
     controls.suggest_entropy.on_click(guarded(lambda: _suggest(explorer, "min-entropy")))
-    controls.k.observe(edit(lambda anchors: editing.resized(anchors, controls.k.value)), "value")
+    controls.k.observe(guarded(resize), "value")
     for axis in controls.across, controls.up:
         axis.observe(choose_axis, "value")
     controls.colour.observe(guarded(explorer._repaint), "value")
-    controls.canvas.observe(guarded(explorer._repaint), "chosen")
+    controls.canvas.observe(choose_component, "chosen")
+    controls.modes.choice.observe(guarded(explorer._repaint), "index")
+    controls.modes.keep.on_click(guarded(lambda: _keep_mode(explorer)))
+    explorer._sampling.finished = guarded(lambda: _after_a_run(explorer))
+    explorer._sampling.image.observe(lambda _: explorer._renew_stills(), "value")

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Lesson', 'EMLesson', 'SeparationLesson']
 
-# %% ../../nbs/api/6_pictures/07_explorer/10_lessons.ipynb #3d4ca2a6
+# %% ../../nbs/api/6_pictures/07_explorer/10_lessons.ipynb #fce5bc93
 from collections.abc import Iterable
 
 import ipywidgets
@@ -22,25 +22,24 @@ from . import drawing as draw
 from .assessment import sentences
 from .controls import button, field
 from .planes import Plane
-from .view import Illustrated, png, row, show_state
+from .view import Illustrated, row, show_state
 from ..anchor_rules import oracle_anchors
 from ..entropy import identifiability
 from ..mixture import Mixture
 
-# %% ../../nbs/api/6_pictures/07_explorer/10_lessons.ipynb #7009f38c
+# %% ../../nbs/api/6_pictures/07_explorer/10_lessons.ipynb #fcf3a9e2
 class Lesson(Illustrated):
     """Controls above a picture and a sentence. The live picture and the still one are drawn by the same method."""
 
     def __init__(self, *controls: ipywidgets.Widget) -> None:
-        self.image = ipywidgets.Image(layout={"max_width": "806px"})
-        self.caption = ipywidgets.HTML()
-        super().__init__([row(*controls), self.image, self.caption])
+        self.caption = ipywidgets.HTML(layout={"max_width": "806px"})  # With the picture, so that neither comes first.
+        super().__init__([row(*controls), self.caption])
         self.redraw()
 
     def redraw(self, _: object = None) -> None:
         figure = Figure((8.4, 3), layout="constrained")
-        self.caption.value = sentences([self._still(figure)], "info")
-        self.image.value = png(figure, dpi=96)
+        text = self._still(figure)
+        self.caption.value = draw.image_tag(draw.png(figure, dpi=96), text) + sentences([text], "info")
         self._renew_stills()
 
 # %% ../../nbs/api/6_pictures/07_explorer/10_lessons.ipynb #dea25ae9

@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['explanation', 'SamplingPanel']
 
-# %% ../../nbs/api/6_pictures/07_explorer/07_sampling_panel.ipynb #fd15a08d
+# %% ../../nbs/api/6_pictures/07_explorer/07_sampling_panel.ipynb #b564ce6a
+import re
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -20,8 +21,8 @@ from .._data.anchor_sets import with_names
 from .._data.checks import Table, collected_warnings
 from .._data.display import table_html, verbatim
 from .assessment import sentences
-from .drawing import BESIDE, legend
-from .view import png, row
+from .drawing import BESIDE, image_tag, legend, png
+from .view import row
 from ..anchors import Anchors
 from ..posterior import Posterior
 from ..sampler import sample
@@ -55,13 +56,21 @@ def explanation(error: Exception) -> str:
         return str(error)
     return f"That did not work ({type(error).__name__}: {error})."
 
-# %% ../../nbs/api/6_pictures/07_explorer/07_sampling_panel.ipynb #2b538233
+# %% ../../nbs/api/6_pictures/07_explorer/07_sampling_panel.ipynb #5a93fad7
 def _renamed_fit(result: Fit, names: Sequence[str]) -> Fit:
     optima = tuple(replace(optimum, anchors=with_names(optimum.anchors, names)) for optimum in result.em.optima)
     em = replace(result.em, anchors=with_names(result.em.anchors, names), optima=optima)
-    return replace(result, posterior=result.posterior._renamed(em.anchors), em=em)
+    changed = {repr(old): repr(new) for old, new in zip(result.anchors.names, names)}
 
-# %% ../../nbs/api/6_pictures/07_explorer/07_sampling_panel.ipynb #438fe857
+    def reworded(messages: tuple[str, ...]) -> tuple[str, ...]:
+        pattern = "|".join(map(re.escape, changed))
+        return tuple(re.sub(pattern, lambda found: changed[found[0]], message) for message in messages)
+
+    if record := result._record:
+        record = replace(record, warnings=reworded(record.warnings), about_length=reworded(record.about_length))
+    return replace(result, posterior=result.posterior._renamed(em.anchors), em=em, _record=record)
+
+# %% ../../nbs/api/6_pictures/07_explorer/07_sampling_panel.ipynb #569edfc6
 class SamplingPanel(ipywidgets.VBox):
     fit = traitlets.Instance(Fit, allow_none=True)
     stale = traitlets.Bool(False)
@@ -69,6 +78,7 @@ class SamplingPanel(ipywidgets.VBox):
     def __init__(self, y: Table, options: dict[str, Any], current: Callable[[], Anchors]) -> None:
         self.y, self.options = y, options
         self.current = current
+        self.finished: Callable[[Fit], None] = lambda result: None
         self.stopping = threading.Event()
         self.thread = threading.Thread()
         self.posteriors: dict[str, Posterior] = {}
@@ -122,6 +132,7 @@ class SamplingPanel(ipywidgets.VBox):
                     self.posteriors["Without anchors"] = self._exchangeable(result.posterior)
             finally:
                 self._present()
+                self.finished(result)
         except KeyboardInterrupt:
             pass
         except Exception as error:
@@ -150,6 +161,13 @@ class SamplingPanel(ipywidgets.VBox):
         if self.parameter.value is not None:
             self.image.value = _picture(self.posteriors, self.parameter.value)
 
+    def kept(self) -> str:
+        """The last result as plain HTML."""
+        if self.fit is None or not self.image.value:
+            return ""
+        picture = image_tag(bytes(self.image.value), f"The draws of {self.parameter.value}")
+        return self.staleness.value + self.notes.value + picture + self.table.value
+
     def check_staleness(self) -> None:
         anchors = self.current()
         self.stale = self.fit is not None and self.fit.anchors.rows != anchors.rows
@@ -159,6 +177,8 @@ class SamplingPanel(ipywidgets.VBox):
                 for title, posterior in self.posteriors.items()
             }
             self.fit = _renamed_fit(self.fit, anchors.names)
+            if record := self.fit._record:
+                self.notes.value = sentences([*record.warnings, *record.about_length])
             self._present()
         note = "Stale: this result is for anchors that have since changed. Sample again."
         self.staleness.value = sentences([note] if self.stale else [])

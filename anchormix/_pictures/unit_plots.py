@@ -21,21 +21,22 @@ from .planes import Plane
 from .._results.units import unit_places
 from ..posterior import Posterior
 
-# %% ../../nbs/api/6_pictures/04_unit_plots.ipynb #a8e64253
+# %% ../../nbs/api/6_pictures/04_unit_plots.ipynb #1d9b6a44
 def _panel(ax: Any, posterior: Posterior, plane: Plane, draws: Parameters, unit: int) -> None:
     kind = posterior._model.family.kind
     names = posterior.anchors.names
-    rows = np.flatnonzero(posterior._data.groups == unit)[: draw.MOST_POINTS]
+    data, shares = posterior._data, posterior.allocation_probabilities
+    rows = np.flatnonzero(data.groups == unit)[: draw.MOST_POINTS]
     own = {name: draws[f"group_{name}"][:, :, unit] for name in ("weights", "means") if f"group_{name}" in draws}
-    colours = list(map(draw.colour, posterior.allocation_probabilities[rows].argmax(axis=1)))
+    colours = list(map(draw.colour, shares[rows].argmax(axis=1)))
     draw.points(draw.axes_or_new(ax), plane, rows, color=colours, s=40 if len(plane.labels) == 1 else 6)
     first = len(ax.lines)
     for stack in draws, draws | own:
         if len(plane.labels) == 1:
             grid = draw.grid_over(plane.points[:, 0], kind._discrete)
-            draw.curves(ax, names, grid, draw.scaled_densities(kind, stack, plane.column, grid), None)
+            draw.curves(ax, names, grid, draw.observed_densities(kind, stack, data, shares, plane, grid), None)
         else:
-            for j, outline in enumerate(draw.outlines(plane, kind, stack, 0.9)):
+            for j, outline in enumerate(draw.observed_outlines(kind, stack, data, shares, plane, 0.9)):
                 label = f"90% contour of {draw.literal(names[j])}"
                 alpha = min(1, 20 * stack["weights"][:, j].mean())
                 ax.plot(*outline.T, color=draw.colour(j), linewidth=1.2, alpha=alpha, label=label)

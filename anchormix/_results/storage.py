@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FORMAT', 'write', 'read']
 
-# %% ../../nbs/api/5_data/2_out/04_storage.ipynb #42345001
+# %% ../../nbs/api/5_data/2_out/04_storage.ipynb #d1ac7862
 import json
 import os
 import uuid
@@ -16,6 +16,7 @@ from typing import Any
 import xarray as xr
 
 from .._assessment.comparison import Selection
+from .._assessment.results import Record
 from .._engine.em.optima import EMResult, Optimum
 from .._models.model import Model
 from .stored_run import Undefined, restore_run
@@ -24,7 +25,7 @@ from ..posterior import Posterior
 
 FORMAT = 3
 
-# %% ../../nbs/api/5_data/2_out/04_storage.ipynb #dfc87fb9
+# %% ../../nbs/api/5_data/2_out/04_storage.ipynb #02b84996
 def _em_notes(em: EMResult) -> dict[str, Any]:
     optima = []
     for optimum in em.optima:
@@ -36,13 +37,15 @@ def _em_notes(em: EMResult) -> dict[str, Any]:
     return {"converged": em.converged, "optima": optima}
 
 
-def write(path: str | os.PathLike[str], posterior: Posterior, em: EMResult, selection: Selection | None) -> None:
+def write(
+    path: str | os.PathLike[str], posterior: Posterior, em: EMResult, selection: Selection | None, record: Record | None
+) -> None:
     target = Path(path).expanduser().resolve()
     if not target.parent.is_dir() or target.is_dir():
         raise ValueError(f"Cannot save to {path}: give a file name in a folder that exists.")
     datasets, notes = posterior._stored()
     datasets["em"] = xr.Dataset({"trace": ("iteration", em.trace)})
-    notes |= {"em": _em_notes(em), "selection": selection and asdict(selection)}
+    notes |= {"em": _em_notes(em), "selection": selection and asdict(selection), "record": record and asdict(record)}
     for dataset in datasets.values():
         for variable in dataset.data_vars.values():
             variable.encoding = {"fletcher32": True, "_FillValue": None} if variable.dtype.kind in "iuf" else {}
@@ -62,7 +65,7 @@ def write(path: str | os.PathLike[str], posterior: Posterior, em: EMResult, sele
     finally:
         temporary.unlink(missing_ok=True)
 
-# %% ../../nbs/api/5_data/2_out/04_storage.ipynb #a4234c8c
+# %% ../../nbs/api/5_data/2_out/04_storage.ipynb #1cbfe5b9
 def _selection(notes: dict[str, Any] | None, model: Model) -> Selection | None:
     if notes is None:
         return None
@@ -73,7 +76,12 @@ def _selection(notes: dict[str, Any] | None, model: Model) -> Selection | None:
     return Selection(**notes | {"_rows": tuple(notes["_rows"])})
 
 
-def _rebuild(tree: xr.DataTree, version: int) -> tuple[Posterior, EMResult, Selection | None]:
+def _record(notes: dict[str, Any] | None) -> Record | None:
+    """Formats 1 and 2 have none."""
+    return None if notes is None else Record(**notes | {key: tuple(notes[key]) for key in ("warnings", "about_length")})
+
+
+def _rebuild(tree: xr.DataTree, version: int) -> tuple[Posterior, EMResult, Selection | None, Record | None]:
     notes = json.loads(tree.attrs["anchormix"])
     run = restore_run(tree, notes, version)
     names, family = run.anchors.names, run.model.family
@@ -83,10 +91,10 @@ def _rebuild(tree: xr.DataTree, version: int) -> tuple[Posterior, EMResult, Sele
     )
     em = EMResult(**vars(optima[0]), trace=tree["em/trace"].values, converged=notes["em"]["converged"], optima=optima)
     run.model.pack("mixture", em.mixture)  # Refuses one of another shape.
-    return Posterior(run), em, _selection(notes["selection"], run.model)
+    return Posterior(run), em, _selection(notes["selection"], run.model), _record(notes.get("record"))
 
 
-def read(path: str | os.PathLike[str]) -> tuple[Posterior, EMResult, Selection | None]:
+def read(path: str | os.PathLike[str]) -> tuple[Posterior, EMResult, Selection | None, Record | None]:
     with Path(path).expanduser().open("rb") as file:
         try:
             with xr.open_datatree(file, engine="h5netcdf", decode_times=False, phony_dims="sort") as tree:

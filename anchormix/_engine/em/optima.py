@@ -23,7 +23,7 @@ from ..._models.families.mixture_base import MixtureBase
 from ..._models.model import Model
 from ...anchors import Anchors
 
-# %% ../../../nbs/api/4_engine/2_em/06_optima.ipynb #05538af8
+# %% ../../../nbs/api/4_engine/2_em/06_optima.ipynb #b07f2383
 @dataclass(frozen=True, eq=False, repr=False)
 class Optimum(Frozen, Displayed):
     """One local optimum: its `anchors`, `mixture` and `bound`, and how many `starts` reached it."""
@@ -34,9 +34,9 @@ class Optimum(Frozen, Displayed):
     starts: int
 
     def _describe(self) -> Description:
-        return [f"Optimum with bound {self.bound:.3f}", repr(self.anchors)], self.mixture._table()
+        return [f"Optimum with bound {self.bound:.3f}", self.anchors._brief()], self.mixture._table()
 
-# %% ../../../nbs/api/4_engine/2_em/06_optima.ipynb #d097f9e0
+# %% ../../../nbs/api/4_engine/2_em/06_optima.ipynb #986f6a88
 @dataclass(frozen=True, eq=False, repr=False)
 class EMResult(Optimum):
     """The best optimum that EM found.
@@ -58,7 +58,7 @@ class EMResult(Optimum):
 
     def _describe(self) -> Description:
         state = "converged" if self.converged else "not converged"
-        lines = [f"EM: bound {self.bound:.3f}, {state} after {len(self.trace)} iterations", repr(self.anchors)]
+        lines = [f"EM: bound {self.bound:.3f}, {state} after {len(self.trace)} iterations", self.anchors._brief()]
         if rivals := [f"{self.bound - rival.bound:z.2f}" for rival in self.optima[1:]]:
             lines.append(f"Rival optima lie lower by {listing(rivals, 4)}; see .optima")
         return lines, self.mixture._table().set_axis(self.anchors.names, axis=1).rename_axis(columns="component")

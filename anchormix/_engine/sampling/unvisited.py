@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['warn_of_unvisited_mode']
 
-# %% ../../../nbs/api/4_engine/3_sampling/13_unvisited.ipynb #a8ed07b9
+# %% ../../../nbs/api/4_engine/3_sampling/13_unvisited.ipynb #fb283ec2
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +15,7 @@ from ..em.optima import EMResult
 from ..runner import Progress, Runner
 from .chains import Run, advance, seconds_a_sweep
 from .multimodality import mode_differences
-from .rivals import Rival, compared_rows, rivals
+from .rivals import Rival, compared_rows, rivals, usual_margin
 from .starts import begin
 
 # %% ../../../nbs/api/4_engine/3_sampling/13_unvisited.ipynb #2c68bc9d
@@ -46,9 +46,9 @@ def _stays_apart(run: Run, rival: Rival, runner: Runner) -> Run | None:
             return trial
         trial = replace(trial, settings=replace(settings, thin=2 * trial.settings.thin))
 
-# %% ../../../nbs/api/4_engine/3_sampling/13_unvisited.ipynb #f989b2ed
+# %% ../../../nbs/api/4_engine/3_sampling/13_unvisited.ipynb #2156588a
 def _unvisited(run: Run, em: EMResult, runner: Runner) -> tuple[Rival, Run] | None:
-    margin = min(5 + run.model.family.free_parameters / 100, 12)
+    margin = usual_margin(run.model)
     found = rivals(run.model, em, 3 * margin if len(em._winners) > 2 else margin)
     labellings = np.eye(run.model.k)
     strangers = [rival for rival in found if len(_disputed(run, labellings[:, rival.labels]))]

@@ -54,13 +54,14 @@ def ordered(members: list[int], locations: Floats, widths: Floats, counts: Float
     parts = np.split(ranked[:, column], 1 + np.flatnonzero(clearness[:, column] >= needed))
     return [j for part in parts for j in ordered(part.tolist(), locations, widths, counts)]
 
-# %% ../../../nbs/api/3_models/07_families/02_family.ipynb #889c94d4
+# %% ../../../nbs/api/3_models/07_families/02_family.ipynb #208cf45a
 class Required(Integrable, ABC):
     """The part of a family that its author writes."""
 
     kind: ClassVar[type[MixtureBase]]
     priors: ClassVar[tuple[type[Prior], ...]]
     automatic: ClassVar[bool] = False  # Whether family="auto" tries it.
+    title: ClassVar[str] = ""  # What prose calls it, if not its name.
     relative_cost: ClassVar[float] = 1.0  # Of one row, against a Gaussian; only sizes batches of work.
 
     @abstractmethod

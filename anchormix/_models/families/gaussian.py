@@ -90,11 +90,12 @@ def shared_prior(columns: Profile, n: int, k: int) -> NormalWishart:
     scale = Wishart(p, np.diag(columns.spread**2) * (p + 2) / p, floor=np.diag(_floor(columns, n)))
     return NormalWishart(columns.center, kappa, p + 2, scale)
 
-# %% ../../../nbs/api/3_models/07_families/03_gaussian/08_gaussian.ipynb #fe454666
+# %% ../../../nbs/api/3_models/07_families/03_gaussian/08_gaussian.ipynb #76e19774
 _PRIORS = IndependentNormalGamma, NormalWishart, AdaptiveWishart, KnownVariance, Jeffreys
 
 
 class Gaussian(Family, name="gaussian"):
+    title = "Gaussian"
     kind: ClassVar[type[MixtureBase]] = Mixture
     priors: ClassVar[tuple[type[Prior], ...]] = _PRIORS
     draws = {

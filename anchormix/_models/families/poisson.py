@@ -189,8 +189,9 @@ def _log_prior(prior: Rates, theta: Floats, exact: bool) -> float:
 def _log_integral(prior: Rates, k: int, rng: np.random.Generator) -> Estimate:
     return Estimate(k * float(np.sum(math.lgamma(prior.shape) - prior.shape * np.log(prior.rate))))
 
-# %% ../../../nbs/api/3_models/07_families/06_poisson.ipynb #6e92791d
+# %% ../../../nbs/api/3_models/07_families/06_poisson.ipynb #86f56ce5
 class Poisson(Family, name="poisson"):
+    title = "Poisson"
     kind = PoissonMixture
     priors = (PoissonGamma,)
     draws = {"rates": "(chain, draw, k, p), for Poisson components."}

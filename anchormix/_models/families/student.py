@@ -93,8 +93,9 @@ class StudentMixture(MixtureBase):
             parameters = parameters | {"covariances": parameters["covariances"] / weights[:, None, None]}
         return drawn_latent_values(data, parameters, rng)
 
-# %% ../../../nbs/api/3_models/07_families/04_student/01_student.ipynb #3f9e94cc
+# %% ../../../nbs/api/3_models/07_families/04_student/01_student.ipynb #9fd54acb
 class Student(Gaussian, name="student"):
+    title = "Student's t"
     kind = StudentMixture
     priors = tuple(prior for prior in Gaussian.priors if prior._proper)
     draws = {
@@ -111,6 +112,11 @@ class Student(Gaussian, name="student"):
         if dof is not None and not 0.5 <= positive("dof", dof) <= 1e6:
             raise ValueError(f'dof must lie between 0.5 and 1e6, not {dof}. For more, use family="gaussian".')
         return float(dof or 0)
+
+    def assumptions(self) -> list[str]:
+        if self.fixed:
+            return [f"The degrees of freedom were fixed at {self.fixed:g}."]
+        return ["Each component's degrees of freedom were learned, with dof - 1 ~ Gamma(2, rate 0.1)."]
 
     def likelihood(self) -> Likelihood:
         return self.likelihood_for("exact")

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['UnitMeans']
 
-# %% ../../../nbs/api/3_models/07_families/07_unit_means/01_unit_means.ipynb #320ef052
+# %% ../../../nbs/api/3_models/07_families/07_unit_means/01_unit_means.ipynb #02c611c7
 from typing import Any
 
 import numpy as np
@@ -24,9 +24,9 @@ from ..hooks import LOCATION, PRIOR, KernelPrior, log_prior, update
 from ..integrals import log_normal
 from ..observations.base import observations_of
 from ..options import Option, Structure
-from ..priors import Prior, number_or_columns
+from ..priors import Prior, number_or_columns, written
 
-# %% ../../../nbs/api/3_models/07_families/07_unit_means/01_unit_means.ipynb #9e29a0c1
+# %% ../../../nbs/api/3_models/07_families/07_unit_means/01_unit_means.ipynb #04c0fffe
 class UnitMeans(Gaussian, name="gaussian", by_unit=True):
     options = Gaussian.options | {
         "group_spread": Option(None, "with groups, each column's prior sd of means between units; by default sd / 2k")
@@ -52,6 +52,12 @@ class UnitMeans(Gaussian, name="gaussian", by_unit=True):
         """Of the prior on each column's ω, standardised."""
         spread = self.option("group_spread")
         return np.full(self.p, 1 / (2 * self.k)) if spread is None else np.array(spread) / self.scale
+
+    def assumptions(self) -> list[str]:
+        return [
+            "Each unit had its own means, which were normal about the population's; their sds between units had "
+            f"half-t priors with 3 degrees of freedom and the scale {written(self.spread_scales * self.scale)}."
+        ]
 
     def likelihood_for(self, observations: str) -> Offsets:
         return Offsets.create(super().likelihood_for(observations), self.layout, self.k)

@@ -17,7 +17,7 @@ from ..hooks import Likelihood
 from .inexact import error_noise
 from ..options import Structure
 
-# %% ../../../nbs/api/3_models/08_observations/01_observations.ipynb #22fec316
+# %% ../../../nbs/api/3_models/08_observations/01_observations.ipynb #214389ce
 _KINDS: "list[type[Observations]]" = []
 
 
@@ -26,6 +26,7 @@ class Observations:
 
     name: ClassVar[str] = "exact"
     description: ClassVar[str] = ""  # Follows "rows" in a fit's title.
+    assumption: ClassVar[str] = ""  # A sentence for a methods paragraph.
     stands_in: ClassVar[bool] = False  # Whether `Data.values` only stand in for what was seen.
 
     def __init_subclass__(cls) -> None:
@@ -54,9 +55,10 @@ class Observations:
 def observations_of(data: Data, structure: Structure) -> Observations:
     return next((kind for kind in reversed(_KINDS) if kind.applies(data, structure)), Observations)()
 
-# %% ../../../nbs/api/3_models/08_observations/01_observations.ipynb #6b1190ad
+# %% ../../../nbs/api/3_models/08_observations/01_observations.ipynb #49d3fdee
 class Gaps(Observations):
     name = "gaps"
+    assumption = "Missing values were integrated out, and taken to be missing at random."
 
     @classmethod
     def applies(cls, data: Data, structure: Structure) -> bool:
@@ -68,6 +70,7 @@ class Gaps(Observations):
 
 class IntervalCensored(Observations):
     name, description, stands_in = "intervals", " of intervals", True
+    assumption = "Values were interval-censored: each row contributed the probability of its interval."
 
     def lines(self, family: Family, data: Data) -> list[Floats]:
         bounds = cast(Floats, data.bounds)
@@ -79,6 +82,7 @@ class IntervalCensored(Observations):
 
 class MeasurementErrors(Observations):
     name, description = "errors", " with measurement errors"
+    assumption = "Values had Gaussian measurement errors of known size, and the components describe the latent values."
 
     def lines(self, family: Family, data: Data) -> list[Floats]:
         errors = cast(Floats, data.errors) / np.outer(family.scale, family.scale)

@@ -152,7 +152,7 @@ def _update(weights: ByUnit, stats: Floats, theta: Floats, rng: np.random.Genera
         for j in range(len(theta)):
             theta[j, at] = max(theta[j, at] - top, _LEAST_LOG_WEIGHT)
 
-# %% ../../../nbs/api/3_models/06_weights/03_unit_weights.ipynb #e94065b9
+# %% ../../../nbs/api/3_models/06_weights/03_unit_weights.ipynb #92aaf331
 class UnitWeights(Weights, spelling="groups="):
     options = {"share_means": Option(False, "with groups, whether only the weights differ by unit; for any family")}
     own_dimensions = {"group_weights": ("group",), "weight_spreads": (), "weight_strengths": ()}
@@ -168,6 +168,12 @@ class UnitWeights(Weights, spelling="groups="):
     @classmethod
     def applies(cls, data: Data, structure: Structure) -> bool:
         return data.groups is not None
+
+    def assumptions(self) -> list[str]:
+        return [
+            "Each unit had its own weights, which were Dirichlet about the population's with a total concentration A, "
+            "and 1 / sqrt(1 + A) had a uniform prior."
+        ]
 
     def kernel(self) -> ByUnit:
         return ByUnit(self.units, self.concentration, np.zeros((2, self.k)))
