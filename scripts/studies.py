@@ -41,7 +41,10 @@ def k_of_easy_problem(number: int) -> dict[str, Any]:
 def choosing_k(pool: Executor) -> Iterator[dict[str, Any]]:
     study = import_module("test_studies_choosing_k")
     futures = [pool.submit(study.trial, name, seed) for name in study.PROBLEMS for seed in range(20)]
-    futures += [pool.submit(k_of_easy_problem, number) for number in range(300)]
+    for number in range(300):
+        traits = import_module("test_studies_easy_problems").easy_problem(number).traits
+        if traits["family"] == "gaussian" or traits["p"] < 40:
+            futures.append(pool.submit(k_of_easy_problem, number))
     yield from (future.result() for future in as_completed(futures))
     if (table := shared_table("varicella")) is not None:
         titres = np.log1p(table["titre"].dropna())

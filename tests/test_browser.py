@@ -1,35 +1,14 @@
-"""Drives the explorer in real JupyterLab, in headless Chromium.
+"""Uses the explorer as a person would, with real keys and mouse moves, and opens a saved report."""
 
-Set ANCHORMIX_SCREENSHOTS to a folder to keep pictures of each stage.
-"""
-
-import json
-import os
 import re
-import secrets
-import shutil
-import socket
-import subprocess
-import sys
-import time
-from pathlib import Path
 
 import pytest
+from browsing import BROWSER, CANVAS, Explorer, expect, open_notebook, run_cell, screenshot, serving
 
-playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
-nbformat = pytest.importorskip("nbformat", reason="JupyterLab is not installed")
-expect = playwright.expect
+import anchormix as am
 
-BROWSERS = [os.environ.get("ANCHORMIX_BROWSER", "chromium"), "chromium-browser", "google-chrome"]
-BROWSER = next(filter(None, map(shutil.which, BROWSERS)), None)
 pytestmark = pytest.mark.skipif(BROWSER is None, reason="no Chromium on PATH; install it or set ANCHORMIX_BROWSER")
-QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-SETTINGS = {
-    "notebook-extension/tracker": {"windowingMode": "none"},
-    "apputils-extension/notification": {"fetchNews": "false"},
-}
-CANVAS = ".anchormix-canvas canvas"
-PATIENCE = int(os.environ.get("ANCHORMIX_PATIENCE", 240_000))  # Milliseconds; the first use compiles.
+GLYPHS = ".anchormix-glyph"
 
 # The data, the anchors, a row for the last component, and another to drag that anchor to.
 CASES = {
@@ -44,99 +23,17 @@ CASES = {
 
 
 @pytest.fixture(scope="module")
-def lab(tmp_path_factory):
-    folder, token = tmp_path_factory.mktemp("lab"), secrets.token_hex()
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    for plugin, values in SETTINGS.items():
-        file = folder / "settings" / "@jupyterlab" / f"{plugin}.jupyterlab-settings"
-        file.parent.mkdir(parents=True)
-        file.write_text(json.dumps(values))
-    places = {
-        name: str(folder / name) for name in ("JUPYTERLAB_WORKSPACES_DIR", "JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR")
-    }
-    environment = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
-    command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}"]
-    command += [f"--IdentityProvider.token={token}", "--LabApp.expose_app_in_browser=True", "--LabApp.news_url=None"]
-    command += [
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-        "--LabApp.extension_manager=readonly",
-    ]
-    with (folder / "log").open("w") as log:
-        environment |= places | {"JUPYTERLAB_SETTINGS_DIR": str(folder / "settings")}
-        server = subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log)
-    try:
-        for _ in range(600):
-            with socket.socket() as probe:
-                if probe.connect_ex(("127.0.0.1", port)) == 0:
-                    break
-            assert server.poll() is None, (folder / "log").read_text()
-            time.sleep(0.2)
-        with playwright.sync_playwright() as driver:
-            browser = driver.chromium.launch(executable_path=BROWSER, args=QUIET)
-            yield folder, f"http://127.0.0.1:{port}/lab/tree/{{}}?token={token}&reset", browser
-            browser.close()
-    finally:
-        server.terminate()
-        server.wait(60)
+def served(tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("lab")) as lab:
+        yield lab
 
 
-def run_cell(page, index):
-    page.evaluate(
-        """async index => {
-            const panel = window.jupyterapp.shell.currentWidget;
-            panel.content.activeCellIndex = index;
-            await window.jupyterapp.commands.execute('notebook:run-cell');
-        }""",
-        index,
-    )
-    return page.locator(".jp-Notebook .jp-Cell").nth(index).locator(".jp-OutputArea").first
-
-
-def open_notebook(lab, name, cells):
-    folder, address, browser = lab
-    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
-    nbformat.write(
-        nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)), metadata=kernel), folder / name
-    )
-    page = browser.new_page(viewport={"width": 1366, "height": 768})
-    page.set_default_timeout(PATIENCE)
-    expect.set_options(timeout=PATIENCE)
-    page.goto(address.format(name))
-    page.wait_for_function("window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'")
-    return page
-
-
-def screenshot(part, name):
-    if folder := os.environ.get("ANCHORMIX_SCREENSHOTS"):
-        part.page.wait_for_timeout(1500)
-        part.screenshot(path=Path(folder, f"{name}.png"))
-
-
-class Explorer:
-    """One explorer in a notebook of its own, with further cells."""
-
-    def __init__(self, lab, name, source, *cells):
-        self.page = open_notebook(lab, name, [f"import time, anchormix as am\ny = None\n{source}\nexplorer", *cells])
-        self.widget = run_cell(self.page, 0).locator(".anchormix")
-        self.canvas, self.code = self.widget.locator(CANVAS), self.widget.locator("details").last
-        self.alpha = self.widget.locator(".anchormix-alpha")
-        expect(self.canvas).to_be_visible()
-
-    def pixel(self, row):
-        self.canvas.scroll_into_view_if_needed()
-        (x, y), box = self.canvas.evaluate("(canvas, row) => canvas.stage.pixel(row)", row), self.canvas.bounding_box()
-        return box["x"] + x, box["y"] + y
-
-    def press(self, label):
-        self.widget.get_by_role("button", name=label, exact=True).click()
-
-    def picture(self):
-        return self.canvas.evaluate("canvas => canvas.toDataURL()")
-
-    def paper(self):
-        return self.canvas.evaluate("canvas => canvas.getContext('2d').getImageData(1, 1, 1, 1).data[0]")
+@pytest.fixture
+def lab(served):
+    yield served
+    for page in (page for context in served[2].contexts for page in context.pages):
+        page.evaluate("window.jupyterapp?.serviceManager.sessions.shutdownAll()")
+        page.close()
 
 
 @pytest.fixture(params=CASES)
@@ -145,13 +42,9 @@ def opened(lab, request):
     name = re.sub(r"\W", "_", request.node.name) + ".ipynb"
 
     def open_with(*cells):
-        pages.append(Explorer(lab, name, f"X = {data}\nexplorer = am.explore(X, anchors={anchors})", *cells))
-        return pages[0]
+        return Explorer(lab, name, f"X = {data}\nexplorer = am.explore(X, anchors={anchors})", *cells)
 
-    pages = []
-    yield open_with, name, list(anchors)[-1], *rows
-    pages[0].page.evaluate("window.jupyterapp.serviceManager.sessions.shutdownAll()")
-    pages[0].page.close()
+    return open_with, name, list(anchors)[-1], *rows
 
 
 def test_hover_click_drag_zoom_rename_suggest_and_run_the_code(opened):
@@ -168,7 +61,7 @@ def test_hover_click_drag_zoom_rename_suggest_and_run_the_code(opened):
     box, before = it.canvas.bounding_box(), it.code.inner_text()
     mouse.click(box["x"] + 60, box["y"] + 4)  # Far from every row.
     mouse.move(*it.pixel(row))
-    expect(widget.locator(".anchormix-hover")).to_contain_text(f"Row {row}")
+    expect(it.hover).to_contain_text(f"Row {row}")
     assert it.code.inner_text() == before
     mouse.click(*it.pixel(row))
     expect(it.code).to_contain_text(f"'{last}': [{row}]")
@@ -193,7 +86,9 @@ def test_hover_click_drag_zoom_rename_suggest_and_run_the_code(opened):
     mouse.move(*it.pixel(other))
     expect(it.canvas).to_have_attribute("data-hovered", str(other))
     drawn, gap = it.picture(), it.pixel(other)[0] - it.pixel(row)[0]
+    page.keyboard.down("Control")
     mouse.wheel(0, -100)
+    page.keyboard.up("Control")
     page.wait_for_function(f"old => document.querySelector('{CANVAS}').toDataURL() !== old", arg=drawn)
     assert it.pixel(other)[0] - it.pixel(row)[0] == pytest.approx(1.25 * gap, rel=0.01)
     start = it.pixel(other)[0]
@@ -210,7 +105,8 @@ def test_hover_click_drag_zoom_rename_suggest_and_run_the_code(opened):
     expect(it.code).not_to_contain_text("[]")
     it.press("Sample")
     expect(widget).to_contain_text("Done.")
-    widget.get_by_label("name", exact=True).fill("<b>x</b> $a_$")
+    it.name.click(click_count=3)
+    page.keyboard.type("<b>x</b> $a_$")
     page.keyboard.press("Enter")
     expect(widget.locator("table.dataframe").first).to_contain_text("<b>x</b> $a_$")
     expect(widget).not_to_contain_text("Stale")
@@ -226,10 +122,14 @@ def test_keyboard_stop_dark_theme_and_reopening(lab, opened):
     it = open_with("explorer._sampling.options['burn'] = 10**9  # A run that only Stop can end.")
     page, widget = it.page, it.widget
     widget.get_by_role("button", name=last).press("Enter")
-    widget.get_by_label("row", exact=True).fill(str(row))
+    widget.get_by_label("row", exact=True).click(click_count=3)
+    page.keyboard.type(str(row))
     page.keyboard.press("Tab")
     page.keyboard.press("Enter")
     expect(it.code).to_contain_text(f"'{last}': [{row}]")
+    it.press("Sample")
+    expect(widget).to_contain_text("Done.")
+    summary = widget.locator("table.dataframe").first.text_content()
     run_cell(page, 1)
     it.press("Sample")
     expect(widget.get_by_text("Sampling", exact=True)).to_be_visible()
@@ -251,8 +151,9 @@ def test_keyboard_stop_dark_theme_and_reopening(lab, opened):
     page.evaluate("window.jupyterapp.commands.execute('docmanager:save')")
     page.evaluate("window.jupyterapp.serviceManager.sessions.shutdownAll()")
     page.goto(lab[1].format(name))
-    expect(still.locator("img")).to_be_visible()
-    expect(still).to_contain_text(f"{last}: row {row}")
+    expect(still.locator("img:visible")).to_have_count(2)
+    for words in f"{last}: row {row}", f"'{last}': [{row}]", summary, "Stale":
+        expect(still).to_contain_text(words)
     page.wait_for_function("window.jupyterapp.shell.currentWidget.sessionContext.session?.kernel?.status === 'idle'")
     expect(page.get_by_text(re.compile("model not found|Loading widget"))).to_be_hidden()
     screenshot(page.locator(".jp-Notebook"), f"{name} reopened")
@@ -263,7 +164,6 @@ def test_every_galaxy_can_be_reached(lab):
     for row in range(82):
         it.page.mouse.move(*it.pixel(row))
         expect(it.canvas).to_have_attribute("data-hovered", str(row))
-    it.page.close()
 
 
 def test_progress_leaves_nothing_behind(lab):
@@ -273,7 +173,6 @@ def test_progress_leaves_nothing_behind(lab):
     expect(page.locator(".jp-OutputArea progress")).to_be_visible()
     expect(page.locator(".jp-OutputArea")).to_have_text("over")
     assert page.locator(".jp-OutputArea progress, [data-mime-type='application/vnd.jupyter.stderr']").count() == 0
-    page.close()
 
 
 def test_the_lessons_answer_their_sliders(lab):
@@ -287,5 +186,157 @@ def test_the_lessons_answer_their_sliders(lab):
         expect(lesson).to_contain_text(before)
         lesson.locator(".noUi-handle").nth(slider).press("ArrowRight")
         expect(lesson).to_contain_text(after)
+        assert after in lesson.locator(".anchormix img").get_attribute("alt")  # The picture came with its caption.
         screenshot(lesson, f"lesson {index}")
-    page.close()
+
+
+GALAXIES = "y = am.datasets.galaxies()\nexplorer = am.explore(y, {})"
+
+
+def test_names_are_typed_refused_and_kept_through_suggest(lab):
+    it = Explorer(lab, "names.ipynb", GALAXIES.format("anchors=[[0], [7], [12], [61], [78], [81]]"))
+    keys, names = it.page.keyboard, ["add d", "b", "mm x", "y 00", "Ünï", "far"]  # JupyterLab's shortcuts among them.
+    it.name.click(click_count=3)
+    for j, name in enumerate(names):
+        if j:
+            keys.press("Tab")  # Keeps the name, and goes on to the next chip.
+            keys.press("Enter")
+        keys.type(name, delay=20)
+    keys.press("Enter")
+    named = dict(zip(names, [[0], [7], [12], [61], [78], [81]]))
+    assert it.anchors() == named and it.page.locator(".jp-Notebook .jp-Cell").count() == 1
+
+    for typed, key in ("b", "Enter"), ("second thoughts", "Escape"):
+        keys.press("Control+A")
+        keys.type(typed)
+        keys.press(key)
+        expect(it.widget).to_contain_text("“b” is empty or taken")
+        assert it.anchors() == named
+
+    it.drag(it.pixel(61), it.pixel(14))
+    assert it.anchors() == named | {"y 00": [14]}
+    it.press("Suggest: EM")
+    expect(it.widget).to_contain_text("“y 00” now names row 61")
+    assert it.anchors() == named
+    screenshot(it.widget, "names")
+
+
+def test_the_keyboard_walks_the_whole_widget_and_anchors_on_the_canvas(lab):
+    it = Explorer(lab, "keys.ipynb", GALAXIES.format("anchors={'a': [1], 'b': [81]}"))
+    keys, visited = it.page.keyboard, []
+    it.widget.get_by_label("components").click()
+    while it.widget.evaluate("widget => widget.contains(document.activeElement)") and len(visited) < 40:
+        label = "(e => e.ariaLabel || e.labels?.[0]?.innerText || e.innerText)(document.activeElement)"
+        visited.append(it.page.evaluate(label).strip())
+        if visited[-1].startswith("The rows."):
+            for key in "ArrowRight", "Enter", "ArrowRight", "Enter", "ArrowUp", "ArrowLeft", "Enter":
+                keys.press(key)
+        keys.press("Tab")
+    expected = ["components", "anchors each", "Suggest: EM", "Suggest: min entropy", "Clear", "name", "b", "The rows"]
+    expected += ["Zoom in", "Zoom out", "Show all", "colour", "row", "Anchor or release", "Sample", "Code"]
+    assert [name for label in visited if (name := label.partition(".")[0]) in expected] == expected, visited
+    assert len(visited) < 40  # The focus has left the widget.
+    assert it.anchors() == {"a": [0, 20], "b": [81]}
+
+    # The plain wheel belongs to the page.
+    it.page.set_viewport_size({"width": 1366, "height": 600})
+    it.page.mouse.move(*it.pixel(40))
+    top, box = it.canvas.bounding_box()["y"], it.canvas.evaluate("canvas => canvas.stage.box")
+    it.page.mouse.wheel(0, -100)
+    it.page.wait_for_function(f"top => document.querySelector('{CANVAS}').getBoundingClientRect().y > top", arg=top)
+    assert it.canvas.evaluate("canvas => canvas.stage.box") == box
+
+
+def test_quick_drags_on_a_large_table_all_count(lab):
+    source = "y = np.random.default_rng(0).normal(size=(100_000, 2))\ny[50_000:, 0] += 5\n"
+    it = Explorer(lab, "large.ipynb", source + "explorer = am.explore(y, anchors={'left': [0], 'right': [99_999]})")
+    expect(it.note).to_contain_text("A sample of 6,000 of the 100,000 rows")
+    # The drawn rows that lie furthest out, which no other row hides.
+    low, high, left, right = it.canvas.evaluate(
+        """({stage}) => [[1, 1], [1, -1], [0, 1], [0, -1]].map(([axis, sign]) =>
+            stage.shown.toSorted((a, b) => sign * (stage.points[2 * a + axis] - stage.points[2 * b + axis]))[0])"""
+    )
+    it.status.evaluate(
+        "status => new MutationObserver(() => window.said ||= status.textContent).observe(status, {childList: true})"
+    )
+    for start, end in (0, low), (99_999, high), (low, left), (high, right):
+        it.drag(it.pixel(start), it.pixel(end), steps=3)
+    assert it.anchors() == {"left": [left], "right": [right]} and it.page.evaluate("window.said") == "Fitting…"
+    it.press("Undo")
+    assert it.anchors() == {"left": [left], "right": [high]}
+    screenshot(it.widget, "large")
+
+
+def test_known_classes_are_marked_and_every_refusal_speaks(lab):
+    it = Explorer(lab, "classes.ipynb", GALAXIES.format("classes=['slow', *[None] * 80, 'fast']"))
+    expect(it.note).to_contain_text("Squares are rows of known class")
+
+    def rename():
+        it.name.click()
+        it.page.keyboard.type("er\n")
+
+    actions = {
+        "known class “slow”": lambda: it.page.mouse.click(*it.pixel(0)),
+        "known class “fast”": lambda: it.page.mouse.click(*it.pixel(81), button="right"),
+        "comes from classes=": rename,
+        "no anchors to release": lambda: it.press("Clear"),
+        "already fix every label": lambda: it.press("Suggest: EM"),
+    }
+    for words, action in actions.items():
+        action()
+        expect(it.widget.locator(".anchormix-error")).to_contain_text(words)
+        assert it.anchors() == {"fast": [81], "slow": [0]}
+    screenshot(it.widget, "classes")
+
+
+def test_rows_that_are_not_drawn_are_counted(lab):
+    source = "y = am.datasets.faithful()\ny.iloc[[1, 5, 9], 0] = np.nan\n"
+    it = Explorer(lab, "gaps.ipynb", source + "explorer = am.explore(y, anchors=[[1], [0]], missing='model')")
+    expect(it.note).to_contain_text("3 rows. Anchors among them: row 1 ")
+    screenshot(it.widget, "gaps")
+    it.widget.get_by_label("across").select_option("waiting")
+    expect(it.note).to_be_empty()
+
+
+def test_hovering_tells_all_about_a_row_and_the_code_runs_as_shown(lab):
+    source = """tab = am.datasets.galaxies().to_frame()
+tab = tab.assign(sd=0.5, site=["north", "south"] * 41, kind=["spiral", "disc"] * 41)
+explorer = am.explore(tab["velocity"], 3, errors=tab["sd"], groups=tab["site"], color=tab["kind"])"""
+    it = Explorer(lab, "hover.ipynb", source)
+    it.page.mouse.move(*it.pixel(81))
+    expect(it.hover).to_contain_text("velocity = 34.279 ± 0.5; unit “south”; colour “disc”")
+    screenshot(it.widget, "hover")
+    colours = "parts => parts.map(part => getComputedStyle(part).color)"
+    own, components = (it.widget.locator(parts).evaluate_all(colours) for parts in (".anchormix-key span", GLYPHS))
+    assert len(set(own)) == 2 and len(set(components)) == 3 and not set(own) & set(components)
+    code = it.code.locator("pre").inner_text()
+    assert "errors=tab['sd']" in code and it.python(f"exec({code!r}) or fit.anchors == explorer.anchors")
+
+
+def test_a_rival_mode_is_shown_and_kept(lab):
+    source = "from sklearn.datasets import load_wine\nwine = load_wine()\n"
+    it = Explorer(lab, "rivals.ipynb", source + "explorer = am.explore(wine.data, anchors=[[18], [121], [158]])")
+    row, label, _ = it.python("[int(part[0]) for part in explorer._assessment.rivals[0].disputes]")
+    expect(it.widget).to_contain_text(f"anchor it: row {row} (")
+    shade = "(canvas, row) => canvas.stage.rows[3 * row]"
+    assert it.canvas.evaluate(shade, row) != label
+    it.widget.get_by_label(re.compile("^Rival 1")).click()
+    it.page.wait_for_function(f"document.querySelector('{CANVAS}').stage.rows[{3 * row}] === {label}")
+    screenshot(it.widget, "rival")
+    it.press("Keep this mode")
+    expect(it.widget).to_contain_text(re.compile(f"Anchored rows? {row}"))
+    assert row in it.anchors()[str(label)]
+    screenshot(it.widget, "rival kept")
+
+
+def test_a_saved_report_needs_no_kernel_and_no_other_file(lab, tmp_path):
+    names = ["<script>document.title = 'run'</script>", "$10-$20"]
+    report = am.fit(am.datasets.faithful(), anchors=dict(zip(names, [[1], [0]])), seed=0).report()
+    report.save(tmp_path / "report.html")
+    page, asked = lab[2].new_page(), []
+    page.on("request", lambda request: asked.append(request.url))
+    page.goto((tmp_path / "report.html").as_uri())
+    text, widths = page.inner_text("body"), page.locator("img").evaluate_all("all => all.map(one => one.naturalWidth)")
+    assert all(words in text for words in [*names, *report.table.iloc[1], report.methods[:60]])
+    assert len(widths) >= 2 and min(widths) > 100 and page.title() != "run"
+    assert [url for url in asked if not url.startswith("data:")] == [page.url]

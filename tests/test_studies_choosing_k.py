@@ -7,6 +7,7 @@ import numpy as np
 from scipy import stats
 
 import anchormix as am
+from anchormix._data.checks import collected_warnings
 
 SHAPES = {
     "normal": stats.norm(),
@@ -46,7 +47,8 @@ for (n, p), unequal, rotated in itertools.product([(120, 14), (150, 20), (300, 5
 
 
 def chosen_for(y, seed, **options):
-    return am.select_k(y, seed=seed, workers=1, progress=False, **options).k
+    with collected_warnings():  # Heavy tails are reported as outliers.
+        return am.select_k(y, seed=seed, workers=1, progress=False, **options).k
 
 
 def trial(name, seed):

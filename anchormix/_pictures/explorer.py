@@ -296,7 +296,7 @@ def _obey(explorer: Explorer, message: dict[str, Any]) -> None:
     elif (kind == "release") == any(message["row"] in rows for rows in explorer.anchors.rows):
         _toggle(explorer, message["row"], message.get("component", 0))
 
-# %% ../../nbs/api/6_pictures/07_explorer/09_explorer.ipynb #bff6d94c
+# %% ../../nbs/api/6_pictures/07_explorer/09_explorer.ipynb #45bfe252
 def _tell(explorer: Explorer, words: str) -> None:
     explorer._controls.error.value = sentences([words], "info")
 
@@ -352,7 +352,8 @@ def _keep_mode(explorer: Explorer) -> None:
             if count >= len(rows) or _is_settled(explorer, anchors, rows, labels):
                 break
         explorer.anchors = anchors
-    words = f"Anchored row {listing(rows[:count], 8)}. The fit now takes that as known, so say so when you report it."
+    words = f"Anchored {'row' if count == 1 else 'rows'} {listing(rows[:count], 8)}. "
+    words += "The fit now takes that as known, so say so when you report it."
     if explorer._given.options.get("anchoring") == "labels":
         words += ' Under anchoring="labels" anchors only name the components, so a run may return to the other mode.'
     _tell(explorer, words)

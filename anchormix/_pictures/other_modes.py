@@ -41,7 +41,7 @@ def _disputes(rows: Integers, own: Floats, other: Floats) -> Disputes:
     order = np.argsort(-worth, kind="stable")[: np.sum(worth > math.log(10))]
     return Disputes(rows[order], j[order], h[order])
 
-# %% ../../nbs/api/6_pictures/07_explorer/11_other_modes.ipynb #810efac6
+# %% ../../nbs/api/6_pictures/07_explorer/11_other_modes.ipynb #79e3d853
 class RivalMode(NamedTuple):
     mixture: MixtureBase
     log_mass: float  # Against the best mode's.
@@ -66,7 +66,7 @@ def rival_modes(model: Model, em: EMResult) -> list[RivalMode]:
     bare = np.flatnonzero([not own for own in em.anchors.rows])
     listed = [best := _log_shares(model, rows, em.mixture)]
     found: list[RivalMode] = []
-    for rival in sorted(rivals(model, em, 2 * usual_margin(model))[1:], key=lambda rival: -rival.log_mass):
+    for rival in sorted(rivals(model, em, usual_margin(model) + 2)[1:], key=lambda rival: -rival.log_mass):
         logs = _log_shares(model, rows, model.mixture(rival.theta))
         renamed = (_disputes(rows, logs[:, _matched(other, logs, np.arange(model.k))], other) for other in listed)
         if len(found) < 3 and all(len(disputes.rows) for disputes in renamed):

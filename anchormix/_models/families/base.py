@@ -152,7 +152,7 @@ def _could_be_t(data: Data, prior: Prior, structure: Structure) -> bool:
         return False
     return data.bounds is not None or not np.isnan(data.values[data.copies > MOST_COPIES_WITH_GAPS]).any()
 
-# %% ../../../nbs/api/3_models/07_families/02_family.ipynb #22e51be9
+# %% ../../../nbs/api/3_models/07_families/02_family.ipynb #ec28f1cd
 class Family(Required, _Advising):
     def __init__(self, data: Data, k: int, prior: Prior | None, structure: Structure) -> None:
         self.n, self.k, self.p = data.size, k, len(data.y)
@@ -178,6 +178,7 @@ class Family(Required, _Advising):
             FAMILIES_BY_UNIT[name] = cls
             cls.register("groups= without share_means", cls.options.keys() - FAMILIES[name].options.keys())
         else:
+            cls.title = vars(cls).get("title", "")  # A family that builds on another is not called by its title.
             FAMILIES[name] = cls
             cls.register(f"family={name!r}", cls.options)
 
