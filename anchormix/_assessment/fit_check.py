@@ -254,7 +254,7 @@ def _worst(table: pd.DataFrame, family: Family) -> tuple[str, str]:
     fault, words = _finding(check, observed, z)
     return f"Component {component!r} {words} in {column!r}", family.remedy(fault)
 
-# %% ../../nbs/api/2_assessment/04_fit_check.ipynb #3aa2f123
+# %% ../../nbs/api/2_assessment/04_fit_check.ipynb #b8a31045
 class _Cause(NamedTuple):
     key: tuple[str, str, str]
     row: tuple[float, float, float, bool]
@@ -289,7 +289,9 @@ def _causes(posterior: Posterior) -> list[_Cause]:
 def _verdict(table: pd.DataFrame, causes: list[_Cause], family: Family) -> str:
     if not table["flagged"].any():
         small = family.k - len({component for component, check, _ in table.index if check != "density"})
-        unchecked = f"; {small} component(s) too small to check" if small else ""
+        unchecked = (
+            f"; {small} {'component is' if small == 1 else 'components are'} too small to check" if small else ""
+        )
         return f"Nothing stands out in tails, skew or density{unchecked}."
     finding, remedy = (causes[0].finding, causes[0].remedy) if causes else _worst(table, family)
     return f"{finding} ({table['flagged'].sum()} of {len(table)} checks fail). {remedy}."

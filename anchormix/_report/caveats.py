@@ -35,7 +35,7 @@ def warnings_of(fit: Fitted) -> list[str]:
         )
     return list(dict.fromkeys(said))
 
-# %% ../../nbs/api/7_report/05_caveats.ipynb #30b573aa
+# %% ../../nbs/api/7_report/05_caveats.ipynb #d4697e0c
 def caveats_of(fit: Fitted, check: Check) -> Iterator[str]:
     posterior, record = fit.posterior, fit._record
     model = posterior._model
@@ -45,9 +45,9 @@ def caveats_of(fit: Fitted, check: Check) -> Iterator[str]:
         close = " The choice was a close call." if fit.selection.margin < 6 else ""
         yield f"The model was chosen on these data, and the intervals take it as given.{close}"
     else:
-        yield "The number of components was given, and was not compared with others. select_k does that."
+        yield "The number of components was given, and was not compared with others. Use am.select_k for that."
     if model.k > 1 and len(model.anchor_rows(posterior.anchors)[0]):
-        yield "The intervals take the anchors as given. sensitivity shows whether others would tell another story."
+        yield "The intervals take the anchors as given. Use am.sensitivity to see whether others tell another story."
     overlapping = [f"“{name}”" for name, share in zip(posterior.anchors.names, overlaps(posterior)) if share > 0.1]
     if overlapping and posterior._settings.tied and record and record.anchor_rule != "given" and model.k > 1:
         yield (

@@ -25,9 +25,9 @@ from .caveats import caveats_of, warnings_of
 from .formats import ReportTable
 from .methods import counted, methods_of
 
-# %% ../../nbs/api/7_report/01_report.ipynb #2f854a47
+# %% ../../nbs/api/7_report/01_report.ipynb #a9282fdd
 _STYLE = """<style>
-.anchormix-report {max-width: 820px; line-height: 1.45}
+.anchormix-report {max-width: 960px; line-height: 1.45}
 .anchormix-report table {border-collapse: collapse; border-block: 1px solid; margin: 0; table-layout: auto}
 .anchormix-report th, .anchormix-report td {padding: 2px 9px; text-align: right; white-space: nowrap; max-width: none}
 .anchormix-report thead {border-bottom: 1px solid}
@@ -63,7 +63,7 @@ class _Page:
     def figure(self, image: str, caption: str) -> None:
         self.parts.append(f"<figure>{image}{self._caption('Figure', caption)}</figure>")
 
-# %% ../../nbs/api/7_report/01_report.ipynb #24b2dae0
+# %% ../../nbs/api/7_report/01_report.ipynb #620a1351
 class Reported(Fitted, Protocol):
     def check(self) -> Check: ...
 
@@ -113,7 +113,7 @@ class Report:
         if not target.parent.is_dir() or target.is_dir():
             raise ValueError(f"Cannot save to {path}: give a file name in a folder that exists.")
         head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{self._title}</title>'
-        body = f'<body style="font-family:sans-serif;max-width:820px;margin:2em auto;padding:0 1em">{self._html}</body>'
+        body = f'<body style="font-family:sans-serif;max-width:960px;margin:2em auto;padding:0 1em">{self._html}</body>'
         target.write_text(f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head>{body}</html>\n', encoding="utf-8")
 
     @cached_property
@@ -127,7 +127,7 @@ class Report:
         doubts = (f"- {line}" for line in [*warnings_of(self._fit), *caveats_of(self._fit, self._fit.check())])
         return "\n\n".join([self._title, self.table.to_string(), "\n".join(doubts), self.methods])
 
-# %% ../../nbs/api/7_report/01_report.ipynb #8d7d5ba9
+# %% ../../nbs/api/7_report/01_report.ipynb #c7c0e62c
 def _estimate_tables(report: Report) -> Iterator[tuple[pd.DataFrame, str, str]]:
     posterior, level = report._fit.posterior, report._level
     data = posterior._data
@@ -169,7 +169,8 @@ def _comparison(page: _Page, fit: Reported) -> None:
         count = len(fit.selection.table)
         which = "The candidates" if len(table) == count else f"The best {len(table)} of {count} candidates"
         page.table(
-            table.reset_index().set_axis([""] * len(table)), f"{which}. Lower is better for a score, BIC and ICL."
+            table.reset_index().set_axis([""] * len(table)),
+            f"{which}. Lower is better for a score, BIC and ICL. Those far behind had only a quick search.",
         )
     elif fit.posterior._data.groups is None:
         found = fit.criteria()
