@@ -51,7 +51,7 @@ def _valley(values: Floats, rows: Floats, sizes: Floats, means: Floats, spreads:
     places = values @ direction - means[0] @ direction  # NaN, and so in no dip, for a row with a gap.
     return _valley_on_line(places, rows, sizes, spreads @ direction @ direction)
 
-# %% ../../nbs/api/2_assessment/23_clusters.ipynb #c8abdd90
+# %% ../../nbs/api/2_assessment/23_clusters.ipynb #5dbe7f64
 _APART = 0.002  # With less overlap than this, too few rows lie between two components to judge a valley by.
 
 
@@ -68,9 +68,9 @@ class Standard(NamedTuple):
 
 
 def standard_for(data: Data, strict: bool) -> Standard:
-    if not strict:
-        return Standard(1, 0.2)
-    return Standard(5, 0.1) if len(data.y) == 1 else Standard(3, 0.2)
+    if len(data.y) == 1:
+        return Standard(5, 0.1) if strict else Standard(2, 0.2)
+    return Standard(3, 0.2) if strict else Standard(1, 0.2)
 
 
 class Pairs(NamedTuple):
