@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['explore', 'explore_em', 'explore_separation']
 
-# %% ../nbs/api/6_pictures/06_widgets.ipynb #6fc9ccd9
+# %% ../nbs/api/6_pictures/06_widgets.ipynb #9766af8e
 import sys
 from collections.abc import Iterable
 from typing import Any, Unpack
@@ -20,7 +20,8 @@ from ._engine.em.optima import choose_anchors
 from ._engine.em.search import THOROUGH, Effort
 from ._engine.runner import Runner
 from ._models.model import ModelOptions, build_model, data_of, takes_a_model
-from ._pictures.explorer import Explorer, Given
+from ._pictures.explorer import Explorer
+from ._pictures.explorer_display import Given
 from ._pictures.lessons import EMLesson, SeparationLesson
 from ._pictures.snippet import expressions_for
 
