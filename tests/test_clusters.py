@@ -35,6 +35,14 @@ def test_three_rows_are_strays_unless_they_lie_far_out(place, stray):
     assert pairs.strays.tolist() == [False, stray] and pairs.count_clusters(STRICT) == 2 - stray
 
 
+def test_a_right_model_overshoots_by_two_rows_and_gaussians_for_a_flat_sample_by_many():
+    mixture = am.Mixture([0.3, 0.7], [0, 3], [1, 4])
+    found = [pairs_for(mixture, mixture.sample(500, seed=seed)[0]).overshoot for seed in range(200)]
+    assert np.mean(found) == pytest.approx(2, abs=4 * np.sqrt(2 / 200))  # Each is Gamma(2).
+    flat = np.linspace(0, 1, 500)
+    assert pairs_for(am.map_estimate(flat, 3, seed=0).mixture, flat).overshoot > 5
+
+
 def test_a_lone_row_is_a_stray_however_far_out():
     y = np.r_[am.Mixture([1], [0], [1]).perfect_sample(199)[:, 0], 50]
     assert pairs_for(am.Mixture([0.995, 0.005], [0, 50], [1, 1]), y).strays.tolist() == [False, True]

@@ -23,6 +23,10 @@ def one_column(shape, n, rng):
     return shape.rvs(n, random_state=rng)
 
 
+def two_peaks(gap, n, rng):
+    return rng.normal(gap * (rng.random(n) < 0.6))
+
+
 def one_gaussian(p, rng):
     return rng.normal(size=(500, p)) @ rng.normal(size=(p, p))
 
@@ -39,6 +43,8 @@ def three_clusters(n, p, unequal, rotated, rng):
 PROBLEMS = {}
 for n, (name, shape) in itertools.product((500, 5000), SHAPES.items()):
     PROBLEMS[f"{name}, {n:,} rows"] = partial(one_column, shape, n), 1
+for gap, n in itertools.product((3, 4), (500, 5000)):
+    PROBLEMS[f"two peaks {gap} sds apart, {n:,} rows"] = partial(two_peaks, gap, n), 2
 for p in 5, 15, 50:
     PROBLEMS[f"one Gaussian, {p} columns"] = partial(one_gaussian, p), 1
 for (n, p), unequal, rotated in itertools.product([(120, 14), (150, 20), (300, 50)], (False, True), (False, True)):

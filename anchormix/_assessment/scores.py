@@ -13,7 +13,7 @@ from typing import NamedTuple, NotRequired, TypedDict
 import numpy as np
 
 from .anchor_search import surest_rows
-from .clusters import pairs_of, standard_for
+from .clusters import pairs_of
 from .._data.anchor_sets import grouped, with_classes
 from .._data.checks import Floats
 from .._data.inputs import Data
@@ -101,7 +101,7 @@ def criteria_of(model: Model, data: Data, mixture: MixtureBase) -> Criteria:
         return entropy - _entropy((1.0 * members @ shares.T).T, data.copies) if len(members) < model.k else 0.0
 
     def clustering(strict: bool) -> Clustering:
-        standard = standard_for(data, strict)
+        standard = pairs.standard(strict)
         return Clustering(within(tuple(pairs.modes(standard))), pairs.count_clusters(standard))
 
     parameters = model.family.free_parameters + model.parts.weights.free_parameters
