@@ -138,7 +138,7 @@ def _by_score(selection: Selection) -> list[str]:
 def _by_probability(selection: Selection) -> list[str]:
     chances, errors = selection.probabilities, selection.probability_errors
     best, k = selection._ranked()[0], selection.k
-    lines = [f"The evidence chooses {selection._named(best)}. P(k = {k}) is {chances[k]:.2f} ± {errors[k]:.2f}."]
+    lines = [f"The evidence chooses {selection._named(best)}. P(k = {k}) is {chances[k]:.3f} ± {errors[k]:.3f}."]
     if rivals := [f"{h} ({chance:.2f})" for h, chance in chances.items() if h != k and chance > chances[k] / math.e]:
         lines.append(f"Nothing separates it from k = {listing(rivals)}.")
     if len(chances) > 1 and chances.iloc[-1] > 0.05:
