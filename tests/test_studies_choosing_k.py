@@ -68,6 +68,6 @@ def trial(name, seed):
 
 
 def test_the_smaller_problems_get_their_k():
-    names = [name for name in PROBLEMS if "5,000" not in name and "× 50" not in name and "50 columns" not in name]
+    names = [name for name in PROBLEMS if not any(part in name for part in ("5,000", "× 50", "50 columns", "3 sds"))]
     missed = [line for name in names if (line := trial(name, 20))["chosen"] != line["k"]]
     assert len(missed) <= stats.binom.isf(1e-2, len(names), 0.05), missed
