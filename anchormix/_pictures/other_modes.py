@@ -14,7 +14,7 @@ import ipywidgets
 import numpy as np
 
 from .._compiling.assignment import cheapest_columns
-from .._data.checks import Floats, Integers
+from .._data.checks import Floats, Integers, counted
 from .._engine.em.optima import EMResult
 from .._engine.sampling.rivals import compared_rows, rivals, usual_margin
 from .._models.families.mixture_base import MixtureBase, log_sum_exp
@@ -101,9 +101,8 @@ class ModePanel(ipywidgets.VBox):
     def offer(self, found: Sequence[RivalMode]) -> None:
         labels = ["The best mode"]
         for number, rival in enumerate(found, 1):
-            count = len(rival.disputes.rows)
             labels.append(
-                f"Rival {number}: disputes {count:,} {'row' if count == 1 else 'rows'}, with very roughly "
+                f"Rival {number}: disputes {counted(len(rival.disputes.rows), 'row')}, with very roughly "
                 f"{math.exp(min(rival.log_mass, 50)):.1g} times the mass"
             )
         self.choice.options = labels

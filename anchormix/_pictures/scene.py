@@ -114,7 +114,7 @@ def paint_of(
     if data.class_names:
         notes.append("Squares are rows of known class.")
     if data.errors is not None:
-        notes.append("Solid lines include the measurement errors, and dotted ones do not.")
+        notes.append(draw.ERRORS_NOTE)
     return {
         "components": [
             {"name": name, "colour": draw.colour(j), "glyph": GLYPHS[j % len(GLYPHS)]}

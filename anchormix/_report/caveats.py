@@ -8,7 +8,8 @@ __all__ = ['warnings_of', 'caveats_of']
 # %% ../../nbs/api/7_report/05_caveats.ipynb #a6e4afdf
 from collections.abc import Iterator
 
-from .._assessment.advice import overlaps, warn_about_anchors
+from .._assessment.advice import MOST_OVERLAP, overlaps, warn_about_anchors
+from .._assessment.comparison import CLOSE_CALL
 from .._assessment.fit_check import Check
 from .._assessment.results import Fitted
 from .._data.checks import collected_warnings, listing
@@ -42,13 +43,14 @@ def caveats_of(fit: Fitted, check: Check) -> Iterator[str]:
     if not check.ok:
         yield f"The model does not pass its predictive check. {check.verdict}"
     if fit.selection:
-        close = " The choice was a close call." if fit.selection.margin < 6 else ""
+        close = " The choice was a close call." if fit.selection.margin < CLOSE_CALL else ""
         yield f"The model was chosen on these data, and the intervals take it as given.{close}"
     else:
         yield "The number of components was given, and was not compared with others. Use am.select_k for that."
     if model.k > 1 and len(model.anchor_rows(posterior.anchors)[0]):
         yield "The intervals take the anchors as given. Use am.sensitivity to see whether others tell another story."
-    overlapping = [f"“{name}”" for name, share in zip(posterior.anchors.names, overlaps(posterior)) if share > 0.1]
+    shares = zip(posterior.anchors.names, overlaps(posterior))
+    overlapping = [f"“{name}”" for name, share in shares if share > MOST_OVERLAP]
     if overlapping and posterior._settings.tied and record and record.anchor_rule != "given" and model.k > 1:
         yield (
             f"The anchors were chosen from the data, which can push overlapping components apart; here, "

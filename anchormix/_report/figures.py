@@ -39,7 +39,7 @@ def _over_the_data(posterior: Posterior, level: float) -> Captioned:
     plane = best_plane(posterior)
     notes = "Outlined marks are anchors or rows of known class. " if any(posterior.anchors.rows) else ""
     if data.errors is not None:
-        notes += "Solid lines include the measurement errors, and dotted ones do not. "
+        notes += f"{draw.ERRORS_NOTE} "
     notes += draw.what_is_drawn(data, plane, posterior.anchors)
     bands = f"pointwise {100 * level:g}% credible bands"
     if data.x:

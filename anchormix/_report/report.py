@@ -19,11 +19,12 @@ import pandas as pd
 from .._assessment.fit_check import Check
 from .._assessment.reports import boundaries
 from .._assessment.results import Fitted
+from .._data.checks import counted
 from .._data.display import verbatim
 from . import tables
 from .caveats import caveats_of, warnings_of
 from .formats import ReportTable
-from .methods import counted, methods_of
+from .methods import methods_of
 
 # %% ../../nbs/api/7_report/01_report.ipynb #a9282fdd
 _STYLE = """<style>
