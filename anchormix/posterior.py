@@ -138,7 +138,7 @@ class _Predictive(_Draws):
     def _components(self) -> Parameters:
         """Component j of draw t is number t * k + j."""
         draws = self._model.family.for_new_rows(self._run.draws)
-        return {name: draws[name].reshape(-1, *draws[name].shape[3:]) for name in self._model.family.kind._dimensions}
+        return {name: draws[name].reshape(-1, *draws[name].shape[3:]) for name in self._model.family.form._dimensions}
 
     def _predict(
         self, data: Data, densities: bool, draws: int | None, as_frame: bool, progress: Progress
@@ -212,11 +212,14 @@ class _Predictive(_Draws):
         rng = generator(seed)
         weights = self.weights.ravel()
         picks = rng.choice(len(weights), sample_size(n, family.p), p=weights / weights.sum())
-        return simulate(family.kind, self._components, picks, x, family.columns[1], rng), picks % family.k
+        return simulate(family.form, self._components, picks, x, family.columns[1], rng), picks % family.k
 
-    def predictive_sample(self, n: int, *, x: Table | None = None, seed: Seed = None) -> Floats:
-        """`n` new rows from the posterior predictive distribution, (n, p). With units, each is from a new one."""
-        return self._simulate(n, x, seed)[0]
+    def predictive_sample(self, n: int, *, x: Table | None = None, seed: Seed = None) -> NDArray[Any]:
+        """`n` new rows from the posterior predictive distribution, (n, p). With units, each is from a new one.
+
+        Items come as their labels, so the array holds objects unless those are all numbers.
+        """
+        return self._data.y.labelled(self._simulate(n, x, seed)[0])
 
 # %% ../nbs/api/1_method/07_posterior.ipynb #03ffffe9
 class _Allocated(_Predictive):
@@ -316,7 +319,10 @@ class _Summarised(_Units):
         return self._summarise(level, batch_means)
 
     def imputations(self, *, level: float = 0.95, seed: Seed = 0) -> pd.DataFrame:
-        """A DataFrame with the posterior mean, sd and credible interval of each missing cell, by row and column."""
+        """A DataFrame with the posterior mean, sd and credible interval of each missing cell, by row and column.
+
+        A missing answer has a line for each level, as "column=level", whose mean is that level's probability.
+        """
         gaps = np.isnan(self._data.values[:, : self._model.family.p])
         return summarise_latent_values(self._run, gaps, probability("level", level), 2000, generator(seed))
 
@@ -348,7 +354,7 @@ class Posterior(_Summarised, Displayed):
         `log_likelihood=True` adds what `az.loo` and `az.compare` need, for the same rows whatever the anchors.
         `posterior_predictive=True` adds a simulated table for each draw. With either, rows with counts are repeated.
         With the second, each observed interval is replaced by a draw of the value inside it. With both, a lone column
-        has no axis, as `az.loo_pit` requires.
+        has no axis, as `az.loo_pit` requires. Items are given as positions among their levels, counting from 0.
         """
         from anchormix._results.arviz import to_arviz
 

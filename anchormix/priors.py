@@ -12,6 +12,8 @@ from anchormix._models.priors import Jeffreys
 from anchormix._models.families.adaptive_wishart import AdaptiveWishart
 from anchormix._models.families.regression import RegressionNormalGamma
 from anchormix._models.families.poisson import PoissonGamma
+from anchormix._models.families.item_mixture import CategoricalDirichlet
+from anchormix._models.families.product_mixture import ProductPrior
 
 __all__ = [
     "Prior",
@@ -24,4 +26,6 @@ __all__ = [
     "AdaptiveWishart",
     "RegressionNormalGamma",
     "PoissonGamma",
+    "CategoricalDirichlet",
+    "ProductPrior",
 ]

@@ -130,7 +130,7 @@ def _permutations(posterior: Posterior, method: str, rng: np.random.Generator, r
     if method == "data-based":
         if np.isnan(data.values).any():
             raise ValueError('The data-based method needs complete rows. Use "kl" or "ecr".')
-        return by_data(data.values, allocations, parts.k)
+        return by_data(data.expanded().values, allocations, parts.k)
     best = int(np.concatenate([logs @ data.copies for _, _, logs in evaluations(parts, data, thetas)]).argmax())
     if method == "pivot":
         features = parts.features(thetas)

@@ -6,7 +6,7 @@
 __all__ = ['elppd', 'select_k', 'Selection']
 
 # %% ../nbs/api/2_assessment/01_selection.ipynb #6df0eef7
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any, Unpack
 
@@ -46,7 +46,7 @@ def select_k(
     *,
     criterion: str = "clusters",
     k_prior: KPrior = None,
-    family: str | Iterable[str] = "gaussian",
+    family: str | Mapping[Any, str] | Iterable[str] = "gaussian",
     covariance: str | Iterable[str] = "full",
     starts: int = 50,
     workers: int | None = None,

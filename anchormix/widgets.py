@@ -10,6 +10,8 @@ import sys
 from collections.abc import Iterable
 from typing import Any, Unpack
 
+import numpy as np
+
 from ._assessment.candidates import select
 from ._data.anchor_sets import AnchorsLike, anchors_for
 from ._data.checks import Integers, Seed, Table, generator, one_of, recorded_seed
@@ -26,9 +28,18 @@ from ._pictures.lessons import EMLesson, SeparationLesson
 from ._pictures.snippet import expressions_for
 
 # %% ../nbs/api/6_pictures/06_widgets.ipynb #f4cbf37d
+def _check_drawable(data: Data) -> Data:
+    if data.x and len(data.y) > 1:
+        raise ValueError("The explorers cannot draw a regression beside other columns. Explore the two apart.")
+    return data
+
+
 def _colours(color: Any, data: Data) -> tuple[Integers, list[Any]]:
     if isinstance(color, str) and color in data.names:
-        color = data.values[:, data.names.index(color)]
+        c = data.names.index(color)
+        if c in data.y.items:
+            return np.fmax(data.values[:, c], -1).astype(np.int64), list(data.y.levels[c])
+        color = data.values[:, c]
     codes, labels = read_labels(color, "color")
     check_length(data.n, len(codes), "y", "color")
     check_aligned(data.index, color, "y", "color")
@@ -54,6 +65,7 @@ def explore(
     keywords describe the model, as in `fit`; `anchoring` applies to its runs.
     """
     data = data_of(y, options)
+    _check_drawable(data)
     recorded = recorded_seed(seed)
     expressions = expressions_for({"y": y, **options}, sys._getframe(1))
     given = None if anchors is None else anchors_for(data, anchors)
@@ -80,7 +92,9 @@ def explore_em(
     y: Table, k: int, *, per_component: int | Iterable[int] = 1, seed: Seed = 0, **options: Unpack[ModelOptions]
 ) -> EMLesson:
     """A widget that steps through anchored EM from a rough start, showing the anchors and the bound."""
-    return EMLesson(build_model(y, k, options), per_component, generator(seed))
+    return EMLesson(
+        build_model(_check_drawable(data_of(y, options)), k, options).pooled, per_component, generator(seed)
+    )
 
 
 def explore_separation() -> SeparationLesson:

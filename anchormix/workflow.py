@@ -7,6 +7,7 @@ __all__ = ['Fit', 'load', 'fit', 'Check', 'Report']
 
 # %% ../nbs/api/1_method/08_workflow.ipynb #9dd3e87a
 import contextlib
+import copy
 import os
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
@@ -95,9 +96,9 @@ class Fit(Frozen, Displayed):
         return self.posterior.prior
 
     @property
-    def family(self) -> str:
+    def family(self) -> str | dict[Any, str]:
         """The family that was used, whether given or chosen."""
-        return self.posterior._model.family.structure.family
+        return copy.copy(self.posterior._model.family.structure.spelling)
 
     @property
     def covariance(self) -> str:
@@ -181,7 +182,7 @@ class Fit(Frozen, Displayed):
         self, *, columns: Sequence[int | str] | None = None, ax: "Axes | AxesGrid | None" = None
     ) -> "Axes | AxesGrid":
         """The data, anchors and components: densities for one column, a pairs plot for up to six or for `columns`,
-        and beyond that the profiles and a projection. Returns the axes.
+        and beyond that, or with items, the profiles and a projection. Returns the axes.
         """
         from anchormix.plots import overview
 
@@ -218,7 +219,8 @@ class Fit(Frozen, Displayed):
 def _title(fit: Fit) -> str:
     model = fit.posterior._model
     data = model.data
-    title = f"Fit of {model.k} {fit.family} components to {data.n:,} rows"
+    families = " × ".join(block.structure.family for block in model.family.blocks)
+    title = f"Fit of {model.k} {families} components to {data.n:,} rows"
     if data.counts is not None:
         title += f" ({data.size:,} observations)"
     title += model.parts.observations.description
@@ -314,7 +316,8 @@ def fit(
 
     Parameters
     ----------
-    y : (n,) or (n, p): an array, list, or pandas, polars, Arrow or xarray table of numbers; or `Intervals`
+    y : (n,) or (n, p): an array, list, or pandas, polars, Arrow or xarray table; or `Intervals`. Labels need a family
+        that takes them.
     k : the number of components. If neither anchors nor two or more classes give it, `select_k` chooses it.
     anchors : "em" (the default), "min-entropy", or your own: k lists of rows, or a dict of name → rows.
         Integers are positions; strings, dates and a pandas Index are labels of the index of y.

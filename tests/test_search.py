@@ -19,7 +19,7 @@ def test_the_order_of_the_rows_is_forgotten():
     y = am.datasets.faithful().to_numpy()
     none, tables = np.empty(0, dtype=int), []
     for rows in y, np.random.default_rng(0).permutation(y):
-        tables.append(rows[arrange(build_model(rows, 2, {}), none, np.random.default_rng(1))])
+        tables.append(rows[arrange(build_model(rows, 2, {}), none, np.random.default_rng(1))[1]])
     assert np.array_equal(*tables)
 
 

@@ -101,3 +101,9 @@ def test_a_column_of_noise_is_named_and_can_be_left_out_or_made_the_classes():
     np.testing.assert_allclose(
         means_of(y[:, :2], classes=y[:, 2]), [y[y[:, 2] == j, 0].mean() for j in (0, 1)], atol=0.02
     )
+
+
+def test_many_two_valued_columns_get_one_warning_that_names_the_family():
+    items = np.random.default_rng(0).integers(2, size=(200, 7))
+    assert said_of(items).count("two-valued") == said_of(items).count('family="categorical"') == 1
+    assert "family={'y0': 'categorical'}" in said_of(np.c_[items, HUMP[:200]])

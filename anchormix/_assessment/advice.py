@@ -6,6 +6,8 @@
 __all__ = ['MOST_OVERLAP', 'overlaps', 'warn_about_anchors', 'warn_about_units']
 
 # %% ../../nbs/api/2_assessment/16_advice.ipynb #9ceffb4f
+import math
+
 import numpy as np
 
 from .contradictions import warn_of_contradictions
@@ -59,8 +61,23 @@ def _naming(posterior: Posterior) -> str:
     return " and ".join(needs)
 
 
-def _remedy(posterior: Posterior, chosen: bool) -> str:
-    more = f"per_component={1 + max(map(len, posterior.anchors.rows))}"
+def _enough_anchors(posterior: Posterior, alpha: float) -> int:
+    """For each component. Discrete rows repeat, so further anchors are as good, and their log odds add up."""
+    most = max(map(len, posterior.anchors.rows))
+    if not posterior._model.family.form._discrete or alpha < 0.55:
+        return most + 1
+    return max(most + 1, math.ceil(most * math.log(99) / math.log(alpha / (1 - alpha))))
+
+
+def _same_answers(posterior: Posterior, first: str, second: str) -> str:
+    """A sentence, if that is why these two are confused."""
+    rows = dict(zip(posterior.anchors.names, posterior.anchors.rows))
+    one, other = (sorted(own.tobytes() for own in posterior._data.values[list(rows[name])]) for name in (first, second))
+    return "Their anchors have the same values, and so fix nothing. " if one and one == other else ""
+
+
+def _remedy(posterior: Posterior, chosen: bool, alpha: float) -> str:
+    more = f"per_component={_enough_anchors(posterior, alpha)}"
     if chosen and not posterior._settings.tied:
         return f"Add anchors ({more}), or lower k."
     if chosen and _naming(posterior):
@@ -86,7 +103,8 @@ def warn_about_anchors(fit: Fitted, chosen: bool) -> None:
         warn(
             f"alpha is {'' if measured.exact else 'only known to exceed '}{measured.alpha:.2f}, below {GOOD_ALPHA}: "
             f"the anchors do not keep components {first!r} and {second!r} apart, so their estimates blend. "
-            + _remedy(fit.posterior, chosen),
+            + _same_answers(fit.posterior, first, second)
+            + _remedy(fit.posterior, chosen, measured.alpha),
             IdentifiabilityWarning,
         )
     else:  # Blended components would contradict any anchors.

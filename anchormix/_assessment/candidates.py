@@ -18,32 +18,42 @@ from .._data.checks import Seed, Table, generator, one_of
 from .._data.inputs import Data
 from .._engine.em.search import Effort
 from .._engine.runner import Runner
-from .._models.families.base import FAMILIES
+from .._models.families.base import FAMILIES, Family
 from .._models.model import Model, data_of, family_of, model_of, structure_of
 from .._models.options import COVARIANCES, Structure
 from .._models.priors import Prior
 
 # %% ../../nbs/api/2_assessment/03_candidates.ipynb #857f03cb
-def _listed(value: str | Iterable[str], automatic: Callable[[], list[str]]) -> list[Any]:
-    if isinstance(value, str) or not isinstance(value, Iterable):
+def _listed(value: Any, automatic: Callable[[], list[str]]) -> list[Any]:
+    if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
         return automatic() if value == "auto" else [value]
-    return list(dict.fromkeys(value))
+    return list({repr(one): one for one in value}.values())
+
+
+def _kind(spelling: Any) -> type[Family]:
+    return FAMILIES[one_of("family", Structure(spelling).family, FAMILIES)]
 
 
 def _structures_for(data: Data, prior: Prior | None, families: list[str]) -> list[str]:
     """Each distinct structure that goes with this prior."""
+    widths = []
     for name in families:
-        if "covariance" not in FAMILIES[one_of("family", name, FAMILIES)].options:
+        blocks = _kind(name).columns_by_family(data.y, name)
+        if not (own := [len(columns) for block, columns in blocks.items() if "covariance" in FAMILIES[block].options]):
             raise ValueError(f"family={name!r} has no covariance to choose. Leave covariance='auto' out.")
+        widths += own
     if getattr(prior, "_known_variance", False):
         return ["full"]
-    distinct = COVARIANCES if len(data.y) > 1 else ["full", "shared-diagonal"]
-    return [name for name in distinct if prior is None or _accepts(data, prior, name)] or ["full"]
+    family = families[0] if isinstance(families[0], Mapping) or families[0] == "mixed" else "gaussian"
+    distinct = COVARIANCES if max(widths) > 1 else ["full", "shared-diagonal"]
+    return [
+        name for name in distinct if prior is None or _accepts(data, prior, Structure(family, covariance=name))
+    ] or ["full"]
 
 
-def _accepts(data: Data, prior: Prior, covariance: str) -> bool:
+def _accepts(data: Data, prior: Prior, structure: Structure) -> bool:
     try:
-        model_of(replace(data, classes=None, class_names=(), groups=None), 1, prior, Structure(covariance=covariance))
+        model_of(replace(data, classes=None, class_names=(), groups=None), 1, prior, structure)
     except (ValueError, TypeError):
         return False
     return True
@@ -56,8 +66,8 @@ def _families_for(data: Data, options: Mapping[str, Any]) -> list[str]:
 
 def _options_for(name: str, families: list[str], options: Mapping[str, Any]) -> dict[str, Any]:
     """Without the options that are meant for the other families alone."""
-    others = {option for family in families for option in FAMILIES[one_of("family", family, FAMILIES)].options}
-    others -= {*FAMILIES[name].options, "missing"}
+    others = {option for family in families for option in _kind(family).options}
+    others -= {*_kind(name).options, "missing"}
     return {option: value for option, value in options.items() if option not in others} | {"family": name}
 
 
@@ -69,11 +79,15 @@ def candidates(y: Table | Data, k: int, options: Mapping[str, Any]) -> list[Mode
     structures = _listed(options.get("covariance", "full"), lambda: _structures_for(data, prior, families))
     if not families or not structures:
         raise ValueError("There is nothing to compare. Give at least one family and one covariance.")
+    if len(families) > 1 and any(isinstance(name, Mapping) or name == "mixed" for name in families):
+        raise ValueError(
+            "A product of families cannot be listed beside others. Fit each, and compare their criteria()."
+        )
     models = [
         model_of(data, k, prior, structure_of(_options_for(name, families, options) | {"covariance": covariance}))
         for name, covariance in itertools.product(families, structures)
     ]
-    if len({model.family.kind._discrete for model in models}) > 1:
+    if len({tuple(map(model.family.form._is_discrete, range(model.family.p))) for model in models}) > 1:
         raise ValueError(
             "Probabilities of counts and densities of measurements do not compare. List one kind of family."
         )

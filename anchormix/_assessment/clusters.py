@@ -94,25 +94,38 @@ class Pairs(NamedTuple):
         return len(set(_linked(mingled)[~self.strays]))
 
 
+def _answer_differently(chances: Floats, sizes: Floats, items: int) -> bool:
+    """Whether BIC would give two components their own probabilities of the levels, (2, levels)."""
+    if not items or sizes.min() < 1:
+        return False
+    common = sizes @ chances / sizes.sum()
+    deviance = 2 * np.sum(sizes @ (chances * np.log((chances + 1e-300) / (common + 1e-300))))
+    return bool(deviance > (chances.shape[1] - items) * math.log(sizes.sum()))
+
+
 def pairs_of(data: Data, mixture: MixtureBase, shares: Floats) -> Pairs:
     """`shares` are the rows' responsibilities, (n, k)."""
     rows = shares * data.copies[:, None]
     sizes = rows.sum(axis=0)
     overlaps = rows.T @ shares / np.maximum(np.minimum.outer(sizes, sizes), 1e-300)
     pairs = Pairs(np.full_like(overlaps, np.inf), overlaps, np.zeros(mixture.k, dtype=bool))
-    if data.x:
+    if data.x or not data.y.numeric:
         return pairs
-    means = mixture._locations(mixture._parameters)
-    spreads = mixture._spreads(mixture._parameters)
+    numeric = np.isin(data.y.sources, data.y.numeric)
+    means, chances = (mixture._locations(mixture._parameters)[:, own] for own in (numeric, ~numeric))
+    spreads = mixture._spreads(mixture._parameters)[:, numeric][:, :, numeric]
+    values = data.of_columns(data.y.numeric).values
     if data.errors is not None:
         spreads = spreads + np.nan_to_num(np.median(data.errors, axis=0)) * np.eye(mixture.p)
     for small, large in itertools.combinations(np.argsort(sizes), 2):
         pair, few = [small, large], sizes[small] < min(10, sizes[large] / 20)
+        if _answer_differently(chances[pair], sizes[pair], len(data.y.items)):
+            continue
         if few or overlaps[small, large] > _APART:
-            valley = _valley(data.values, rows[:, small] + rows[:, large], sizes[pair], means[pair], spreads[pair])
+            valley = _valley(values, rows[:, small] + rows[:, large], sizes[pair], means[pair], spreads[pair])
             pairs.strays[small] |= few and (valley.missing_rows < 3 or sizes[small] < 1.5)
             if overlaps[small, large] > _APART:
                 pairs.supports[small, large] = valley.support
-    if mixture.p > 1:
+    if len(data.y.numeric) > 1:
         return pairs
-    return pairs._replace(overshoot=_overshoot(data.values, sizes, means[:, 0], spreads[:, 0, 0]))
+    return pairs._replace(overshoot=_overshoot(values, sizes, means[:, 0], spreads[:, 0, 0]))

@@ -7,18 +7,21 @@ __all__ = ['Measures', 'Check', 'check_fit']
 
 # %% ../../nbs/api/2_assessment/04_fit_check.ipynb #24d3d7f0
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from .dependence import dependence_in, pairs_to_check
 from .members import excess_errors, members_of, single_observations, two_clusters
 from .._data.checks import Floats, Frozen, Integers, position
 from .._data.display import Description, Displayed
 from .._data.inputs import Data
+from .._data.tables import Columns
 from .._engine.prediction import drawn_allocations, evaluations
 from .._models.families.base import Family
 from .._models.families.mixture_base import Parameters
@@ -68,7 +71,7 @@ Measures: TypeAlias = dict[tuple[str, str, str], Floats]  # By component, check,
 
 
 def _component(family: Family, draws: Parameters, j: int) -> Parameters:
-    return {name: draws[name][:, j] for name in family.kind._dimensions}
+    return {name: draws[name][:, j] for name in family.form._dimensions}
 
 
 def _whole_tables(model: Model, draws: Parameters, data: Data, known: Integers, rng: np.random.Generator) -> Floats:
@@ -79,7 +82,7 @@ def _whole_tables(model: Model, draws: Parameters, data: Data, known: Integers, 
     for j in range(model.k):
         members = np.where(known < 0, drawn, known) == j
         first = np.argsort(~members, axis=1, kind="stable")[:, : members.sum(axis=1).max()]
-        simulated = model.family.kind._simulate(_component(model.family, draws, j), x[first], rng)
+        simulated = model.family.form._simulate(_component(model.family, draws, j), x[first], rng)
         tables[members] += simulated[np.take_along_axis(members, first, 1)]
     return tables
 
@@ -97,10 +100,10 @@ def _residuals(
         kept = members.any(axis=0) & (members.mean(axis=0).cumsum() <= _ROWS_EACH)
         members = members[:, kept]
         y, x = np.hsplit(data.values[kept], [family.p])
-        residuals = np.where(members[..., None], y - family.kind._expected(_component(family, few, j), x[None]), np.nan)
+        residuals = np.where(members[..., None], y - family.form._expected(_component(family, few, j), x[None]), np.nan)
         own = _component(family, draws, j)
         own_x = np.tile(x[members[0]], (_TABLES, 1, 1))
-        yield residuals, family.kind._simulate(own, own_x, rng) - family.kind._expected(own, own_x) + 0 * y[members[0]]
+        yield residuals, family.form._simulate(own, own_x, rng) - family.form._expected(own, own_x) + 0 * y[members[0]]
 
 
 def _observations(posterior: Posterior, rng: np.random.Generator) -> tuple[Data, Integers]:
@@ -122,17 +125,31 @@ def _ingredients(posterior: Posterior) -> tuple[Model, Parameters, Data, Integer
     return posterior._model.pooled, draws, *_observations(posterior, rng), rng
 
 
+def _of_component(family: Family, residuals: Floats, simulated: Floats) -> Iterator[tuple[str, str, Floats]]:
+    """Each check and column, with its measure."""
+    y = family.columns[0]
+    enough = (~np.isnan(residuals)).sum(axis=1).min(axis=0) >= 10
+    shapes = np.vstack([_shapes(residuals).mean(axis=0, keepdims=True), _shapes(simulated)])
+    for c in (c for c in y.numeric if enough[c]):
+        checks = ["tails", "skew", "dispersion"] if family.form._is_discrete(c) else ["tails", "skew"]
+        yield from ((check, y.names[c], shapes[:, place, c]) for place, check in enumerate(checks))
+    if pairs := pairs_to_check(y, family.independent() & np.outer(enough, enough)):
+        ties = np.vstack([dependence_in(residuals, y, pairs).mean(axis=0), dependence_in(simulated, y, pairs)])
+        yield from (("dependence", _pair_name(y, a, b), own) for (a, b), own in zip(pairs, ties.T))
+
+
+def _pair_name(y: Columns, a: int, b: int) -> str:
+    return f"{y.names[a]} & {y.names[b]}"
+
+
 def _measures(posterior: Posterior) -> Measures:
     model, draws, data, known, rng = _ingredients(posterior)
-    checks = ["tails", "skew", "dispersion"] if model.family.kind._discrete else ["tails", "skew"]
     found: Measures = {}
-    for name, (residuals, simulated) in zip(posterior.anchors.names, _residuals(model, draws, data, known, rng)):
-        shapes = np.vstack([_shapes(residuals).mean(axis=0, keepdims=True), _shapes(simulated)])
-        for c in np.flatnonzero((~np.isnan(residuals)).sum(axis=1).min(axis=0) >= 10).tolist():
-            found |= {(name, check, data.y.names[c]): shapes[:, place, c] for place, check in enumerate(checks)}
-    tables = _whole_tables(model, draws, data[:1000], known[:1000], rng)
+    for name, tables in zip(posterior.anchors.names, _residuals(model, draws, data, known, rng)):
+        found |= {(name, check, column): own for check, column, own in _of_component(model.family, *tables)}
+    whole = _whole_tables(model, draws, data[:1000], known[:1000], rng)
     for c, name in enumerate(data.y.names):
-        found["all", "density", name] = _density_gaps(data.values[:1000, c], tables[..., c])
+        found["all", "density", name] = _density_gaps(data.values[:1000, c], whole[..., c])
     return found
 
 
@@ -148,13 +165,29 @@ def _beside_simulations(posterior: Posterior, j: int | None, c: int) -> tuple[Fl
     tables = simulated[:, ~np.isnan(simulated[0, :, c]), c]
     return seen - seen.mean(), tables - tables.mean(axis=1, keepdims=True)
 
+# %% ../../nbs/api/2_assessment/04_fit_check.ipynb #6edf17cb
+def _plot_of(posterior: Posterior, component: str, check: str, column: str) -> "Callable[[Axes], None]":
+    from anchormix._pictures import check_plots
+
+    y = posterior._data.y
+    if check == "dependence" or y.names.index(column) in y.items:
+        what = f"{column}, all rows" if check == "density" else f"{column} in “{component}”"
+        return partial(
+            check_plots.among_simulated, measures=_measures(posterior)[component, check, column], check=check, what=what
+        )
+    j = None if check == "density" else posterior.anchors.names.index(component)
+    observed, simulated = _beside_simulations(posterior, j, y.names.index(column))
+    what = f"{column}, all rows" if j is None else f"{column} in “{component}”, less its mean"
+    return partial(check_plots.quantiles, observed=observed, simulated=simulated, what=what)
+
 # %% ../../nbs/api/2_assessment/04_fit_check.ipynb #2096a51b
 @dataclass(frozen=True, eq=False, repr=False)
 class Check(Frozen, Displayed):
     """Posterior predictive checks of each component's tails and skew, and of the whole density, in every column.
 
-    Counts are also checked for dispersion. A component that holds two clusters, or scatters less than its stated
-    errors, adds a flagged row to the table: "clusters" or "errors".
+    Counts are also checked for dispersion, and columns that the model takes to be independent within a component for
+    "dependence", in pairs named "a & b"; of more than 60 columns, only the first are paired. A component that holds
+    two clusters, or scatters less than its stated errors, adds a flagged row to the table: "clusters" or "errors".
 
     Attributes
     ----------
@@ -187,38 +220,39 @@ class Check(Frozen, Displayed):
     ) -> "Axes":
         """A Q-Q plot of one component's rows in one column, by default the worst, beside every check's z.
 
-        `ax` is two axes, or one for the Q-Q plot alone. Returns the Q-Q plot's axes.
+        For a pair of columns or an item, it shows the measure among its simulated values instead. `ax` is two axes,
+        or one for the first plot alone. Returns the first plot's axes.
         """
         import matplotlib.pyplot as plt
 
         from anchormix._pictures import check_plots
         from anchormix._pictures.drawing import axes_or_new
 
-        j, c = self._chosen(component, column)
-        names, columns = self._posterior.anchors.names, self._posterior._data.y.names
-        what = f"{columns[c]}, all rows" if j is None else f"{columns[c]} in “{names[j]}”, less its mean"
-        observed, simulated = _beside_simulations(self._posterior, j, c)
+        plot = _plot_of(self._posterior, *self._chosen(component, column))
         if ax is None:
             lines = len(self._table.index.droplevel("column").unique())
             ax = plt.subplots(1, 2, figsize=(9, max(3.2, 0.9 + 0.25 * lines)), layout="constrained")[1]
         first, *others = map(axes_or_new, np.ravel(np.asarray(ax)))
-        check_plots.quantiles(first, observed, simulated, what)
+        plot(first)
         if others:
             check_plots.z_scores(others[0], self._table, self.limit)
         return first
 
-    def _chosen(self, component: int | str | None, column: int | str | None) -> tuple[int | None, int]:
-        """Their positions. The component is None for the whole density."""
-        names, columns = self._posterior.anchors.names, self._posterior._data.y.names
+    def _chosen(self, component: int | str | None, column: int | str | None) -> tuple[str, str, str]:
+        """A component, a check, and a column or a pair."""
+        names, y = self._posterior.anchors.names, self._posterior._data.y
         worst, check, where = self._worst
         if component is not None:
-            worst, check = names[position(component, names, "component")], ""
+            worst = names[position(component, names, "component")]
             own = self._table.reset_index().query("component == @worst and check != 'density'")
-            where = own.loc[own["z"].abs().idxmax(), "column"] if len(own) else columns[0]
-        where = where if where in columns else columns[0]  # Two clusters may lie along no one column.
-        return None if check == "density" else names.index(worst), position(
-            where if column is None else column, columns
-        )
+            check, where = own.loc[own["z"].abs().idxmax(), ["check", "column"]] if len(own) else ("", y.names[0])
+        if (worst, "dependence", column) in self._table.index:
+            return worst, "dependence", str(column)
+        if column is None and check == "dependence":
+            return worst, check, where
+        where = where if where in y.names else y.names[(y.numeric or y.items)[0]]  # Two clusters may lie along none.
+        c = position(where if column is None else column, y.names)
+        return ("all", "density", y.names[c]) if check == "density" or c in y.items else (worst, "", y.names[c])
 
     def _describe(self) -> Description:
         return [self.verdict], self._table.iloc[np.argsort(-self._table["z"].abs().to_numpy())[:10]].round(2)
@@ -241,14 +275,27 @@ def _worst_row(table: pd.DataFrame) -> tuple[str, str, str]:
     rows = (table[table["flagged"]] if table["flagged"].any() else table).reset_index()
     if (dispersion := rows["flagged"] & (rows["check"] == "dispersion")).any():
         rows = rows[dispersion]
-    priority = rows["z"].abs() * rows["check"].map({"dispersion": 1, "skew": 2, "tails": 1, "density": 0})
+    priority = rows["z"].abs() * rows["check"].map(
+        {"dispersion": 1, "skew": 2, "tails": 1, "dependence": 1, "density": 0}
+    )
     return tuple(rows.loc[priority.idxmax(), table.index.names])
+
+
+def _block_with(family: Family, *columns: str) -> Family:
+    """Or the whole family, if no one block has them all."""
+    return next((block for block in family.blocks if set(columns) <= set(block.columns[0].names)), family)
 
 
 def _worst(table: pd.DataFrame, family: Family) -> tuple[str, str]:
     """The finding, and its remedy."""
     component, check, column = row = _worst_row(table)
     observed, _, z, _ = table.loc[row]
+    y = family.columns[0]
+    if check == "dependence":
+        pair = next(pair for pair in itertools.combinations(y.names, 2) if " & ".join(pair) == column)
+        finding = f"Columns {pair[0]!r} and {pair[1]!r} depend on each other within component {component!r}"
+        return finding, _block_with(family, *pair).remedy(check)
+    family = _block_with(family, column)
     if check == "density":
         return f"The model misses the distribution of {column!r}", family.remedy(check)
     fault, words = _finding(check, observed, z)
@@ -292,7 +339,11 @@ def _verdict(table: pd.DataFrame, causes: list[_Cause], family: Family) -> str:
         unchecked = (
             f"; {small} {'component is' if small == 1 else 'components are'} too small to check" if small else ""
         )
-        return f"Nothing stands out in tails, skew or density{unchecked}."
+        checks = [name for name in ("tails", "skew") if family.columns[0].numeric]
+        checks += ["dependence"] if "dependence" in table.index.unique("check") else []
+        return (
+            f"Nothing stands out in {', '.join(checks)}{' or ' if checks else ''}density{unchecked if checks else ''}."
+        )
     finding, remedy = (causes[0].finding, causes[0].remedy) if causes else _worst(table, family)
     return f"{finding} ({table['flagged'].sum()} of {len(table)} checks fail). {remedy}."
 
@@ -302,8 +353,8 @@ def check_fit(posterior: Posterior) -> Check:
     values = np.array(list(found.values())).T
     expected = values[1:].mean(axis=0)
     z = (values - expected) / np.maximum(values[1:].std(axis=0), 1e-6)
-    densities = np.array([check == "density" for _, check, _ in found])
-    sizes = np.where(densities, z, np.abs(z))  # Too good a fit is no fault.
+    one_sided = np.array([check in ("density", "dependence") for _, check, _ in found])
+    sizes = np.where(one_sided, z, np.abs(z))  # Too good a fit is no fault.
     limit = float(np.quantile(sizes[1:].max(axis=1), 0.95))
     causes = _causes(posterior)
     rows = dict(zip(found, zip(values[0], expected, z[0], sizes[0] > limit))) | {one.key: one.row for one in causes}

@@ -42,8 +42,8 @@ class Space:
         self.parts = (parts.family, slice(LOCATION, edge)), (parts.weights, slice(edge, None))
         self.limits = np.concatenate([[np.nan], *(part.random_limits() for part, _ in self.parts)])
         shared = [columns.start + c for part, columns in self.parts for c in part.shared_columns()]
-        self.equal = [columns.start + c for part, columns in self.parts for c in part.equal_columns()]
-        random = np.setdiff1d(np.flatnonzero(~np.isnan(self.limits)), self.equal[1:])
+        self.sets = [columns.start + np.array(equal) for part, columns in self.parts for equal in part.equal_columns()]
+        random = np.setdiff1d(np.flatnonzero(~np.isnan(self.limits)), [c for equal in self.sets for c in equal[1:]])
         self.own, self.shared = random[~np.isin(random, shared)], random[np.isin(random, shared)]
         self.size = parts.k * len(self.own) + len(self.shared)
 
@@ -64,7 +64,8 @@ class Space:
         values = np.tile(self.template, (len(points.own), 1, 1))
         values[..., self.own] = points.own
         values[..., self.shared] = points.shared[:, None]
-        values[..., self.equal] = values[..., self.equal[:1]]
+        for equal in self.sets:
+            values[..., equal] = values[..., equal[:1]]
         limited = self.limits > -np.inf
         logs = points.own[..., limited[self.own]].sum(axis=(1, 2)) + points.shared[:, limited[self.shared]].sum(axis=1)
         values[..., limited] = self.limits[limited] + np.exp(values[..., limited])
@@ -105,8 +106,11 @@ class Integrand:
         self.log_units = float(copies @ model.family.log_units(data))
         copies[anchored] -= 1
         copies[data.classed] = 0
-        order = np.argsort(data.groups, kind="stable") if data.groups is not None else slice(None)
-        free = Observed.of(self.parts, replace(data, counts=copies, classes=None)[order])
+        counted = replace(data, counts=copies, classes=None)
+        if repeats := data.repeats:
+            counted = replace(counted[repeats.rows], counts=np.bincount(repeats.places, copies).astype(np.float64))
+        order = np.argsort(counted.groups, kind="stable") if counted.groups is not None else slice(None)
+        free = Observed.of(self.parts, counted[order])
         self.rows = rows_of(self.parts, data, anchored, labels)._replace(observed=free)
 
     def __call__(self, thetas: Floats) -> Floats:

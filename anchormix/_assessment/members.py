@@ -21,6 +21,7 @@ from .._data.checks import DataWarning, Floats, Integers, listing, warn
 from .._data.inputs import Data
 from .._data.profiles import distinct_values, on_a_lattice
 from .._engine.prediction import drawn_allocations, evaluations
+from .._models.families.mixture_base import MixtureBase, Parameters
 from ..posterior import Posterior
 
 # %% ../../nbs/api/2_assessment/20_members.ipynb #06bcf0d7
@@ -52,6 +53,10 @@ class Members(NamedTuple):
         return of.y - self.centres(of.rows.values[None, :, of.y.shape[1] :])[0]
 
 
+def _centres(form: MixtureBase, parameters: Parameters, columns: list[int], x: Floats) -> Floats:
+    return form._expected(parameters, x)[..., columns]
+
+
 def members_of(posterior: Posterior, rng: np.random.Generator) -> list[Members]:
     parts = posterior._model.parts
     family = parts.family
@@ -59,16 +64,16 @@ def members_of(posterior: Posterior, rng: np.random.Generator) -> list[Members]:
     last = posterior._draws_at(np.array([posterior.weights.shape[1] - 1]))
     _, shares, _ = next(evaluations(parts, data, parts.pack(last)))
     labels = np.where(anchored < 0, drawn_allocations(shares, rng)[0], anchored)
-    components = []
-    for j, name in enumerate(posterior.anchors.names):
-        rows = data[np.flatnonzero(labels == j)[:2000]]
-        y = rows.values[:, : family.p]
+    components, numeric = [], data.y.numeric  # Items have no valleys, and no errors.
+    for j, name in enumerate(posterior.anchors.names if numeric else ()):
+        rows = data[np.flatnonzero(labels == j)[:2000]].of_columns(numeric)
+        y = rows.values[:, : len(numeric)]
         if rows.bounds is not None:
             lower, upper = np.hsplit(np.where(np.isinf(rows.bounds), np.nan, rows.bounds), 2)
             y = lower + (upper - lower) * rng.random(y.shape)
         elif rows.x or rows.groups is not None:
             y = _unrounded(y, rng)
-        centres = partial(family.kind._expected, {key: last[key][:, j] for key in family.kind._dimensions})
+        centres = partial(_centres, family.form, {key: last[key][:, j] for key in family.form._dimensions}, numeric)
         components.append(Members(name, rows, y - family.offsets(last, (0, j), rows), centres))
     return components
 

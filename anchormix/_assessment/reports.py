@@ -42,15 +42,17 @@ def _crossings(grid: Floats, odds: Floats, near: float) -> Floats:
 # %% ../../nbs/api/2_assessment/17_reports.ipynb #1ef568c9
 def boundaries(posterior: Posterior, level: float) -> pd.DataFrame:
     model = posterior._model
-    if len(model.data.names) > 1:
-        raise ValueError("Cut-offs need one column and no x. With more, use predict_proba on a grid of your own.")
+    if len(model.data.names) > 1 or model.data.y.items:
+        raise ValueError(
+            "Cut-offs need one column of numbers, and no x. With more, use predict_proba on a grid of your own."
+        )
     values = model.data.values[model.informative & ~np.isnan(model.data.values[:, 0]), 0]
     if model.data.bounds is not None:  # A component may lie wholly beyond a limit.
         values = np.r_[values, posterior.means.mean(axis=(0, 1))[:, 0]]
     grid = np.union1d(np.linspace(values.min(), values.max(), 800), np.quantile(values, np.linspace(0, 1, 400)))
     winners = posterior._predict(Data.of(grid[:, None]), False, 2000, False, False).argmax(axis=1)
     wider = np.union1d(grid, np.linspace(values.min() - np.ptp(values), values.max() + np.ptp(values), 200))
-    wider = wider[wider >= 0] if model.family.kind._discrete else wider
+    wider = wider[wider >= 0] if model.family.form._discrete else wider
     found = {}
     for at in np.flatnonzero(np.diff(winners)):
         with np.errstate(invalid="ignore"):  # Outside the support there are no odds, and so no crossing.

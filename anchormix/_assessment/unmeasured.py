@@ -58,7 +58,8 @@ def warn_of_unmeasured(posterior: Posterior) -> None:
     causes = {"exact": "missing", "intervals": "censored on one side", "errors": "missing or swamped by their errors"}
     warn(
         f"Component {alike} has next to no measured values of {columns}: nearly all are {causes[data.reading]}. Its "
-        "mean and sd there come from the prior, not from the data, so do not report them. Add rows in which they were "
+        f"{'estimates' if data.y.items else 'mean and sd'} there come from the prior, not from the data, so do not "
+        "report them. Add rows in which they were "
         f"measured{', or leave that column out' if len(data.y) > found[j].sum() else ''}."
         + (f" Component {others} lacks other columns." if others else ""),
         DataWarning,

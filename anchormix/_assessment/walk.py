@@ -122,7 +122,7 @@ class Walk:
         runner: Runner,
     ) -> None:
         first = models[0].pooled
-        setting = Setting(models[0].data, first.data[arrange(first, _NONE, rng)], prior, criterion, rng, runner)
+        setting = Setting(models[0].data, arrange(first, _NONE, rng)[0], prior, criterion, rng, runner)
         self.listed = [Ladder(setting, model.family.structure) for model in models]
         self.pooled: dict[Ladder, Ladder] = {}
         few_rows = first.size <= 100 * first.family.p**2

@@ -17,7 +17,7 @@ from typing_extensions import TypeAliasType
 from .checks import DataWarning, Integers, listing, warn, whole
 from .inputs import Data
 from .labels import groups_of, is_index, rows_labelled
-from .row_options import label_name
+from .levels import label_name
 from ..anchors import Anchors
 
 # %% ../../nbs/api/5_data/1_in/08_anchor_sets.ipynb #d181b418

@@ -9,12 +9,15 @@ __all__ = ['LARGEST', 'ROW_FIELDS', 'Data', 'closed', 'as_predictors', 'as_data'
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .checks import ArrayLike, Floats, Frozen, Integers, Table, listing, one_of
+from .levels import Items
+from .repeats import Repeats, repeats_of
 from .row_options import read_classes, read_counts, read_errors, read_groups
 from anchormix._data.tables import (
     Columns,
@@ -98,6 +101,34 @@ class Data(Frozen):
         """How the values were observed, which decides the likelihood."""
         return "intervals" if self.bounds is not None else "errors" if self.errors is not None else "exact"
 
+    def of_columns(self, columns: Sequence[int], keep_x: bool = True) -> "Data":
+        """With only these columns of y."""
+        if list(columns) == list(range(len(self.y))) and (keep_x or not self.x):
+            return self
+        x = self.x if keep_x else Columns((), given=False)
+        values = self.values[:, [*columns, *range(len(self.y), len(self.y) + len(x))]]
+        return replace(self, values=values, y=self.y.taken(columns), x=x)
+
+    def expanded(self) -> "Data":
+        """With each item as indicators of its levels."""
+        if not self.y.items:
+            return self
+        y, x = np.hsplit(self.values, [len(self.y)])
+        return replace(self, values=np.hstack([self.y.expand(y), x]), y=self.y.expanded())
+
+    @cached_property
+    def repeats(self) -> Repeats | None:
+        """None unless it is a table of items that is worth counting."""
+        if self.y.numeric or self.x or self.counts is not None:
+            return None
+        answers = (np.fmax(column, -1).astype(np.int64) for column in self.values.T)
+        beside = [codes for codes in (self.groups, self.classes) if codes is not None]
+        return repeats_of(itertools.chain(beside, answers), self.n)
+
+    def counted(self, repeats: Repeats) -> "Data":
+        """One row for each pattern."""
+        return replace(self[repeats.rows], counts=repeats.counts.astype(np.float64))
+
 # %% ../../nbs/api/5_data/1_in/06_inputs.ipynb #5f68e41e
 def closed(bounds: Floats) -> Floats:
     """NaN for a row that is open at both ends."""
@@ -130,7 +161,8 @@ def _refuse_gaps(data: Data) -> None:
             f"There are blank rows, with every value missing (NaN): row {listing(np.flatnonzero(blank))} (counting "
             'from 0). Drop them with frame.dropna(how="all"), or keep them with missing="model".'
         )
-    remedy = 'Drop those rows, or fit Gaussian or t components with missing="model".'
+    components = "" if data.y.items else "Gaussian or t components "
+    remedy = f'Drop those rows, or fit {components}with missing="model".'
     refuse_cells(gaps, data.y.names, "missing values (NaN)", remedy)
 
 # %% ../../nbs/api/5_data/1_in/06_inputs.ipynb #57c542ae
@@ -143,8 +175,8 @@ def _from_intervals(y: Intervals, wanted: Columns | None) -> Data:
     return Data(closed(bounds).mean(axis=1, keepdims=True), columns, index=y._index, bounds=bounds)
 
 
-def _from_table(y: Table, wanted: Columns | None, missing: str) -> Data:
-    values, columns = read_table(y, "y", wanted)
+def _from_table(y: Table, wanted: Columns | None, missing: str, items: Items | None) -> Data:
+    values, columns = read_table(y, "y", wanted, items)
     data = Data(values, columns, index=index_of(y))
     if len(columns) > 1 and np.isinf(values).sum(axis=0).max() == 1:  # As in the first and last of a table's bins.
         remedy = "Correct them. If they are the open ends of bins, pass am.Intervals(lower, upper), with counts=."
@@ -174,11 +206,12 @@ def as_data(
     classes: Any = None,
     errors: Table | None = None,
     groups: Any = None,
+    items: Items | None = None,
 ) -> Data:
     """Copy and check the user's data. `like` gives the columns of y and x that a fitted model expects."""
     one_of("missing", missing, ("raise", "model"))
     wanted, wanted_x = like or (None, None)
-    data = _from_intervals(y, wanted) if isinstance(y, Intervals) else _from_table(y, wanted, missing)
+    data = _from_intervals(y, wanted) if isinstance(y, Intervals) else _from_table(y, wanted, missing, items)
     if like and bool(wanted_x) != (x is not None):
         raise ValueError("This model " + ("is a regression: pass x= too." if wanted_x else "has no x: leave it out."))
 
@@ -196,6 +229,8 @@ def as_data(
         codes, labels = read_groups(groups)
         data = replace(data, groups=beside("groups", groups, codes), group_labels=labels)
     if errors is not None:
+        if data.y.items:
+            raise ValueError("errors= does not go with categorical items. Leave out one or the other.")
         if data.bounds is not None:
             raise ValueError("errors= cannot be combined with Intervals. Use one of them.")
         own = index_of(errors)  # A Series may give one error for each column.

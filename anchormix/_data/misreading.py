@@ -46,7 +46,11 @@ def _frequencies(data: Data, c: int) -> str | None:
     name = data.y.names[c]
     alone = len(data.y) == 1
     named = bool(_COUNT_NAME.fullmatch(name))
-    if data.n < 5 or not (named or len(data.y) <= 2) or not ((counts >= 0) & (counts % 1 == 0)).all():
+    if (
+        data.n < 5
+        or not (named or (len(data.y) <= 2 and not data.y.items))
+        or not ((counts >= 0) & (counts % 1 == 0)).all()
+    ):
         return None
     values = _index_values(data) if alone else np.delete(data.values[:, : len(data.y)], c, axis=1)
     if values is None or np.isnan(values).any() or len(np.unique(values, axis=0)) < data.n:
@@ -63,8 +67,9 @@ def _frequencies(data: Data, c: int) -> str | None:
         remedy = f"am.fit(table.drop(columns={name!r}), k, counts=table[{name!r}])"
     else:
         remedy = f"am.fit(table[:, {1 - c}], k, counts=table[:, {c}])"
+    role = "an item" if c in data.y.items else "a measurement"
     return (
-        f"This looks like a frequency table, but column {name!r} is being fitted as a measurement. If it says how "
+        f"This looks like a frequency table, but column {name!r} is being fitted as {role}. If it says how "
         f"often each value was seen, pass it as counts=: {remedy}"
     )
 
@@ -93,7 +98,7 @@ def _count_column(data: Data, limits: tuple[int, ...]) -> int | None:
 
 
 def _binned_table(data: Data) -> str | None:
-    if len(data.y) > 10 or not 4 <= data.n <= 10_000:
+    if len(data.y) > 10 or data.y.items or not 4 <= data.n <= 10_000:
         return None
     pairs = itertools.permutations(range(len(data.y)), 2)
     steps = {pair: step for pair in pairs if (step := _step_between_bins(*data.values.T[list(pair)])) is not None}
@@ -121,7 +126,12 @@ def _binned_table(data: Data) -> str | None:
 # %% ../../nbs/api/5_data/1_in/11_misreading.ipynb #71d392a9
 def _lost_header(data: Data) -> str | None:
     names = data.y.names
-    if not data.y.given or not all(map(is_number, names)) or all(name.isdigit() and int(name) < 30 for name in names):
+    if (
+        not data.y.given
+        or data.y.items
+        or not all(map(is_number, names))
+        or all(name.isdigit() and int(name) < 30 for name in names)
+    ):
         return None
     low, high = np.nanmin(data.values, axis=0), np.nanmax(data.values, axis=0)
     if all(2 * a - b <= float(name) <= 2 * b - a for name, a, b in zip(names, low, high)):
@@ -131,7 +141,13 @@ def _lost_header(data: Data) -> str | None:
 
 def _split_numbers(data: Data) -> str | None:
     """Given more cells than names, `read_csv` makes an index of the first: here, of each number's whole part."""
-    if data.index is None or len(data.y) > 1 or not header_is_short(data.index) or (data.values % 1).any():
+    if (
+        data.index is None
+        or len(data.y) > 1
+        or data.y.items
+        or not header_is_short(data.index)
+        or (data.values % 1).any()
+    ):
         return None
     labels = data.index.factorize()[0]
     repeats = labels.max() < data.n / 3 and np.mean(np.abs(np.diff(labels)) == 1) < 0.8

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from .checks import DataWarning, Floats, listing, warn
 from .inputs import Data
+from .levels import Levels
 from .tables import refuse_cells
 
 # %% ../../nbs/api/5_data/1_in/09_profiles.ipynb #bc65e4f4
@@ -79,8 +80,19 @@ class Profile:
     variance_floor: Floats
 
 
+def _of_an_item(name: str, levels: Levels) -> tuple[float, ...]:
+    """Its codes have no units."""
+    if len(levels) < 2:
+        raise ValueError(
+            f"Column {name!r} is constant (always {levels[0]!r}), so it cannot tell components apart. Leave it out."
+        )
+    return 0, 1, 1, 1, 0, len(levels) - 1, 1, 0
+
+
 def _summarise(data: Data, c: int, k: int) -> tuple[float, ...]:
     name = data.names[c]
+    if c in data.y.items:
+        return _of_an_item(name, data.y.levels[c])
     values, counts = distinct_values(data.values[:, c], data.counts)
     if data.bounds is not None:  # Rows that share an interval are not repeated values.
         counts = np.r_[1, distinct_values(data.values[:, c], data.copies * data.exact)[1]]
@@ -119,7 +131,8 @@ def profile(data: Data, k: int) -> Profile:
     return result
 
 # %% ../../nbs/api/5_data/1_in/09_profiles.ipynb #815ea09a
-def warn_of_outliers(data: Data, columns: Profile, offer_t: bool = False) -> None:
+def warn_of_outliers(data: Data, columns: Profile, robust: str = "") -> None:
+    """`robust` is how to ask for components that would take them, if any can."""
     offsets = np.nan_to_num(np.abs(data.values - columns.center))
     if data.errors is not None:  # A wild value with a large error does no harm.
         offsets[np.diagonal(data.errors, axis1=1, axis2=2) > (offsets / 5) ** 2] = 0
@@ -127,7 +140,7 @@ def warn_of_outliers(data: Data, columns: Profile, offer_t: bool = False) -> Non
     distances[data.copies == 0] = 0
     rows = np.flatnonzero(distances > 30)
     if 0 < data.copies[rows].sum() <= max(2, data.size / 100):  # More than a few are a cluster.
-        remedy = 'Check it, drop it, or use family="student".' if offer_t else "Check it, or drop it."
+        remedy = f"Check it, drop it, or use {robust}." if robust else "Check it, or drop it."
         warn(
             f"Outlier in row {listing(rows)}: up to {distances.max():.3g} sds from the rest. It may take a component "
             f"for itself. {remedy}",

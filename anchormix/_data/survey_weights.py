@@ -36,7 +36,7 @@ def _are_weights(data: Data) -> bool:
     if data.counts is None or data.counts.max() < 10:
         return False
     binned = data.bounds is not None and _are_bins(data.bounds)
-    for column in data.values.T[: min(len(data.y), 10)]:
+    for column in data.values.T[data.y.numeric[:10]]:
         seen = ~np.isnan(column) & (data.counts > 0)
         if seen.sum() < 20:
             continue

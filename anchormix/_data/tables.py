@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['refuse_lazy', 'named_columns', 'refuse_cells', 'index_of', 'check_aligned', 'check_length', 'header_is_short',
-           'Columns', 'read_table']
+           'Columns', 'listed_position', 'read_table']
 
 # %% ../../nbs/api/5_data/1_in/02_tables.ipynb #ff853f21
 import decimal
@@ -12,13 +12,14 @@ import numbers
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .checks import MAX_COLUMNS, Floats, Table, listing
-from .text import text_error
+from .checks import MAX_COLUMNS, Floats, Integers, Table, listing, position
+from .levels import Items, Levels, codes_among, label_name
+from .text import TO_MODEL_ITEMS, text_error
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -84,14 +85,23 @@ def _split(table: Any, argument: str) -> tuple[Any, list[str]]:
     return [array] if array.ndim == 1 else array.T, []
 
 # %% ../../nbs/api/5_data/1_in/02_tables.ipynb #321862a3
-def _from_objects(items: NDArray[Any], name: str, unnamed: bool) -> Floats:
+class _Asked(NamedTuple):
+    """What an error about a column needs to know."""
+
+    name: str
+    unnamed: bool  # Whether the header was shorter than the rows.
+    offer_items: bool  # Whether another family could take it as labels.
+
+
+def _from_objects(items: NDArray[Any], asked: _Asked) -> Floats:
+    name = asked.name
     pandas_na = getattr(sys.modules.get("pandas"), "NA", None)
     absent = [item is None or item is pandas_na for item in items]
     for row, item in enumerate(items):
         if isinstance(item, str):
-            raise text_error(name, items, unnamed)
+            raise text_error(name, items, asked.unnamed, asked.offer_items)
         if isinstance(item, bool | np.bool_):
-            raise _not_a_measurement(name, "holds True and False")
+            raise _not_a_measurement(asked, "holds True and False")
         if not absent[row] and not isinstance(item, numbers.Real | decimal.Decimal):
             raise TypeError(f"Column {name!r} holds {item!r} in row {row}, not a number. Convert it or leave it out.")
     # Clipping keeps a huge Python integer from overflowing before the size check can name it.
@@ -102,15 +112,16 @@ def _clipped(number: Any) -> Any:
     return max(-(10**300), min(number, 10**300)) if isinstance(number, int) else number
 
 
-def _not_a_measurement(name: str, what: str) -> ValueError:
+def _not_a_measurement(asked: _Asked, what: str) -> ValueError:
     return ValueError(
-        f"Column {name!r} {what}. A mixture needs measurements: leave it out, or if it holds known classes, "
-        "pass it as classes=."
+        f"Column {asked.name!r} {what}, where measurements are needed: leave it out, or if it holds known classes, "
+        f"pass it as classes=.{TO_MODEL_ITEMS if asked.offer_items else ''}"
     )
 
 # %% ../../nbs/api/5_data/1_in/02_tables.ipynb #72e06b09
-def _as_floats(column: Any, name: str, unnamed: bool) -> Floats:
+def _as_floats(column: Any, asked: _Asked) -> Floats:
     """One column as float64, with NaN for whatever its library calls missing."""
+    name = asked.name
     kind = getattr(column, "dtype", getattr(column, "type", ""))
     if "interval[" in repr(kind):
         raise ValueError(
@@ -118,12 +129,12 @@ def _as_floats(column: Any, name: str, unnamed: bool) -> Floats:
             "bins.right)."
         )
     if str(kind).lower().startswith(("categor", "enum", "dictionary")):
-        raise _not_a_measurement(name, "is categorical")
+        raise _not_a_measurement(asked, "is categorical")
     array = np.asarray(column)
     if array.ndim != 1:
         raise ValueError(f"Column {name!r} must hold one number a row, not an array of shape {array.shape}.")
     if array.dtype.kind in "OUSTb":
-        values = _from_objects(array.astype(str if array.dtype.kind == "S" else object), name, unnamed)
+        values = _from_objects(array.astype(str if array.dtype.kind == "S" else object), asked)
     elif array.dtype.kind in "iuf":
         values = array.astype(np.float64)
     else:
@@ -178,6 +189,10 @@ class Columns:
 
     names: tuple[str, ...]
     given: bool
+    levels: tuple[Levels, ...] = ()  # Those of each column, which has none unless it is an item.
+
+    def __post_init__(self) -> None:
+        self.__dict__["levels"] = tuple(map(tuple, self.levels)) or ((),) * len(self.names)
 
     @classmethod
     def numbered(cls, count: int, stem: str) -> "Columns":
@@ -185,6 +200,47 @@ class Columns:
 
     def __len__(self) -> int:
         return len(self.names)
+
+    @property
+    def items(self) -> list[int]:
+        return [c for c, levels in enumerate(self.levels) if levels]
+
+    @property
+    def numeric(self) -> list[int]:
+        return [c for c, levels in enumerate(self.levels) if not levels]
+
+    def taken(self, columns: Sequence[int]) -> "Columns":
+        return Columns(tuple(self.names[c] for c in columns), self.given, tuple(self.levels[c] for c in columns))
+
+    @property
+    def sources(self) -> Integers:
+        """The column that each of the `expanded` ones comes from."""
+        return np.repeat(np.arange(len(self)), [len(levels) or 1 for levels in self.levels])
+
+    def expanded(self) -> "Columns":
+        """With a column for each level in place of each item."""
+        names: list[str] = []
+        for name, levels in zip(self.names, self.levels):
+            names += [f"{name}={label_name(level)}" for level in levels] or [name]
+        return Columns(tuple(names), self.given)
+
+    def expand(self, values: Floats) -> Floats:
+        """Rows, (..., columns), with each item as indicators of its levels. A gap is a gap in all of them."""
+        if not self.items:
+            return values
+        codes = np.concatenate([np.arange(len(levels)) if levels else [-1] for levels in self.levels])
+        repeated = values[..., self.sources]
+        return np.where((codes < 0) | np.isnan(repeated), repeated, repeated == codes)
+
+    def labelled(self, values: Floats) -> NDArray[Any]:
+        """Complete rows, with labels in place of codes. They stay floats if every label is a number."""
+        if not self.items:
+            return values
+        numeric = all(type(level) in (int, float) for levels in self.levels for level in levels)
+        rows = values.astype(float if numeric else object)
+        for c in self.items:
+            rows[:, c] = np.array(self.levels[c], dtype=rows.dtype)[values[:, c].astype(int)]
+        return rows
 
 
 def _match(columns: Sequence[Any], found: Columns, wanted: Columns, argument: str) -> Sequence[Any]:
@@ -203,8 +259,32 @@ def _match(columns: Sequence[Any], found: Columns, wanted: Columns, argument: st
     return columns
 
 # %% ../../nbs/api/5_data/1_in/02_tables.ipynb #d2fca9f0
-def read_table(table: Table, argument: str, wanted: Columns | None = None) -> tuple[Floats, Columns]:
-    """Shape (n, p). It may hold NaN and infinities."""
+def listed_position(key: Any, names: Sequence[str]) -> int:
+    """Of a key in a dict of families."""
+    return position(str(key) if str(key) in names else key, names, "column for family= called")
+
+
+def _read_columns(
+    columns: Sequence[Any], found: Columns, items: Items | None, unnamed: bool
+) -> tuple[list[Floats], Columns]:
+    """Without `items`, those of `found` are the items."""
+    listed = {listed_position(key, found.names): is_item for key, is_item in items.listed.items()} if items else {}
+    floats, levels = [], list(found.levels)
+    for c, (column, name) in enumerate(zip(columns, found.names)):
+        if levels[c]:
+            values = codes_among(levels[c], column, name)
+        elif items and (item := items.read(column, name, listed.get(c))):
+            values, levels[c] = item
+        else:
+            values = _as_floats(column, _Asked(name, unnamed, offer_items=items is not None))
+        floats.append(values)
+    return floats, Columns(found.names, found.given, tuple(levels))
+
+
+def read_table(
+    table: Table, argument: str, wanted: Columns | None = None, items: Items | None = None
+) -> tuple[Floats, Columns]:
+    """Shape (n, p). It may hold NaN and infinities. `items` is for a table that a model has yet to be chosen for."""
     columns, names = _split(_as_pandas(table, wanted.names if wanted else ()), argument)
     if wanted is None and len(columns) > MAX_COLUMNS:
         raise ValueError(
@@ -219,7 +299,7 @@ def read_table(table: Table, argument: str, wanted: Columns | None = None) -> tu
         columns = _match(columns, found, wanted, argument)
         found = wanted
     unnamed = header_is_short(index_of(table)) or any(name.startswith("Unnamed: ") for name in names[1:])
-    floats = [_as_floats(column, name, unnamed) for column, name in zip(columns, found.names)]
+    floats, found = _read_columns(columns, found, items, unnamed)
     if not floats or len(floats[0]) == 0:
         raise ValueError(f"{argument} has no {'rows' if floats else 'columns'}. Check the step that selected them.")
     if len({len(column) for column in floats}) > 1:

@@ -29,6 +29,7 @@ class Tally(NamedTuple):
 
 
 def _categories(tally: Tally) -> str | None:
+    """What to call it, if it has too few values for a measurement."""
     values, counts = tally
     commonest = np.argsort(-counts, kind="stable")[: 3 if len(values) == 3 else 2]
     n = counts.sum()
@@ -36,11 +37,7 @@ def _categories(tally: Tally) -> str | None:
     few = len(values) == 2 or (len(values) == 3 and n >= 60) or (two_levels and not _is_one_peak(tally, commonest))
     if n < 20 or not few:
         return None
-    return (
-        f"is {'two-valued' if len(values) == 2 else 'nearly categorical'} ({tally.shown(commonest)}), so the "
-        "components may follow it and ignore the measurements. Leave it out; if it holds known classes, pass it as "
-        "classes=."
-    )
+    return f"{'two-valued' if len(values) == 2 else 'nearly categorical'} ({tally.shown(commonest)})"
 
 
 def _is_one_peak(tally: Tally, commonest: Integers) -> bool:
@@ -119,13 +116,7 @@ def _is_a_scale(tally: Tally) -> bool:
 
 # %% ../../nbs/api/5_data/1_in/10_ties.ipynb #60a323a6
 def _findings(tally: Tally, data: Data, c: int, discrete: bool, readings: Sequence[str]) -> list[str]:
-    plain = len(data.names) == 1 and data.errors is None
-    intervals = plain and "intervals" in readings
-    if not discrete and data.bounds is None and (finding := _categories(tally)):
-        if len(tally.values) == 3 and len(data.y) > 1 and len(np.unique(data.values[:, : len(data.y)])) == 3:
-            return []  # Every column is a three-point item.
-        counts = plain and tally.values[0] == 0 and len(tally.values) > 2 and not (tally.values % 1).any()
-        return [finding + ' If it holds counts, use family="poisson".' if counts else finding]
+    intervals = len(data.names) == 1 and data.errors is None and "intervals" in readings
     findings = []
     codes = _codes(tally)
     if len(codes := codes[tally.values[codes] > 0] if discrete else codes):
@@ -145,10 +136,38 @@ def _findings(tally: Tally, data: Data, c: int, discrete: bool, readings: Sequen
     return findings
 
 
-def warn_of_ties(data: Data, discrete: bool = False, readings: Sequence[str] = ()) -> None:
+def _warn_of_categories(data: Data, few_valued: dict[int, Tally], whole: bool) -> None:
+    """Once, for all such columns."""
+    if len(data.y) > 1 and len(np.unique(data.values[:, : len(data.y)])) == 3:  # Every column is a three-point item.
+        few_valued = {c: tally for c, tally in few_valued.items() if len(tally.values) != 3}
+    if not few_valued:
+        return
+    (first, tally), *others = few_valued.items()
+    name = data.y.names[first]
+    alike = f", and {listing(repr(data.y.names[c]) for c, _ in others)} likewise" if others else ""
+    asking = f"list it as family={{{name!r}: 'categorical'}}"
+    if len(few_valued) == len(data.names) > 1 and whole:
+        asking = 'use family="categorical", without covariance='
+    message = (
+        f"Column {name!r} is {_categories(tally)}{alike}, so the components may follow it and ignore any measurements. "
+        f"To model such a column as an item, {asking}. Or leave it out; if it holds known classes, pass it as classes=."
+    )
+    if len(data.names) == 1 and data.errors is None and tally.values[0] == 0 and len(tally.values) > 2:
+        message += "" if (tally.values % 1).any() else ' If it holds counts, use family="poisson".'
+    warn(message, DataWarning)
+
+
+def warn_of_ties(data: Data, discrete: bool = False, readings: Sequence[str] = (), whole: bool = True) -> None:
+    """`whole` is whether these are all of the model's columns."""
     counts = data.counts if data.bounds is None else data.copies * data.exact
+    few_valued = {}
     for c, name in enumerate(data.y.names):
         tally = Tally(*distinct_values(data.values[:, c], counts))
-        if 1 < len(tally.values) < tally.counts.sum():
-            for finding in _findings(tally, data, c, discrete, readings):
-                warn(f"Column {name!r} {finding}", DataWarning)
+        if not 1 < len(tally.values) < tally.counts.sum():
+            continue
+        if not discrete and data.bounds is None and _categories(tally):
+            few_valued[c] = tally
+            continue
+        for finding in _findings(tally, data, c, discrete, readings):
+            warn(f"Column {name!r} {finding}", DataWarning)
+    _warn_of_categories(data, few_valued, whole)

@@ -15,6 +15,10 @@ from anchormix._models.families.regression import RegressionMixture
 from anchormix._models.families.regression import RegressionNormalGamma
 from anchormix._models.families.poisson import PoissonMixture
 from anchormix._models.families.poisson import PoissonGamma
+from anchormix._models.families.item_mixture import CategoricalMixture
+from anchormix._models.families.item_mixture import CategoricalDirichlet
+from anchormix._models.families.product_mixture import ProductMixture
+from anchormix._models.families.product_mixture import ProductPrior
 from anchormix._models.families.base import FAMILIES as FAMILIES
 import anchormix._models.weights.base  # noqa: F401
 import anchormix._models.weights.dirichlet  # noqa: F401
@@ -38,6 +42,12 @@ import anchormix._models.families.unit_means  # noqa: F401
 import anchormix._models.families.offsets  # noqa: F401
 import anchormix._models.families.hierarchy  # noqa: F401
 import anchormix._models.families.relocation  # noqa: F401
+import anchormix._models.families.item_mixture  # noqa: F401
+import anchormix._models.families.categorical  # noqa: F401
+import anchormix._models.families.identified  # noqa: F401
+import anchormix._models.families.product_mixture  # noqa: F401
+import anchormix._models.families.product_hooks  # noqa: F401
+import anchormix._models.families.product  # noqa: F401
 import anchormix._models.observations.base  # noqa: F401
 import anchormix._models.observations.missing  # noqa: F401
 import anchormix._models.observations.inexact  # noqa: F401
@@ -59,4 +69,8 @@ __all__ = [
     "RegressionNormalGamma",
     "PoissonMixture",
     "PoissonGamma",
+    "CategoricalMixture",
+    "CategoricalDirichlet",
+    "ProductMixture",
+    "ProductPrior",
 ]

@@ -8,7 +8,7 @@ __all__ = ['Integrable', 'Estimate', 'log_integral', 'log_normal', 'log_mean', '
 
 # %% ../../nbs/api/3_models/09_integrals.ipynb #848e48b3
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import singledispatch
 from typing import NamedTuple
 
@@ -29,13 +29,13 @@ class Integrable(Part):
         """As `lower_limits`, but with a limit for each hyperparameter that the prior's hook takes as given."""
         return self.lower_limits()
 
-    def shared_columns(self) -> range:
+    def shared_columns(self) -> Sequence[int]:
         """Those of its columns that are the same in every component."""
         return range(0)
 
-    def equal_columns(self) -> range:
-        """Those that hold one value between them in each component."""
-        return range(0)
+    def equal_columns(self) -> list[range]:
+        """Sets of them that hold one value between them in each component."""
+        return []
 
     def to_coordinates(self, own: Floats, rng: np.random.Generator) -> None:
         """Change the random columns, within their limits."""

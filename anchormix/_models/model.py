@@ -12,6 +12,7 @@ import inspect
 import textwrap
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, TypedDict, Unpack
 
 import numpy as np
@@ -19,10 +20,22 @@ from numpy.typing import NDArray
 
 from .._compiling.compile import Function
 from .._data.anchor_sets import AnchorsLike, anchors_for
-from .._data.checks import MAX_COMPONENTS, ArrayLike, Floats, Integers, Table, flag, listing, one_of, whole
+from anchormix._data.checks import (
+    MAX_COMPONENTS,
+    ArrayLike,
+    Floats,
+    Integers,
+    Table,
+    flag,
+    listing,
+    one_of,
+    read_only,
+    whole,
+)
 from .._data.inputs import ROW_FIELDS, Data, as_data
+from .._data.levels import AS_THEY_ARE, Items
 from .catalogue import FAMILIES
-from .families.base import FAMILIES_BY_UNIT, Family
+from .families.base import FAMILIES_BY_UNIT, Cost, Family
 from .families.mixture_base import MixtureBase, as_mixture
 from .observations.base import observations_of
 from .options import OPTIONS, Structure
@@ -49,7 +62,7 @@ class CommonOptions(TypedDict, total=False):
 class ModelOptions(CommonOptions, total=False):
     """The keywords that describe a model, for type checkers. `fit` documents them."""
 
-    family: str
+    family: str | Mapping[Any, str]
     covariance: str
 
 # %% ../../nbs/api/3_models/05_model.ipynb #0304c44c
@@ -66,12 +79,12 @@ class _Rows:
     def k(self) -> int:
         return self.family.k
 
-    @property
+    @cached_property
     def informative(self) -> NDArray[np.bool_]:
         """Which rows were seen, and have a value or a class."""
-        return (~np.isnan(self.data.values).all(axis=1) | (self.data.known >= 0)) & (self.data.copies > 0)
+        return read_only((~np.isnan(self.data.values).all(axis=1) | (self.data.known >= 0)) & (self.data.copies > 0))
 
-    @property
+    @cached_property
     def size(self) -> int:
         """The number of observations in those rows."""
         return int(self.data.copies @ self.informative)
@@ -80,15 +93,23 @@ class _Rows:
     def anchorable(self) -> Integers:
         return np.flatnonzero(self.informative & (self.data.known < 0))
 
+    @cached_property
+    def cost(self) -> Cost:
+        return self.family.cost(self.parts.observations)
+
+    @cached_property
+    def _swept(self) -> Data:
+        return self.data.counted(self.data.repeats) if self.data.repeats else self.data
+
     def seconds_a_pass(self, n: int | None = None) -> float:
         """A rough cost of one pass over n rows, by default all."""
-        p, k = self.data.values.shape[1], self.k
-        each = self.family.relative_cost * (1.5 + 0.3 * p + 0.1 * p * p) * self.parts.observations.relative_cost(p)
-        return 1e-9 * (1000 + k * (300 + 40 * p * p + 2 * p**3) + (self.data.n if n is None else n) * k * each)
+        cost = self.cost
+        return 1e-9 * (1000 + self.k * cost.update + (self._swept.n if n is None else n) * self.k * cost.row)
 
     def seconds_a_gibbs_sweep(self) -> float:
         """A pass, the updates, and the draws that share out a row's copies."""
-        repeats = 0 if self.data.counts is None else np.minimum(np.maximum(self.data.counts - 1, 0), 40 * self.k).sum()
+        counts = self._swept.counts
+        repeats = 0 if counts is None else np.minimum(np.maximum(counts - 1, 0), 40 * self.k).sum()
         updates = self.family.seconds_an_update() + self.parts.weights.seconds_an_update()
         return self.seconds_a_pass() + updates + float(repeats) * (4e-9 if self.data.bounds is None else 4e-8)
 
@@ -136,8 +157,10 @@ class Model(_Rows):
         if type(mixture) is not kind or shape != (self.k, *map(len, self.family.columns)):
             raise ValueError(f"{name} must be a {kind.__name__} of {self.k} components with the columns of the data.")
         for own, fitted in zip(mixture._columns, self.family.columns):
-            if own.given and fitted.given and own != fitted:
+            if own.given and fitted.given and own.names != fitted.names:
                 raise ValueError(f"{name} has the columns {own.names}, but the data have {fitted.names}. Reorder them.")
+            if own.levels != fitted.levels or mixture._dimensions != self.family.form._dimensions:
+                raise ValueError(f"{name} has other levels or families than the model. Take it from a fit of this one.")
         return self.parts.pack({"weights": mixture.weights} | mixture._parameters)
 
     def mixture(self, theta: Floats) -> MixtureBase:
@@ -146,7 +169,7 @@ class Model(_Rows):
     def read(self, y: Table, x: Table | None, **beside: Any) -> Data:
         """New rows, matched to the fitted columns."""
         data = as_data(y, x, missing=self.family.structure.missing, like=self.family.columns, **beside)
-        self.family.kind._check_reading(data)
+        self.family.form._check_reading(data)
         self.family.check_rows(data)
         return data if data.groups is None else self._among_the_fitted_units(data)
 
@@ -171,7 +194,7 @@ def collapse_error() -> ValueError:
 
 # %% ../../nbs/api/3_models/05_model.ipynb #9c1b1c24
 def distinct_rows(data: Data, enough: int) -> int:
-    for rows in data[: 4 * enough], data:
+    for rows in data[: 4 * enough], data[data.repeats.rows] if data.repeats else data:
         seen = rows.values[~np.isnan(rows.values).all(axis=1) & (rows.copies > 0)]
         if (distinct := len(np.unique(np.nan_to_num(seen, nan=np.inf), axis=0))) >= enough:
             return enough
@@ -193,7 +216,8 @@ def model_of(data: Data, k: int, prior: Prior | None, structure: Structure) -> M
     asked = {spelling: weights for spelling, weights in KINDS_OF_WEIGHTS.items() if weights.applies(data, structure)}
     if len(asked) > 1:
         raise ValueError(f"{' and '.join(asked)} ask for different kinds of weights. Leave one of them out.")
-    structure.check_taken(kind, *asked.values())
+    blocks = [FAMILIES[name] for name in kind.columns_by_family(data.y, structure.spelling)]
+    structure.check_taken(kind, *blocks, *asked.values())
     k = whole("k", k, 1, MAX_COMPONENTS)
     if k < len(data.class_names):
         raise ValueError(
@@ -215,7 +239,11 @@ ROW_OPTIONS = ("x", "counts", "classes", "errors", "groups")
 
 def _help_on_parts() -> str:
     names = ", ".join(f'"{name}"' for name in FAMILIES)
-    lines = [f'family : {names}; or "auto" for the better of Gaussian and t components']
+    lines = [
+        f'family : {names}; or "auto" for the better of Gaussian and t components. Under "categorical" every column is '
+        'an item. Under "mixed", text, Boolean and categorical columns are items and the rest Gaussian; a dict of '
+        "column → family does the same, but for the columns that it lists."
+    ]
     lines += [f"{name} : {option.description}" for name, option in OPTIONS.items()]
     return "\n".join(textwrap.fill(line, 116, subsequent_indent="    ") for line in lines)
 
@@ -234,14 +262,24 @@ def takes_a_model(function: Function) -> Function:
     return function
 
 
-def data_of(y: Table | Data, options: Mapping[str, Any]) -> Data:
+def _items_under(family: Any) -> Items:
+    """Of several families, the first decides."""
+    if isinstance(family, Mapping):
+        return FAMILIES["mixed"].items(family)
+    first = family if isinstance(family, str) or not isinstance(family, Iterable) else next(iter(family), "auto")
+    return Items() if first == "auto" else FAMILIES[one_of("family", first, FAMILIES)].items(first)
+
+
+def data_of(y: Table | Data, options: Mapping[str, Any], items: Items | None = None) -> Data:
     if isinstance(y, Data):
         return y
     if unknown := [name for name in options if name not in ("prior", "family", *ROW_OPTIONS, *OPTIONS)]:
         raise TypeError(
             f"Unknown keyword {listing(map(repr, unknown))}. Check its spelling against the function's help."
         )
-    return as_data(y, missing=options.get("missing", "raise"), **{name: options.get(name) for name in ROW_OPTIONS})
+    items = items or _items_under(options.get("family", "gaussian"))
+    beside = {name: options.get(name) for name in ROW_OPTIONS}
+    return as_data(y, missing=options.get("missing", "raise"), items=items, **beside)
 
 
 def structure_of(options: Mapping[str, Any]) -> Structure:
@@ -272,7 +310,9 @@ def default_prior(y: Table, k: int, **options: Unpack[ModelOptions]) -> Prior:
 # %% ../../nbs/api/3_models/05_model.ipynb #68eeae6b
 def checksum(y: Table, **options: Unpack[CommonOptions]) -> str:
     """Eight characters that change with any value or the order of the rows, in y or in the columns beside it."""
-    data, digest = data_of(y, {**options, "missing": "model"}), hashlib.sha256()
+    data, digest = data_of(y, {**options, "missing": "model"}, AS_THEY_ARE), hashlib.sha256()
+    if data.y.items:
+        digest.update(ascii(data.y.levels).encode())
     for name in "values", *ROW_FIELDS:
         if (own := getattr(data, name)) is not None:
             digest.update(f"{name}{own.shape}".encode() + np.nan_to_num(own, nan=1e308).astype("<f8").tobytes())

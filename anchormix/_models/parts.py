@@ -44,7 +44,7 @@ class Parts:
     @property
     def dimensions(self) -> dict[str, tuple[str, ...]]:
         """The axes of every kind of draw, after the component's."""
-        return {"weights": ()} | self.family.kind._dimensions | self.family.own_dimensions | self.weights.own_dimensions
+        return {"weights": ()} | self.family.form._dimensions | self.family.own_dimensions | self.weights.own_dimensions
 
     def target(self, needs: Needs) -> Target:
         likelihood = LIKELIHOOD.handle(self.observations.likelihood(self.family), needs)
@@ -56,7 +56,7 @@ class Parts:
         return replace(self, observations=observations_of(data, self.family.structure))
 
     def table(self, data: Data) -> Floats:
-        lines = [*self.observations.lines(self.family, data), *self.family.lines(data), *self.weights.lines(data)]
+        lines = [*self.family.table_lines(self.observations, data), *self.weights.lines(data)]
         table = lane_table(len(lines), data.n)
         np.stack(lines, out=table[:, : data.n])
         return table
@@ -76,7 +76,7 @@ class Parts:
     def quantities(self, draws: Parameters) -> Parameters:
         """The draws of each scalar that a summary reports."""
         y, x = self.family.columns
-        mixture = {"weight": draws["weights"]} | self.family.kind._quantities(draws, y.names + x.names)
+        mixture = {"weight": draws["weights"]} | self.family.form._quantities(draws, y.names + x.names)
         return mixture | self.weights.own_quantities(draws) | self.family.own_quantities(draws)
 
     def features(self, theta: Floats) -> Floats:

@@ -38,14 +38,19 @@ def written(value: Any) -> str:
     return f"[{listing(map(written, array), 5)}]" if array.ndim else f"{array:.4g}"
 
 
+def _as_plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _as_plain(item) for name, item in value.items()}
+    return value._plain() if isinstance(value, Comparable) else np.asarray(value).tolist()
+
+
 class Comparable(Frozen):
     """Compares by value, and turns into plain lists and numbers for saving."""
 
     def _plain(self: Any) -> dict[str, Any]:
         plain: dict[str, Any] = {"class": type(self).__name__}
         for field in fields(self):
-            value = getattr(self, field.name)
-            plain[field.name] = value._plain() if isinstance(value, Comparable) else np.asarray(value).tolist()
+            plain[field.name] = _as_plain(getattr(self, field.name))
         return plain
 
     def __eq__(self, other: object) -> bool:
@@ -54,9 +59,11 @@ class Comparable(Frozen):
     def __hash__(self) -> int:
         return hash(type(self))
 
-    def __repr__(self: Any) -> str:
-        arguments = (f"{field.name}={written(getattr(self, field.name))}" for field in fields(self))
-        return f"{type(self).__name__}({', '.join(arguments)})"
+    def _fields_shown(self: Any) -> str:
+        return ", ".join(f"{field.name}={written(getattr(self, field.name))}" for field in fields(self))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self._fields_shown()})"
 
 # %% ../../nbs/api/1_method/03_priors.ipynb #1ff185b6
 class Prior(Comparable):

@@ -11,6 +11,7 @@ import ipywidgets
 from .._data.inputs import Data
 from .canvas import Canvas
 from .other_modes import ModePanel
+from .planes import needs_projecting
 from .view import row
 
 STYLE = """<style>
@@ -43,15 +44,17 @@ class Controls:
         self.toggle = button("Anchor or release", "Anchor this row to the chosen component, or release it")
         colourings = ["your column", "membership", "gain"] if own_colours else ["membership", "gain"]
         self.colour = field(ipywidgets.Dropdown, "colour", 165, options=colourings)
-        columns = [("best separation", SEPARATING)] if len(data.y) > 2 else []
+        columns = [("best separation", SEPARATING)] if needs_projecting(data.y) else []
         columns += [(name, c) for c, name in enumerate(data.names)]
         self.across = field(ipywidgets.Dropdown, "across", 195, options=columns[1:] if data.x else columns)
         self.up = field(ipywidgets.Dropdown, "up", 175, options=columns[:1] if data.x else columns)
-        self.up.index = int(len(data.y) == 2)
+        self.up.index = int(len(data.y) == 2 and not data.y.items)
         self.canvas = Canvas(layout={"flex": "3 1 520px", "min_width": "0"})
         self.busy, self.hover, self.error, self.doubts, self.code = (ipywidgets.HTML() for _ in range(5))
         self.modes = ModePanel()
         self.report = ipywidgets.HTML(layout={"flex": "1 1 230px", "overflow": "auto", "max_height": "400px"})
+        self.profiles = ipywidgets.HTML(layout={"flex": "1 1 230px", "overflow": "auto", "max_height": "400px"})
+        self.has_items = bool(data.y.items)
 
     @property
     def columns(self) -> list[int]:
@@ -60,7 +63,7 @@ class Controls:
 
     def arrange(self, sampling: ipywidgets.Widget) -> list[ipywidgets.Widget]:
         axes = [self.across, self.up] if len(self.across.options) > 1 else []
-        picture = row(self.canvas, self.report)
+        picture = row(self.canvas, *([self.profiles] if self.has_items else []), self.report)
         picture.layout.align_items = "flex-start"
         return [
             ipywidgets.HTML(STYLE, layout={"display": "none"}),

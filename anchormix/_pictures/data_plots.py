@@ -17,10 +17,11 @@ from .._assessment.results import Result, posterior_of
 from .._data.anchor_sets import AnchorsLike, anchors_for
 from .._data.checks import Floats, Table, position, probability
 from .._data.inputs import as_data
+from .._data.levels import AS_THEY_ARE
 from .._models.families.mixture_base import Parameters
 from . import drawing as draw
 from .drawing import AxesGrid
-from .planes import Plane, separating_plane
+from .planes import Plane, needs_projecting, separating_plane
 from .profiles import profiles
 from ..posterior import Posterior
 
@@ -55,26 +56,27 @@ def densities(
     With `errors=`, they are the densities of the rows as measured, and those of the latent values are dotted.
     """
     posterior = posterior_of(result)
-    kind = posterior._model.family.kind
+    form = posterior._model.family.form
     c = position(column, posterior._data.names)
+    discrete = form._is_discrete(c)
     plane = Plane.of_columns(posterior._data, [c])
-    grid = draw.grid_over(np.r_[plane.points[:, 0], _beyond_open_ends(posterior)], kind._discrete)
+    grid = draw.grid_over(np.r_[plane.points[:, 0], _beyond_open_ends(posterior)], discrete)
     draws = _pooled(posterior)
-    heights = draw.observed_densities(kind, draws, posterior._data, posterior.allocation_probabilities, plane, grid)
+    heights = draw.observed_densities(form, draws, posterior._data, posterior.allocation_probabilities, plane, grid)
     ax = draw.axes_or_new(ax)
     total = heights.mean(axis=0).sum(axis=0)
-    tallest = max(draw.histogram(ax, posterior._data, c, kind._discrete), total.max())
+    tallest = max(draw.histogram(ax, posterior._data, c, discrete), total.max())
     draw.points(ax, plane, draw.shown_rows(plane))
     draw.curves(ax, posterior.anchors.names, grid, heights, level and probability("level", level))
     draw.anchor_marks(ax, plane, posterior.anchors)
     lines = ax.plot(grid, total, label="total", **draw.TOTAL)
     if posterior._data.errors is not None:
         _without_errors(
-            ax, posterior, [(grid, own) for own in draw.scaled_densities(kind, draws, c, grid).mean(axis=0)]
+            ax, posterior, [(grid, own) for own in draw.scaled_densities(form, draws, c, grid).mean(axis=0)]
         )
     # Room for the bands, unless a spike would flatten everything else.
     top = 1.05 * np.clip(np.quantile(heights, 0.5 + (level or 0) / 2, axis=0).max(), tallest, 2 * tallest)
-    half_a_bar = 0.5 if kind._discrete else 0
+    half_a_bar = 0.5 if discrete else 0
     ax.set(xlim=(grid[0] - half_a_bar, grid[-1] + half_a_bar), ylim=(-0.05 * top, top))
     if legend:
         keys = [*lines, *draw.error_keys(posterior._data), *_band_key(level), draw.anchor_key()]
@@ -86,7 +88,7 @@ def anchors(
     y: Table, anchors: AnchorsLike, *, columns: Sequence[int | str] | None = None, ax: Axes | None = None
 ) -> Axes:
     """The data with the anchors marked: a histogram of one column, or a scatter of two."""
-    data = as_data(y, missing="model")
+    data = as_data(y, missing="model", items=AS_THEY_ARE)
     chosen = anchors_for(data, anchors)
     chosen._flat(data.n)
     shown = [position(c, data.names) for c in columns or data.names][:2]
@@ -117,14 +119,14 @@ def _with_outlines(posterior: Posterior, plane: Plane, legend: bool, ax: Axes | 
     names = posterior.anchors.names
     draw.anchor_marks(ax, plane, posterior.anchors)
     draws = _pooled(posterior)
-    kind, data = posterior._model.family.kind, posterior._data
+    form, data = posterior._model.family.form, posterior._data
     for mass, width in draw.CONTOURS.items():
-        outlines = draw.observed_outlines(kind, draws, data, posterior.allocation_probabilities, plane, mass)
+        outlines = draw.observed_outlines(form, draws, data, posterior.allocation_probabilities, plane, mass)
         for j, outline in enumerate(outlines):
             label = f"{mass:.0%} contour of {draw.literal(names[j])}"
             ax.plot(*outline.T, color=draw.colour(j), linewidth=width, label=label)
     if data.errors is not None:
-        _without_errors(ax, posterior, draw.outlines(plane, kind, draws, 0.9).mT)
+        _without_errors(ax, posterior, draw.outlines(plane, form, draws, 0.9).mT)
     if legend:
         draw.legend(ax, names, [*draw.contour_keys(), *draw.error_keys(data), draw.anchor_key()], **draw.BESIDE)
     return ax
@@ -135,10 +137,18 @@ def ellipses(
 ) -> Axes:
     """Two columns with the anchors, and each component's 50% and 90% ellipses."""
     posterior = posterior_of(result)
+    if posterior._data.x:
+        raise ValueError("A regression's components have no ellipses. Use plots.regressions.")
     if len(columns) != 2:
         raise ValueError(f"ellipses takes two columns, not {len(columns)}. For more, use plots.pairs.")
     plane = Plane.of_columns(posterior._data, [position(c, posterior._data.y.names) for c in columns])
     return _with_outlines(posterior, plane, legend, ax)
+
+
+def _response(posterior: Posterior) -> int:
+    """The column of y that depends on x."""
+    block = next(block for block in posterior._model.family.blocks if block.takes_x)
+    return posterior._data.names.index(block.columns[0].names[0])
 
 
 def regressions(
@@ -150,10 +160,11 @@ def regressions(
     if not data.x:
         raise ValueError('This fit is not a regression. Use plots.densities, or fit with family="regression".')
     c = position(predictor, data.x.names, "predictor")
-    plane = Plane.of_columns(data, [1 + c, 0])
+    x = data.values[:, len(data.y) :]
+    plane = Plane.of_columns(data, [len(data.y) + c, _response(posterior)])
     ax = _scatter(posterior, plane, ax)
-    grid = draw.grid_over(data.values[:, 1 + c])[::4]
-    heights = draw.line_heights(posterior._some_draws(), data.values[:, 1:], c, grid)
+    grid = draw.grid_over(x[:, c])[::4]
+    heights = draw.line_heights(posterior._some_draws(), x, c, grid)
     draw.anchor_marks(ax, plane, posterior.anchors)
     draw.curves(ax, posterior.anchors.names, grid, heights, level and probability("level", level))
     draw.legend(ax, posterior.anchors.names, [*_band_key(level), draw.anchor_key()], **draw.BESIDE)
@@ -162,17 +173,19 @@ def regressions(
 # %% ../../nbs/api/6_pictures/03_data_plots.ipynb #48123b54
 def best_plane(posterior: Posterior) -> Plane:
     model = posterior._model
-    if len(model.data.y) > 2:
+    if model.data.x:
+        return Plane.of_columns(model.data, [len(model.data.y), _response(posterior)])
+    if needs_projecting(model.data.y):
         average = {name: value.mean(axis=0) for name, value in posterior._some_draws().items()}
         return separating_plane(model.data, model.family.mixture(average))
-    return Plane.of_columns(model.data, [1, 0] if model.data.x else range(len(model.data.y)))
+    return Plane.of_columns(model.data, range(len(model.data.y)))
 
 
 def projection(result: Result, *, legend: bool = True, ax: Axes | None = None) -> Axes:
     """The rows and the components' 50% and 90% ellipses, in the plane that best separates the components."""
     posterior = posterior_of(result)
-    if len(posterior._data.y) < 2:
-        raise ValueError("A projection needs two or more columns of y. Use fit.plot().")
+    if len(posterior._data.y) < 2 or posterior._data.x:
+        raise ValueError("A projection needs two or more columns of y, and no x. Use fit.plot().")
     return _with_outlines(posterior, best_plane(posterior), legend, ax)
 
 
@@ -250,7 +263,8 @@ def overview(
 ) -> Axes | AxesGrid:
     """Whichever of `densities`, `pairs` and `regressions` suits the data, or those `columns` of it.
 
-    For more than six columns it draws `profiles` and `projection`, on two axes; on one, the projection alone.
+    For more than six columns, or with items, it draws `profiles` and `projection` on two axes; on one, the
+    projection alone.
     """
     data = posterior_of(result)._data
     chosen = None if columns is None else [columns] if isinstance(columns, str | int) else list(columns)
@@ -261,7 +275,7 @@ def overview(
         return _say_what_is_left_out(regressions(result, predictor=first, ax=cast(Axes, ax)), 1, len(chosen or data.x))
     if len(chosen or data.y) == 1:
         return densities(result, column=first, ax=cast(Axes, ax))
-    if chosen is None and len(data.y) > 6 and np.size(cast(AxesGrid, ax)) <= 2:
+    if chosen is None and (len(data.y) > 6 or data.y.items) and np.size(cast(AxesGrid, ax)) <= 2:
         return projection(result, ax=ax) if isinstance(ax, Axes) else _profiles_and_projection(result, ax)
     if isinstance(ax, Axes):
         return _say_what_is_left_out(ellipses(result, columns=chosen or (0, 1), ax=ax), 2, len(chosen or data.y))

@@ -26,6 +26,7 @@ from numpy.typing import NDArray
 
 from .._data.checks import Floats, Integers, counted, listing
 from .._data.inputs import Data, closed
+from .._data.levels import label_name
 from .._models.families.mixture_base import MixtureBase, Parameters
 from .planes import Plane, outlines_in
 from ..anchors import Anchors
@@ -153,6 +154,8 @@ def bars(data: Data, c: int, discrete: bool = False) -> tuple[Floats, Floats]:
     """A histogram's heights and edges. An interval's rows are spread evenly over it, with an open end closed."""
     seen = ~np.isnan(data.values[:, c]) & (data.copies > 0)
     column, copies = data.values[seen, c], data.copies[seen]
+    if c in data.y.items:
+        return np.histogram(column, np.arange(len(data.y.levels[c]) + 1) - 0.5, weights=copies, density=True)
     if data.bounds is None or data.exact.all():
         return np.histogram(column, _edges(column, copies.sum(), discrete), weights=copies, density=True)
     low, high = closed(data.bounds)[seen].T
@@ -183,6 +186,9 @@ def coordinates(plane: Plane, rows: Sequence[int] | Integers) -> Floats:
 
 def points(ax: Axes, plane: Plane, rows: Integers, **style: Any) -> PathCollection:
     ax.set(**dict(zip(["xlabel", "ylabel"], map(literal, plane.labels))))
+    for axis, levels in zip([ax.xaxis, ax.yaxis], plane.levels):
+        if levels:
+            axis.set_ticks(range(len(levels)), [literal(label_name(level)) for level in levels])
     plain = {"marker": "|", "s": 130, "linewidths": 1} if len(plane.labels) == 1 else {"s": 14, "linewidths": 0}
     return ax.scatter(*coordinates(plane, rows).T, **plain | {"color": "0.45"} | style)
 
@@ -203,8 +209,8 @@ def curves(ax: Axes, names: Sequence[str], grid: Floats, heights: Floats, level:
             ax.fill_between(grid, low, high, color=colour(j), alpha=0.2, linewidth=0)
 
 
-def scaled_densities(kind: type[MixtureBase], draws: Parameters, column: int, grid: Floats) -> Floats:
-    return draws["weights"][..., None] * kind._marginal(draws, column, grid)
+def scaled_densities(form: MixtureBase, draws: Parameters, column: int, grid: Floats) -> Floats:
+    return draws["weights"][..., None] * form._marginal(draws, column, grid)
 
 
 def line_heights(draws: Parameters, x: Floats, predictor: int, grid: Floats) -> Floats:
@@ -214,9 +220,12 @@ def line_heights(draws: Parameters, x: Floats, predictor: int, grid: Floats) -> 
     return draws["coefficients"] @ design.T
 
 
-def outlines(plane: Plane, kind: type[MixtureBase], draws: Parameters, mass: float) -> Floats:
-    """At the average parameters."""
-    return outlines_in(plane, kind._locations(draws).mean(axis=0), kind._spreads(draws).mean(axis=0), mass)
+def outlines(plane: Plane, form: MixtureBase, draws: Parameters, mass: float) -> Floats:
+    """At the average parameters. There are none along an item."""
+    if any(plane.levels):
+        return np.empty((0, 0, 2))
+    average = {name: value.mean(axis=0) for name, value in draws.items()}
+    return outlines_in(plane, form._locations(average), form._spreads(average), mass)
 
 # %% ../../nbs/api/6_pictures/01_drawing.ipynb #56e11876
 def with_errors(draws: Parameters, data: Data, shares: Floats, plane: Plane, count: int) -> list[Parameters]:
@@ -234,16 +243,16 @@ def with_errors(draws: Parameters, data: Data, shares: Floats, plane: Plane, cou
 
 
 def observed_densities(
-    kind: type[MixtureBase], draws: Parameters, data: Data, shares: Floats, plane: Plane, grid: Floats
+    form: MixtureBase, draws: Parameters, data: Data, shares: Floats, plane: Plane, grid: Floats
 ) -> Floats:
     stacks = with_errors(draws, data, shares, plane, 24)
-    return np.asarray(sum(scaled_densities(kind, stack, plane.column, grid) for stack in stacks)) / len(stacks)
+    return np.asarray(sum(scaled_densities(form, stack, plane.column, grid) for stack in stacks)) / len(stacks)
 
 
 def observed_outlines(
-    kind: type[MixtureBase], draws: Parameters, data: Data, shares: Floats, plane: Plane, mass: float
+    form: MixtureBase, draws: Parameters, data: Data, shares: Floats, plane: Plane, mass: float
 ) -> Floats:
-    return outlines(plane, kind, with_errors(draws, data, shares, plane, 1)[0], mass)
+    return outlines(plane, form, with_errors(draws, data, shares, plane, 1)[0], mass)
 
 
 def error_keys(data: Data) -> list[Artist]:

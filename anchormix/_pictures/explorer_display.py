@@ -20,10 +20,11 @@ from .._models.families.mixture_base import MixtureBase
 from .._models.model import Model
 from . import drawing as draw
 from . import scene
-from .assessment import Assessment, assess, gains_if_anchored, report, sentences
+from .assessment import Assessment, assess, gains_if_anchored, profile_table, report, sentences
 from .controls import SEPARATING, Controls
 from .other_modes import SHOWN, advice_on
 from .planes import Plane, separating_plane
+from .profiles import Profiles
 from .sampling import SamplingPanel
 from .snippet import snippet
 from .view import Illustrated, show_state
@@ -87,8 +88,9 @@ class Display(Illustrated):
             self._plane = separating_plane(data, self._assessment.mixture)
         else:
             self._plane = Plane.of_columns(data, [0, 1] if SEPARATING in columns else columns)
+        discrete = self._model.family.form._is_discrete(self._plane.column)
         with self._controls.canvas.hold_sync():
-            self._controls.canvas.frame = scene.frame_of(data, self._plane, self._model.family.kind._discrete)
+            self._controls.canvas.frame = scene.frame_of(data, self._plane, discrete)
             self._repaint()
 
     def _shown_mode(self) -> MixtureBase | None:
@@ -112,6 +114,8 @@ class Display(Illustrated):
             shown = controls.modes.choice.index
             ringed = rivals[max(shown, 1) - 1].disputes.rows[:SHOWN].tolist()
             controls.modes.advice.value = sentences([advice_on(rivals, shown, self.anchors.names)], "info")
+        if data.y.items:
+            controls.profiles.value = profile_table(data, mixture) if mixture else ""
         controls.canvas.paint = scene.paint_of(data, self._plane, self.anchors, mixture, colouring, ringed)
         self._renew_stills()
 
@@ -125,11 +129,15 @@ class Display(Illustrated):
         return self._sampling.kept() + self._controls.code.value
 
     def _still(self, figure: Figure) -> str:
-        left, right = figure.subplots(1, 2, width_ratios=[2, 1])
-        assessment = self._assessment
+        assessment, data = self._assessment, self._model.data
+        left, right = figure.subplots(1, 2, width_ratios=[1 if data.y.items else 2, 1])
         show_state(left, self._model.data, self._plane, self.anchors, assessment.mixture if assessment else None)
         draw.legend(left, self.anchors.names)
-        if assessment:
+        if assessment and data.y.items:
+            means = assessment.mixture._locations(assessment.mixture._parameters)[None]
+            Profiles.of(data, means, range(len(data.y)), True).draw(draw.axes_or_new(right), self.anchors.names, 0)
+            right.set_title(f"alpha = {assessment.identifiability.alpha:.4f}")
+        elif assessment:
             plots.confusion(assessment.identifiability, ax=right)
         drawn = draw.what_is_drawn(self._model.data, self._plane, self.anchors)
         return f"Anchors. {'; '.join(self.anchors._describe()[0][1:])}. {drawn}".strip()

@@ -15,6 +15,7 @@ from matplotlib.colors import to_hex
 
 from .._data.checks import Floats, Integers, listing
 from .._data.inputs import Data
+from .._data.levels import label_name
 from .._models.families.mixture_base import MixtureBase, log_sum_exp
 from . import drawing as draw
 from .assessment import GLYPHS
@@ -34,7 +35,11 @@ def frame_of(data: Data, plane: Plane, discrete: bool) -> dict[str, Any]:
         low[0], high[0] = min(low[0], bars[1][0]), max(high[0], bars[1][-1])
     margin = np.where(high > low, high - low, 1) * [0.05, 0.15 if bars else 0.06]
     box = [*(low - margin).tolist(), *(high + margin).tolist()]
-    return {"points": points.astype("<f8").tobytes(), "labels": plane.labels, "bars": bars, "box": box}
+    labels = list(plane.labels)
+    for axis, levels in enumerate(plane.levels):
+        if levels:
+            labels[axis] += f" ({listing(f'{code}: {label_name(level)}' for code, level in enumerate(levels))})"
+    return {"points": points.astype("<f8").tobytes(), "labels": labels, "bars": bars, "box": box}
 
 # %% ../../nbs/api/6_pictures/07_explorer/03_scene.ipynb #f8e9f274
 class Colouring(NamedTuple):
@@ -133,11 +138,14 @@ def paint_of(
 def about_row(data: Data, anchors: Anchors, colours: tuple[Integers, list[Any]] | None, row: int) -> str:
     label = f" (index {data.index[row]})" if data.index is not None and str(data.index[row]) != str(row) else ""
     values = [f"{name} = {value:.8g}" for name, value in zip(data.names, data.values[row])]
+    for c in data.y.items:
+        code = data.values[row, c]
+        values[c] = f"{data.names[c]} = {'(missing)' if np.isnan(code) else label_name(data.y.levels[c][int(code)])}"
     if data.errors is not None:
         values = [f"{text} ± {sd:.3g}" if sd else text for text, sd in zip(values, np.diag(data.errors[row]) ** 0.5)]
     if data.bounds is not None and not data.exact[row]:
         values = ["{} from {:.8g} to {:.8g}".format(data.names[0], *data.bounds[row])]
-    facts = [listing(values, 4)]
+    facts = [listing(values, 40 if data.y.items else 4)]
     if data.counts is not None:
         facts.append(f"seen {data.counts[row]:,.0f} times")
     if data.groups is not None:

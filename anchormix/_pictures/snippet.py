@@ -17,6 +17,7 @@ from typing import Any
 import pandas as pd
 
 from .._data.inputs import Data
+from .._models.families.base import PRIORS
 from .._models.model import ROW_OPTIONS
 from ..anchors import Anchors
 
@@ -66,6 +67,8 @@ def expressions_for(arguments: Mapping[str, Any], caller: FrameType) -> dict[str
 
 def _source(value: Any) -> str:
     value = value._plain() if hasattr(value, "_plain") else value
+    if isinstance(value, dict) and str(value.get("class")) not in PRIORS:
+        return "{" + ", ".join(f"{key!r}: {_source(item)}" for key, item in value.items()) + "}"
     if isinstance(value, dict):
         arguments = ", ".join(f"{name}={_source(item)}" for name, item in value.items() if name != "class")
         return f"am.{value['class']}({arguments})"

@@ -23,7 +23,7 @@ from ..posterior import Posterior
 
 # %% ../../nbs/api/6_pictures/04_unit_plots.ipynb #1d9b6a44
 def _panel(ax: Any, posterior: Posterior, plane: Plane, draws: Parameters, unit: int) -> None:
-    kind = posterior._model.family.kind
+    form = posterior._model.family.form
     names = posterior.anchors.names
     data, shares = posterior._data, posterior.allocation_probabilities
     rows = np.flatnonzero(data.groups == unit)[: draw.MOST_POINTS]
@@ -33,10 +33,10 @@ def _panel(ax: Any, posterior: Posterior, plane: Plane, draws: Parameters, unit:
     first = len(ax.lines)
     for stack in draws, draws | own:
         if len(plane.labels) == 1:
-            grid = draw.grid_over(plane.points[:, 0], kind._discrete)
-            draw.curves(ax, names, grid, draw.observed_densities(kind, stack, data, shares, plane, grid), None)
+            grid = draw.grid_over(plane.points[:, 0], form._is_discrete(plane.column))
+            draw.curves(ax, names, grid, draw.observed_densities(form, stack, data, shares, plane, grid), None)
         else:
-            for j, outline in enumerate(draw.observed_outlines(kind, stack, data, shares, plane, 0.9)):
+            for j, outline in enumerate(draw.observed_outlines(form, stack, data, shares, plane, 0.9)):
                 label = f"90% contour of {draw.literal(names[j])}"
                 alpha = min(1, 20 * stack["weights"][:, j].mean())
                 ax.plot(*outline.T, color=draw.colour(j), linewidth=1.2, alpha=alpha, label=label)

@@ -35,9 +35,8 @@ class Line(NamedTuple):
 
 
 def lines_of(data: Data, plane: Plane, mixture: MixtureBase) -> list[Line]:
-    kind = type(mixture)
     draws = {name: value[None] for name, value in ({"weights": mixture.weights} | mixture._parameters).items()}
-    grid = draw.grid_over(plane.points[:, 0], kind._discrete)
+    grid = draw.grid_over(plane.points[:, 0], mixture._is_discrete(plane.column))
 
     def curves(heights: Floats, width: float, dotted: bool = False) -> list[Line]:
         return [Line(j, np.column_stack([grid, own]), width, dotted) for j, own in enumerate(heights)]
@@ -50,13 +49,13 @@ def lines_of(data: Data, plane: Plane, mixture: MixtureBase) -> list[Line]:
         lines = [
             Line(j, outline, width)
             for mass, width in draw.CONTOURS.items()
-            for j, outline in enumerate(draw.observed_outlines(kind, draws, data, shares, plane, mass))
+            for j, outline in enumerate(draw.observed_outlines(mixture, draws, data, shares, plane, mass))
         ]
-        latent = list(draw.outlines(plane, kind, draws, 0.9)) if noisy else []
+        latent = list(draw.outlines(plane, mixture, draws, 0.9)) if noisy else []
         return lines + [Line(j, outline, 1.2, dotted=True) for j, outline in enumerate(latent)]
-    heights = draw.observed_densities(kind, draws, data, shares, plane, grid)[0]
+    heights = draw.observed_densities(mixture, draws, data, shares, plane, grid)[0]
     lines = [*curves(heights, 1.8), Line(-1, np.column_stack([grid, heights.sum(axis=0)]), 1.0)]
-    return lines + curves(draw.scaled_densities(kind, draws, plane.column, grid)[0], 1.2, True) if noisy else lines
+    return lines + curves(draw.scaled_densities(mixture, draws, plane.column, grid)[0], 1.2, True) if noisy else lines
 
 # %% ../../nbs/api/6_pictures/07_explorer/02_view.ipynb #443f0290
 def show_state(ax: Axes, data: Data, plane: Plane, anchors: Anchors, mixture: MixtureBase | None) -> None:
@@ -65,7 +64,7 @@ def show_state(ax: Axes, data: Data, plane: Plane, anchors: Anchors, mixture: Mi
     colours = "0.45" if mixture is None else list(map(draw.colour, mixture._joint(data[rows]).argmax(axis=1)))
     draw.points(draw.axes_or_new(ax), plane, rows, color=colours, alpha=0.6)
     if len(plane.labels) == 1:
-        bar = draw.histogram(ax, data, plane.column, mixture is not None and mixture._discrete)
+        bar = draw.histogram(ax, data, plane.column, mixture is not None and mixture._is_discrete(plane.column))
         peak = max((line.points[:, 1].max() for line in lines if not line.dotted), default=0)
         top = 1.08 * np.clip(peak, bar, 3 * bar)  # A spike must not flatten everything else.
         ax.set_ylim(-0.08 * top, top)

@@ -56,5 +56,6 @@ def caveats_of(fit: Fitted, check: Check) -> Iterator[str]:
             f"The anchors were chosen from the data, which can push overlapping components apart; here, "
             f'{listing(overlapping)}. A fit with anchoring="labels" is free of that.'
         )
-    if model.family.p >= 40 and model.family.structure.covariance == "full" and record and record.default_prior:
+    wide = any(block.p >= 40 and "covariance" in block.options for block in model.family.blocks)
+    if wide and model.family.structure.covariance == "full" and record and record.default_prior:
         yield "With this many columns the default prior pools the correlations, and intervals for sds cover too little."

@@ -18,6 +18,7 @@ from .._assessment.comparison import Selection
 from .._assessment.fit_check import Check
 from .._pictures import drawing as draw
 from .._pictures.data_plots import best_plane
+from .._pictures.planes import needs_projecting
 from ..posterior import Posterior
 
 # %% ../../nbs/api/7_report/06_report_figures.ipynb #9dc937f0
@@ -49,7 +50,9 @@ def _over_the_data(posterior: Posterior, level: float) -> Captioned:
     if len(data.y) == 1:
         caption = f"The data, and each component's density times its weight, with {bands}. {notes}"
         return _drawn(lambda ax: plots.densities(posterior, level=level, ax=ax), caption)
-    where = " in the plane that best separates the components" if len(data.y) > 2 else ""
+    where = " in the plane that best separates the components" if needs_projecting(data.y) else ""
+    if not data.y.numeric:
+        notes += " Rows are shaken a little, so that those with the same answers show."
     caption = (
         f"The rows{where}, coloured by their most probable component. The ellipses would hold 50% and 90% of a "
         f"Gaussian of the component's shape. {notes}"
@@ -75,8 +78,11 @@ def _units(posterior: Posterior) -> Captioned:
 
 def of_components(posterior: Posterior, level: float) -> Iterator[Captioned]:
     yield _over_the_data(posterior, level)
-    if len(posterior._data.y) > 2:
-        caption = f"Each component's mean in every column, standardised, with {100 * level:g}% credible intervals."
+    y = posterior._data.y
+    if needs_projecting(y) and not posterior._data.x:
+        shown = {"standardised mean in every column of numbers": y.numeric, "probability of each answer": y.items}
+        what = " and its ".join(words for words, columns in shown.items() if columns)
+        caption = f"Each component's {what}, with {100 * level:g}% credible intervals."
         yield _drawn(lambda ax: plots.profiles(posterior, level=level, ax=ax), caption, 3.8)
     if posterior._data.groups is not None and not posterior._data.x:
         yield _units(posterior)
@@ -96,8 +102,8 @@ def of_selection(selection: Selection) -> Captioned:
 
 def of_checks(posterior: Posterior, check: Check) -> Iterator[Captioned]:
     caption = (
-        "The posterior predictive check. Left, a Q-Q plot of the rows that depart most from the model, which should "
-        "follow the diagonal. Right, every check, with a dot for each column."
+        "The posterior predictive check. Left, where the rows depart most from simulations of the model. Right, every "
+        "check, with a dot for each column or pair of columns."
     )
     lines = len(check.table.index.droplevel("column").unique())
     yield _drawn(lambda axes: check.plot(ax=axes), caption, max(3.2, 0.9 + 0.2 * lines), (1, 2))

@@ -51,8 +51,10 @@ def _model(fit: Fitted) -> Iterator[str]:
     model = fit.posterior._model
     family = model.family
     components = counted(model.k, f"{family.title or family.structure.family} component")
-    if "covariance" in family.options and model.k > 1 and not getattr(family.prior, "_known_variance", False):
-        components += ", " + _STRUCTURES[family.structure.covariance][family.p > 1] + ","
+    spread = [one for one in family.blocks if "covariance" in one.options]
+    if model.k > 1 and (spread := [one for one in spread if not getattr(one.prior, "_known_variance", False)]):
+        where = " in the measurements" if len(family.blocks) > 1 else ""
+        components += f", {_STRUCTURES[family.structure.covariance][max(one.p for one in spread) > 1]}{where},"
     yield f"We fitted a Bayesian mixture of {components} to {_data(model)}."
     yield from family.assumptions()
     yield from model.parts.weights.assumptions()
@@ -62,6 +64,8 @@ def _model(fit: Fitted) -> Iterator[str]:
         varied = {"k": "the number of components", "family": "the family", "covariance": "the covariance structure"}
         chosen = " and ".join(words for column, words in varied.items() if table[column].nunique() > 1)
         criterion = _CRITERIA.get(selection.criterion, _CRITERIA["clusters"])
+        if criterion == _CRITERIA["clusters"] and not model.data.y.numeric:
+            criterion = _CRITERIA["bic"]
         among = f"{len(table)} candidates"
         if table["k"].nunique() > 1:
             among += f" with {table['k'].min()} to {table['k'].max()} components"
@@ -73,7 +77,8 @@ def _prior(fit: Fitted) -> str:
     weights = "equal weights" if math.isinf(prior.concentration) else f"weights ~ Dirichlet({prior.concentration:g})"
     whose = type(prior).__name__
     if fit._record and fit._record.default_prior:
-        whose = f"the package's default, {whose}, which is scaled to the data"
+        scaled = ", which is scaled to the data" if fit.posterior._data.y.numeric else ""
+        whose = f"the package's default, {whose}{scaled}"
     return f"The prior was {whose}: {'; '.join([*prior._laws(), weights])}."
 
 # %% ../../nbs/api/7_report/04_methods.ipynb #c594a04c

@@ -155,7 +155,9 @@ def _classification(page: _Page, report: Report, entropy: float) -> None:
     page.text(f"The relative entropy is {entropy:.2f}, where 1 means that every observation's component is certain.")
     caption = "Observations by their most probable component, without tied anchors and those of known class."
     page.table(tables.classification_table(posterior), caption)
-    if len(posterior._data.names) == 1 and len(cuts := boundaries(posterior, report._level)):
+    if len(posterior._data.names) == len(posterior._data.y.numeric) == 1 and len(
+        cuts := boundaries(posterior, report._level)
+    ):
         labels = [f"from “{below}” to “{above}”" for below, above in cuts.index]
         table = tables.cells(cuts).set_axis(labels).to_frame(posterior._data.names[0])
         page.table(table, "The values at which the most probable component changes, with their credible intervals.")

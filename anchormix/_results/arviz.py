@@ -19,7 +19,6 @@ from .._data.inputs import Data
 from .._data.memory import check_memory
 from .._engine.prediction import drawn_allocations, packed_draws, pointwise_log_likelihood
 from .._engine.sampling.chains import Run
-from .._models.families.unit_means import UnitMeans
 from .._models.model import Model
 from .latent_values import latent_draws
 from .units import all_draws
@@ -45,7 +44,9 @@ def _storable(names: Iterable[str]) -> list[str]:
 def datasets_of(run: Run, data: Data) -> dict[str, xr.Dataset]:
     chains, length = run.draws["weights"].shape[:2]
     axes = {name: ("component", *rest) for name, rest in run.model.parts.dimensions.items()}
-    axes |= {name: ("component", *rest) for name, rest in UnitMeans.own_dimensions.items()} | {"allocations": ("row",)}
+    if means := run.model.parts.dimensions.get("means"):  # They may be of only one block's columns.
+        axes |= {"group_means": ("component", "group", *means), "mean_spreads": ("component", *means)}
+    axes["allocations"] = ("row",)
     named = {
         "component": run.anchors.names,
         "column": data.y.names,
@@ -85,7 +86,7 @@ def _log_likelihood(run: Run, data: Data, posterior: xr.Dataset) -> xr.Dataset:
 # %% ../../nbs/api/5_data/2_out/03_arviz.ipynb #8343fdb1
 def _replicates(run: Run, data: Data, rng: np.random.Generator) -> Floats:
     """(chain, draw, n, p)"""
-    parts, kind, shape = run.model.parts, run.model.family.kind, run.draws["weights"].shape[:2]
+    parts, form, shape = run.model.parts, run.model.family.form, run.draws["weights"].shape[:2]
     y, x = np.hsplit(data.values, [len(data.y)])
     check_memory("The predictive draws", 16 * math.prod(shape) * y.size, "Keep fewer draws.")
     tables = np.empty((*shape, *y.shape))
@@ -94,8 +95,8 @@ def _replicates(run: Run, data: Data, rng: np.random.Generator) -> Floats:
         weights = np.broadcast_to(parts.weights.of_rows(draw, data), (1, parts.k, data.n))
         labels = np.where(data.known < 0, drawn_allocations(weights, rng)[0], data.known)
         for j in np.unique(labels):
-            own = {name: draw[name][[j]] for name in kind._dimensions}
-            tables[place][labels == j] = kind._simulate(own, x[None, labels == j], rng)[0]
+            own = {name: draw[name][[j]] for name in form._dimensions}
+            tables[place][labels == j] = form._simulate(own, x[None, labels == j], rng)[0]
         tables[place] += parts.family.offsets(draw, (labels,), data)
     return parts.observations.as_seen(tables, data, rng)
 

@@ -31,10 +31,10 @@ def latent_draws(
     drawn = [drawn_allocations(shares, rng) for _, shares, _ in evaluations(parts, data, parts.pack(draws))]
     labels = np.where(anchored < 0, np.concatenate(drawn), anchored)
     which, rows = np.indices(labels.shape).reshape(2, -1)
-    picks, seen, kind = (which, labels.ravel()), data[rows], parts.family.kind
+    picks, seen, form = (which, labels.ravel()), data[rows], parts.family.form
     offsets = parts.family.offsets(draws, picks, seen) + np.zeros_like(seen.values)
     centred = replace(seen, values=seen.values - offsets, bounds=None if seen.bounds is None else seen.bounds - offsets)
-    latent = offsets + kind._latent_values(centred, {name: draws[name][picks] for name in kind._dimensions}, rng)
+    latent = offsets + form._latent_values(centred, {name: draws[name][picks] for name in form._dimensions}, rng)
     return labels, latent.reshape(*labels.shape, -1), offsets.reshape(*labels.shape, -1)
 
 
@@ -45,15 +45,18 @@ def summarise_latent_values(
     data = run.model.data
     draws = run.draws_at(np.linspace(0, run.settings.chains * run.length - 1, count).astype(int))
     anchored = np.where(data.copies == 1, run.model.anchored_to(run.tied), -1)
+    cells = cells[:, data.y.sources]
     wanted = np.flatnonzero(cells.any(axis=1))
     step = max(1, 10**6 // (count * len(data.y) ** 2))
     pieces = [np.empty((0, 4))]
     for some in (wanted[start : start + step] for start in range(0, len(wanted), step)):
-        drawn = latent_draws(run.model.parts, data[some], draws, anchored[some], rng)[1][..., : len(data.y)][
-            :, cells[some]
-        ]
+        drawn = latent_draws(run.model.parts, data[some], draws, anchored[some], rng)[1][..., : len(data.y)]
+        drawn = data.y.expand(drawn)[:, cells[some]]
         pieces.append(np.column_stack(estimates(drawn, level)))
     rows, columns = np.nonzero(cells)
-    keys = [rows if data.index is None else data.index.to_flat_index()[rows], np.array(data.y.names)[columns]]
+    keys = [
+        rows if data.index is None else data.index.to_flat_index()[rows],
+        np.array(data.y.expanded().names)[columns],
+    ]
     index = pd.MultiIndex.from_arrays(keys, names=["row", "column"])
     return pd.DataFrame(np.concatenate(pieces), index, ["mean", "sd", "lower", "upper"])

@@ -13,7 +13,7 @@ import numpy as np
 import xarray as xr
 
 from .._data.inputs import ROW_FIELDS, Data
-from .._data.tables import Columns
+from .._data.tables import Columns, listed_position
 from .._engine.sampling.chains import Chain, Run, Settings
 from .._engine.sampling.marginal import Coordinates
 from .._engine.sampling.moves import Plan
@@ -47,12 +47,15 @@ def store_run(run: Run) -> Stored:
     }
     datasets = datasets_of(run, data) | {"sampler": xr.Dataset(state)}
     options = {name: part.option(name) for part in (family, run.model.parts.weights) for name in part.options}
+    spelling = family.structure.spelling
+    if isinstance(spelling, dict):  # JSON would turn a position into a name.
+        spelling = {data.y.names[listed_position(key, data.y.names)]: name for key, name in spelling.items()}
     notes = {
         "columns": [asdict(columns) for columns in family.columns],
         "classes": data.class_names,
         "components": run.anchors.names,
         "anchors": run.anchors.rows,
-        "structure": {"family": family.structure.family} | options,
+        "structure": {"family": spelling} | options,
         "prior": family.prior._plain(),
         "settings": asdict(run.settings),
         "until_kept": run.until_kept,
@@ -80,14 +83,17 @@ class Undefined(Exception):
 def _prior(plain: Any) -> Any:
     if not isinstance(plain, dict):
         return plain
+    if not isinstance(plain.get("class"), str):
+        return {name: _prior(value) for name, value in plain.items()}
     if plain["class"] not in PRIORS:
         raise Undefined(f"the prior {plain['class']}")
     return PRIORS[plain["class"]](**{name: _prior(value) for name, value in plain.items() if name != "class"})
 
 
 def _structure(plain: dict[str, Any]) -> Structure:
-    if plain["family"] not in FAMILIES:
-        raise Undefined(f"family={plain['family']!r}")
+    for name in plain["family"].values() if isinstance(plain["family"], dict) else [plain["family"]]:
+        if name not in FAMILIES:
+            raise Undefined(f"family={name!r}")
     if unknown := plain.keys() - {"family", *OPTIONS}:
         raise Undefined(f"the option {min(unknown)}=")
     return Structure(**plain)
@@ -95,7 +101,9 @@ def _structure(plain: dict[str, Any]) -> Structure:
 
 def _model(tree: xr.DataTree, notes: dict[str, Any]) -> Model:
     structure, prior = _structure(notes["structure"]), _prior(notes["prior"])
-    y, x = (Columns(tuple(columns["names"]), columns["given"]) for columns in notes["columns"])
+    y, x = (
+        Columns(tuple(columns["names"]), columns["given"], columns.get("levels", ())) for columns in notes["columns"]
+    )
     values = np.hstack([tree["observed_data/y"].values, *([tree["constant_data/x"].values] if x else [])])
     levels = [tree[f"index/level_{i}"].values for i in range(len(notes.get("index") or ()))]
     constants = tree["constant_data"].data_vars if "constant_data" in tree else {}
@@ -111,7 +119,7 @@ def _model(tree: xr.DataTree, notes: dict[str, Any]) -> Model:
             raise ValueError("its rows are in units that it does not have")
     data = Data(values, y, x, index, class_names=tuple(notes.get("classes", ())), **beside)
     model = model_of(data, len(notes["components"]), prior, structure)
-    model.family.center, model.family.scale = tree["sampler/center"].values, tree["sampler/scale"].values
+    model.family.restore_units(tree["sampler/center"].values, tree["sampler/scale"].values)
     return model
 
 # %% ../../nbs/api/5_data/2_out/05_stored_run.ipynb #b5fd8a10

@@ -40,7 +40,8 @@ def unit_quantities(run: Run) -> Parameters:
     if run.model.data.groups is None:
         raise ValueError("This fit has no units. Fit with groups=.")
     draws = all_draws(run)
-    columns = run.model.data.y.names if "group_means" in draws else ()
+    with_means = [block for block in run.model.family.blocks if "means" in block.form._dimensions]
+    columns = with_means[0].columns[0].names if "group_means" in draws else ()
     return {"weight": draws["group_weights"]} | {
         f"mean[{name}]": draws["group_means"][..., c] for c, name in enumerate(columns)
     }

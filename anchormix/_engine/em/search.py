@@ -114,7 +114,7 @@ def _split_and_merged(
     if not effort.split_merge or model.k == 1 or ranked[0].status != CONVERGED:
         return ranked
     count = effort.starts // 8
-    shakes = count if sample.rows.shape[1] > 2 else 0
+    shakes = count if sample.points.shape[1] > 2 else 0
     for _ in range(2 * model.k):
         leader, score = ranked[0], _ranked(problem, ranked[:1], effort)[1][0]
         labels = model.mixture(leader.theta)._joint(sample.data).argmax(axis=1)
@@ -156,9 +156,8 @@ class Mode:
     wins: int
 
 
-def arrange(model: Model, first: Integers, rng: np.random.Generator) -> Integers:
-    """The informative rows in an order that depends on their values and the seed alone, after the rows `first`."""
-    free = model.informative
+def _shuffled(model: Model, first: Integers, rng: np.random.Generator) -> Integers:
+    free = model.informative.copy()
     free[first] = False
     rows = np.flatnonzero(free)
     rows = rng.permutation(rows[np.lexsort(model.data.values[rows].T[::-1])])
@@ -168,6 +167,23 @@ def arrange(model: Model, first: Integers, rng: np.random.Generator) -> Integers
             early[np.flatnonzero(known == label)[: 10 if label >= 0 else 2000]] = True
         rows = rows[np.argsort(~early, kind="stable")]
     return np.concatenate([first, rows])
+
+
+def _counted(model: Model, first: Integers, spare: int = 0) -> tuple[Model, Integers, Integers]:
+    """With repeated rows counted: the model, the original of each of its rows, and where the rows `first` are."""
+    if (repeats := model.data.repeats) is None:
+        return model, np.arange(model.data.n), first
+    repeats = repeats.apart(np.union1d(first, repeats.spare_copies(spare)))
+    return Model(model.data.counted(repeats), model.parts), repeats.rows, repeats.places[first]
+
+
+def arrange(model: Model, first: Integers, rng: np.random.Generator, choices: int = 0) -> tuple[Data, Integers]:
+    """The informative rows and their positions: the rows `first`, and then an order that depends on their values and
+    the seed alone. `choices` is how many anchors are to be chosen among them.
+    """
+    counted, originals, first = _counted(model, first, max(choices - 1, 0))
+    order = _shuffled(counted, first, rng)
+    return counted.data[order], originals[order]
 
 
 def _contenders(model: Model, problem: Problem, data: Data, optima: list[Reached], effort: Effort) -> list[Climb]:
@@ -231,7 +247,7 @@ def find_modes(
     runner: Runner,
 ) -> list[Mode]:
     """The optima found, best first. With `solver` FIXED the anchors are the rows `fixed`."""
-    data = model.data[order := arrange(model, fixed, rng)]
+    data, order = arrange(model, fixed, rng, 0 if solver == FIXED else len(labels))
     optima = search_arranged(model, data, labels, solver, effort, rng, runner)
     units = data.copies @ model.family.log_units(data)
     return [Mode(s.theta, order[s.anchors], s.trace + units, s.status != RUNNING, *counts) for s, *counts in optima]
@@ -240,8 +256,9 @@ def find_modes(
 def modes_beneath(model: Model, anchors: Anchors, thetas: Sequence[Floats], runner: Runner) -> tuple[Floats, Floats]:
     """The mode that each `theta` leads to, and its log mass up to a constant; minus infinity on a collapse."""
     rows, labels = model.anchor_rows(anchors)
-    order = np.concatenate([rows, np.setdiff1d(np.flatnonzero(model.informative), rows, assume_unique=True)])
-    problem = Problem.of(model.parts, model.data[order], labels, FIXED, 1e-7)
+    counted, _, rows = _counted(model, rows)
+    order = np.concatenate([rows, np.setdiff1d(np.flatnonzero(counted.informative), rows, assume_unique=True)])
+    problem = Problem.of(model.parts, counted.data[order], labels, FIXED, 1e-7)
     states = list(runner.map(climb, [(problem, Climb(theta), 200) for theta in thetas], 50 * model.seconds_a_pass()))
     modes = np.array([theta if state.status == COLLAPSED else state.theta for theta, state in zip(thetas, states)])
     bounds = np.array([-np.inf if state.status == COLLAPSED else state.bound for state in states])

@@ -86,7 +86,8 @@ class Sample(NamedTuple):
         places = np.repeat(np.arange(data.n), np.ceil(data.copies * min(1, 4000 / data.size)).astype(int))
         rows = np.nan_to_num(parts.family.standardise(without_swamped(data)[places]))
         # Rounding keeps a change of units from breaking ties differently, and the odd step keeps it off round numbers.
-        points = np.round((rows - np.median(rows, axis=0)) * 65537.3) / 65537.3
+        points = parts.family.points(rows)
+        points = np.round((points - np.median(points, axis=0)) * 65537.3) / 65537.3
         return cls(parts, data[places], rows, points, np.r_[fixed_labels, data.known[len(fixed_labels) :]][places])
 
     def start(

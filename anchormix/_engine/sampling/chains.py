@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._data.checks import MAX_CHAINS, ConvergenceWarning, Floats, Frozen, Integers, flag, one_of, warn, whole
+from ..._data.inputs import Data
 from ..._data.memory import check_memory
 from ..runner import Runner
 from .diagnostics import Diagnosis, diagnose, in_batches
@@ -88,6 +89,18 @@ class Chain(NamedTuple):
     stream: NDArray[np.uint64]  # The state of an SFC64 generator.
 
 
+def _for_sweeps(data: Data, anchored: Integers, row_by_row: bool) -> tuple[Data, Any]:
+    """Repeated rows are counted, and a unit's rows lie together. Also returns where each row went."""
+    places: Any = slice(data.n)
+    if data.repeats and not row_by_row:
+        repeats = data.repeats.apart(anchored)
+        data, places = data.counted(repeats), repeats.places
+    if data.groups is not None:
+        order = np.argsort(data.groups, kind="stable")
+        data, places = data[order], np.argsort(order)[places]
+    return data, places
+
+
 @dataclass(frozen=True, eq=False)
 class Run(Frozen):
     """All that a sampler has drawn, and where it stands."""
@@ -117,19 +130,15 @@ class Run(Frozen):
         return sums / np.maximum(sums.sum(axis=0), 1e-300)
 
     def rows(self) -> Rows:
-        data = self.model.data
-        anchored, labels = self.model.anchor_rows(self.anchors)
-        if data.groups is not None:
-            places = self.places()[anchored]
-            data = data[np.argsort(self.places())]
-            anchored = np.sort(places)
-            labels = labels[np.argsort(places)]
-        return rows_of(self.model.parts, data, anchored, labels, self.settings.tied)
+        return self.arranged()[0]
 
-    def places(self) -> Any:
-        """Where each row is in the sampler's table, in which a unit's rows lie together."""
-        data = self.model.data
-        return slice(data.n) if data.groups is None else np.argsort(np.argsort(data.groups, kind="stable"))
+    def arranged(self) -> tuple[Rows, Any]:
+        """The sampler's table, and where each of the user's rows is in it."""
+        anchored, labels = self.model.anchor_rows(self.anchors)
+        data, places = _for_sweeps(self.model.data, anchored, self.settings.keep_allocations)
+        anchored = anchored if isinstance(places, slice) else places[anchored]
+        order = np.argsort(anchored)
+        return rows_of(self.model.parts, data, anchored[order], labels[order], self.settings.tied), places
 
     @property
     def sweeps(self) -> int:
@@ -198,8 +207,8 @@ def segment(
 # %% ../../../nbs/api/4_engine/3_sampling/04_chains.ipynb #67f775fd
 def seconds_a_gradient(model: Model, n: int | None = None) -> float:
     """A pass over the rows, and the prior once for each parameter."""
-    size, p = model.family.free_parameters, model.data.values.shape[1]
-    return model.seconds_a_pass(n) + 1e-9 * size * (model.k * (15 * p + p**3 / 2) + size)
+    size = model.family.free_parameters
+    return model.seconds_a_pass(n) + 1e-9 * size * (model.k * model.cost.prior + size)
 
 
 def seconds_a_sweep(model: Model, plan: Plan | None) -> float:
@@ -226,12 +235,12 @@ def _joined(run: Run, new: list[dict[str, NDArray[Any]]]) -> Run:
     return replace(run, draws={name: np.concatenate([piece[name] for piece in pieces], axis=1) for name in names})
 
 
-def _one_round(run: Run, rows: Rows, sweeps: int, runner: Runner) -> tuple[Run, dict[str, NDArray[Any]]]:
+def _one_round(run: Run, rows: Rows, places: Any, sweeps: int, runner: Runner) -> tuple[Run, dict[str, NDArray[Any]]]:
     parts, settings = run.model.parts, run.settings
     count = _kept_within(sweeps, run.until_kept, settings.thin)
     seconds = sweeps * seconds_a_sweep(run.model, run.plan)
     calls = [(parts, rows, settings, run.plan, chain, sweeps, run.until_kept) for chain in run.chains]
-    chains, thetas, allocations, sums, places = [], [], [], run.probability_sums, run.places()
+    chains, thetas, allocations, sums = [], [], [], run.probability_sums
     for chain, kept in runner.map(segment, calls, seconds):
         chains.append(chain)
         thetas.append(kept.theta)
@@ -248,13 +257,14 @@ def _one_round(run: Run, rows: Rows, sweeps: int, runner: Runner) -> tuple[Run, 
 # %% ../../../nbs/api/4_engine/3_sampling/04_chains.ipynb #40355b3c
 def advance(run: Run, draws: int, runner: Runner) -> tuple[Run, bool]:
     """Add `draws` draws to every chain. Returns the run and whether it was interrupted first."""
-    rows, left = run.rows(), run.until_kept + (draws - 1) * run.settings.thin
+    rows, places = run.arranged()
+    left = run.until_kept + (draws - 1) * run.settings.thin
     step = round_length(run, runner)
     state: tuple[Run, list[dict[str, NDArray[Any]]]] = run, []
     try:
         runner.stage("Sampling", left * len(run.chains))
         for done in range(0, left, step):
-            advanced, new = _one_round(state[0], rows, min(step, left - done), runner)
+            advanced, new = _one_round(state[0], rows, places, min(step, left - done), runner)
             state = advanced, [*state[1], new]  # One assignment, so that an interrupt cannot come between the two.
     except KeyboardInterrupt:
         if not (run.draws or any(state[1])):

@@ -49,7 +49,7 @@ def swept(
 def _functions_of(parts: Parts, draws: Parameters, y: Floats) -> Floats:
     columns = [value.reshape(len(y), -1) for value in draws.values()]
     columns += [np.abs(value[:, 0] - value[:, 1]).reshape(len(y), -1) for value in draws.values()]
-    columns += [np.abs(parts.family.kind._locations(draws)[..., 0] - y[:, row, :1]) for row in (0, y.shape[1] // 2)]
+    columns += [np.abs(parts.family.form._locations(draws)[..., 0] - y[:, row, :1]) for row in (0, y.shape[1] // 2)]
     return np.hstack(columns).round(9)
 
 # %% ../../../nbs/api/4_engine/3_sampling/14_joint_test.ipynb #a05b286a

@@ -65,14 +65,18 @@ class Coordinates(NamedTuple):
     def of(cls, parts: Parts) -> "Coordinates":
         limits = np.concatenate([[np.nan], parts.family.lower_limits(), parts.weights.lower_limits()])
         shared = LOCATION + np.array(parts.family.shared_columns(), dtype=int)
-        equal = LOCATION + np.array(parts.family.equal_columns(), dtype=int)
+        sets = [LOCATION + np.array(equal) for equal in parts.family.equal_columns()]
         own = np.tile(~np.isnan(limits), (parts.k, 1))
-        own[1:, shared] = own[:, equal[1:]] = own[-1, LOG_WEIGHT] = False
+        own[1:, shared] = own[-1, LOG_WEIGHT] = False
+        for equal in sets:
+            own[:, equal[1:]] = False
         places = np.where(own, np.cumsum(own).reshape(own.shape) - 1, -1)
         places[:, shared] = places[0, shared]
-        places[:, equal] = places[:, equal[:1]]
         copies = np.ones(len(limits))
-        copies[shared], copies[equal] = parts.k, len(equal)
+        copies[shared] = parts.k
+        for equal in sets:
+            places[:, equal] = places[:, equal[:1]]
+            copies[equal] = len(equal)
         return cls(places, limits, copies)
 
     @property

@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import ClassVar, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._data.checks import DataWarning, Floats, Integers, listing, warn
 from ..._data.inputs import Data
@@ -27,7 +28,7 @@ from ..hooks import KernelPrior, Likelihood
 from ..observations.censored import Censored, Fillings
 from ..observations.missing import Incomplete
 from ..observations.noisy import Noisy, NoisyColumn
-from ..options import Option, Structure
+from ..options import MISSING, Option, Structure
 from anchormix._models.priors import (
     Gamma,
     GaussianPrior,
@@ -108,7 +109,7 @@ class Gaussian(Family, name="gaussian"):
             'for Gaussian and t components: "full"; "shared" by all components; "diagonal"; "shared-diagonal", as in '
             'latent profile analysis; "spherical", with one variance for all columns; or "auto" for the best of these',
         ),
-        "missing": Option("raise", '"raise", or "model" to fit rows with NaN, for Gaussian and t components'),
+        "missing": MISSING,
     }
     automatic = True
     prior: GaussianPrior
@@ -153,8 +154,8 @@ class Gaussian(Family, name="gaussian"):
         end = self._kept.stop
         return range(self.p if self.structure.shared else end - self.prior._hyper_limits(self.p)[1], end)
 
-    def equal_columns(self) -> range:
-        return range(self.p, self.p + self.p**2, self.p + 1) if self.structure.spherical else range(0)
+    def equal_columns(self) -> list[range]:
+        return [range(self.p, self.p + self.p**2, self.p + 1)] if self.structure.spherical else []
 
     @property
     def _kept(self) -> slice:
@@ -202,10 +203,13 @@ class Gaussian(Family, name="gaussian"):
         savings = math.log(counts.sum()) - np.log1p(others) - others / (1 + others)
         return super().charge(counts) - entries * np.maximum(savings, 0).sum()
 
+    def independent(self) -> NDArray[np.bool_]:
+        return super().independent() & self.prior._diagonal
+
     def fully_pooled(self) -> Structure | None:
         if not isinstance(self.prior, AdaptiveWishart):
             return None
-        return Structure(self.structure.family, **self.structure.given, covariance="shared")
+        return self.structure.changed(covariance="shared")
 
     def _flatten(self, means: Floats, covariances: Floats) -> Floats:
         covariances = covariances * np.eye(self.p) if self.prior._diagonal else covariances
@@ -248,6 +252,8 @@ class Gaussian(Family, name="gaussian"):
     def remedy(self, fault: str) -> str:
         if fault == "density" and self.structure.covariance != "full":
             return 'Raise k, or try covariance="full" with the default prior'
+        if fault == "dependence":
+            return 'Try covariance="full" with the default prior, or raise k'
         return super().remedy(fault)
 
     def check_anchors(self, anchored: list[Floats]) -> None:

@@ -11,9 +11,10 @@ import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, ClassVar, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._data.checks import ArrayLike, Floats, Frozen, Integers, Seed, Table, finite_array, generator, whole
 from ..._data.display import Description, Displayed
@@ -71,46 +72,42 @@ class Components(Frozen):
     def _columns(self) -> tuple[Columns, Columns]:
         return named(self.columns, self.p, "y"), Columns((), given=False)
 
-    @staticmethod
-    def _locations(parameters: Parameters) -> Floats:
-        """Where each component lies, (..., k, p)."""
+    def _locations(self, parameters: Parameters) -> Floats:
+        """Where each component lies, (..., k, p), in the expanded columns."""
         return parameters["means"]
 
-    @staticmethod
-    def _spreads(parameters: Parameters) -> Floats:
-        """The matrix that gives each component's outline, (..., k, p, p)."""
+    def _spreads(self, parameters: Parameters) -> Floats:
+        """The matrix that gives each component's outline, (..., k, p, p), likewise."""
         return parameters["covariances"]
 
-    @staticmethod
-    def _marginal(parameters: Parameters, column: int, grid: Floats) -> Floats:
+    def _marginal(self, parameters: Parameters, column: int, grid: Floats) -> Floats:
         """Each component's density of one column on a grid, (..., k, grid); 0 outside its support."""
         raise ValueError("These components have no density of one column alone. Use plots.regressions.")
 
-    @staticmethod
+    def _is_discrete(self, column: int) -> bool:
+        return self._discrete
+
     @abstractmethod
-    def _quantities(parameters: Parameters, names: Sequence[str]) -> Parameters:
+    def _quantities(self, parameters: Parameters, names: Sequence[str]) -> Parameters:
         """The scalars worth reporting, each (..., k), under the user's column names."""
 
     @abstractmethod
     def _log_densities(self, values: Floats) -> Floats:
         """The log density of each row under each component, (n, k); -inf outside its support."""
 
-    @staticmethod
     @abstractmethod
-    def _simulate(parameters: Parameters, x: Floats, rng: np.random.Generator) -> Floats:
+    def _simulate(self, parameters: Parameters, x: Floats, rng: np.random.Generator) -> Floats:
         """Rows of y, (components, rows, p), from a stack of components, at `x` of shape (components, rows, any)."""
 
-    @classmethod
-    def _expected(cls, parameters: Parameters, x: Floats) -> Floats:
+    def _expected(self, parameters: Parameters, x: Floats) -> Floats:
         """The centres of those rows, in a shape that broadcasts against them."""
-        return cls._locations(parameters)[:, None]
+        return self._locations(parameters)[:, None]
 
     def _inexact_likelihoods(self, data: Data) -> Floats:
         """As `_log_densities`, for its other `_readings`."""
         raise NotImplementedError
 
-    @staticmethod
-    def _latent_values(data: Data, parameters: Parameters, rng: np.random.Generator) -> Floats:
+    def _latent_values(self, data: Data, parameters: Parameters, rng: np.random.Generator) -> Floats:
         """A draw of each row's true, complete values, given its own component in a stack."""
         return data.values
 
@@ -122,7 +119,7 @@ def named(names: Sequence[str] | None, count: int, stem: str) -> Columns:
 
 # %% ../../../nbs/api/3_models/07_families/01_mixture_base.ipynb #8af77dff
 def simulate(
-    kind: type[Components],
+    form: Components,
     parameters: Parameters,
     picks: Integers,
     x: Table | None,
@@ -138,7 +135,7 @@ def simulate(
     rows = []
     for chunk in (slice(start, start + 4096) for start in range(0, len(picks), 4096)):
         chosen = {name: value[picks[chunk]] for name, value in parameters.items()}
-        rows.append(kind._simulate(chosen, predictors[chunk, None], rng)[:, 0])
+        rows.append(form._simulate(chosen, predictors[chunk, None], rng)[:, 0])
     return np.concatenate(rows)
 
 
@@ -150,9 +147,8 @@ def sample_size(n: int, p: int) -> int:
 class MixtureBase(Components, Displayed):
     """A finite mixture with known parameters."""
 
-    @classmethod
-    def _check_reading(cls, data: Data) -> None:
-        if data.reading not in cls._readings:
+    def _check_reading(self, data: Data) -> None:
+        if data.reading not in self._readings:
             need = (
                 "Intervals need family='gaussian' or 'student'"
                 if data.errors is None
@@ -162,7 +158,7 @@ class MixtureBase(Components, Displayed):
 
     def _read(self, y: Table, x: Table | None, missing: str = "raise", errors: Table | None = None) -> Data:
         if missing == "model" and "gaps" not in self._readings:
-            raise ValueError('missing="model" needs Gaussian or t components. Drop the incomplete rows.')
+            raise ValueError('missing="model" needs Gaussian, t or categorical components. Drop the incomplete rows.')
         data = as_data(y, x, missing=missing, like=self._columns, errors=errors)
         self._check_reading(data)
         return data
@@ -197,11 +193,12 @@ class MixtureBase(Components, Displayed):
         """The chance that each row of `y` came from each component, shape (n, k)."""
         return self._shares(self._read(y, x, missing, errors))
 
-    def sample(self, n: int, *, x: Table | None = None, seed: Seed = None) -> tuple[Floats, Integers]:
+    def sample(self, n: int, *, x: Table | None = None, seed: Seed = None) -> tuple[NDArray[Any], Integers]:
         """Simulate `n` rows. Returns them, shape (n, p), and their components, shape (n,)."""
         rng = generator(seed)
         labels = rng.choice(self.k, size=sample_size(n, self.p), p=self.weights / self.weights.sum())
-        return simulate(type(self), self._parameters, labels, x, self._columns[1], rng), labels
+        y, predictors = self._columns
+        return y.labelled(simulate(self, self._parameters, labels, x, predictors, rng)), labels
 
     def _table(self) -> "pd.DataFrame":
         import pandas as pd

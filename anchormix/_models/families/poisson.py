@@ -243,5 +243,5 @@ class Poisson(Family, name="poisson"):
                 'it out with criterion="bic"'
             )
         if fault == "underdispersed":
-            return 'No mixture of Poisson components is that narrow: try family="gaussian"'
+            return f"No mixture of Poisson components is that narrow: try {self.structure.asking_for('gaussian')}"
         return super().remedy(fault)

@@ -101,8 +101,8 @@ class RegressionMixture(MixtureBase):
         quantities = {label: parameters["coefficients"][..., c] for c, label in enumerate(labels)}
         return quantities | {f"sd[{names[0]}]": np.sqrt(parameters["variances"])}
 
-    @classmethod
-    def _expected(cls, parameters: Parameters, x: Floats) -> Floats:
+    @staticmethod
+    def _expected(parameters: Parameters, x: Floats) -> Floats:
         return parameters["coefficients"][:, None, :1] + x @ parameters["coefficients"][:, 1:, None]
 
     @staticmethod
@@ -268,6 +268,7 @@ def _least_squares(used: Floats, rows: Floats) -> tuple[Floats, Floats]:
 class Regression(Family, name="regression"):
     kind = RegressionMixture
     priors = (RegressionNormalGamma,)
+    takes_x = True
     draws = {
         "coefficients": "(chain, draw, k, 1 + columns of x), intercept first, for regressions.",
         "variances": "(chain, draw, k): the noise variances of regressions.",
