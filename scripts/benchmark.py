@@ -17,6 +17,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from importlib.metadata import version
+from importlib.util import find_spec
 from itertools import product
 from multiprocessing import get_context
 from pathlib import Path
@@ -24,6 +25,7 @@ from statistics import mean, median
 from typing import Any
 
 import accuracy
+import latent_classes as latent
 import numpy as np
 import nuts
 import plain_cases
@@ -241,6 +243,26 @@ def search() -> Iterator[Row]:
             )
 
 
+def items() -> Iterator[Row]:
+    tables = {
+        "the election table, k = 3": (latent.election(), 3, 60),
+        "100,000 rows of 20 yes/no items, k = 4": (latent.simulated(100_000, 20, 2, 4), 4, 10),
+        "100,000 rows of 20 items with 4 levels, k = 4": (latent.simulated(100_000, 20, 4, 4), 4, 10),
+    }
+    for name, (y, k, iterations) in tables.items():
+        if y is not None:
+            ours, theirs = (partial(one, y, k, iterations) for one in (latent.em_iteration, latent.stepmix_iteration))
+            yield beside(f"EM iteration, {name}", ours, "StepMix", theirs)
+
+
+def item_fits() -> Iterator[Row]:
+    for name, y in {
+        "a million rows of 8 yes/no items": latent.simulated(10**6, 8, 2, 3),
+        "100,000 rows of 20 items with 4 levels": latent.simulated(100_000, 20, 4, 3),
+    }.items():
+        yield measured(f"Fit to convergence, {name}, k = 3", typical(partial(latent.converged_fit, y, 3), 3), "s")
+
+
 def plain() -> Iterator[Row]:
     return map(reported, plain_cases.rows())
 
@@ -259,6 +281,7 @@ def machine() -> Row:
     processor = Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
     name = re.search(r"model name\s*: (.*)", processor)
     versions = {package: version(package) for package in ("numpy", "numba", "scikit-learn")}
+    versions |= {"stepmix": version("stepmix")} if find_spec("stepmix") else {}
     script = 'for (p in c("bayesm", "mclust", "rjags")) try(cat(p, format(packageVersion(p)), "\\n"), silent = TRUE)'
     if shutil.which("Rscript"):
         lines = subprocess.run(["Rscript", "-e", script], capture_output=True, text=True).stdout.splitlines()
@@ -270,7 +293,7 @@ def machine() -> Row:
 
 def main() -> None:
     speed = ratios, whole_jobs, choosing, chosen_and_fitted, observations, overlap, small_fits, growth, beside_nuts
-    parts = {part.__name__: part for part in (*speed, plain, hard_tables, search, classes)}
+    parts = {part.__name__: part for part in (*speed, items, item_fits, plain, hard_tables, search, classes)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {', '.join(unknown)}. Choose from {', '.join(parts)}.")
     results = json.loads(RESULTS.read_text()) | {"machine": machine(), "peak_flops": work.peak_flops()}

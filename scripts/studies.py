@@ -52,6 +52,10 @@ def choosing_k(pool: Executor) -> Iterator[dict[str, Any]]:
             yield {"problem": "varicella", "seed": seed, "k": 2, "chosen": study.chosen_for(titres, seed)}
 
 
+def latent_classes(pool: Executor) -> Iterator[dict[str, Any]]:
+    return pool.map(import_module("test_studies_latent_classes").outcome, range(200))
+
+
 def run(name: str, study: Iterator[dict[str, Any]]) -> None:
     lines = []
     for line in study:
@@ -63,7 +67,7 @@ def run(name: str, study: Iterator[dict[str, Any]]) -> None:
 
 
 def main() -> None:
-    studies = {study.__name__: study for study in (easy_problems, seeds, choosing_k)}
+    studies = {study.__name__: study for study in (easy_problems, seeds, choosing_k, latent_classes)}
     if unknown := set(sys.argv[1:]) - set(studies):
         sys.exit(f"There is no study {', '.join(unknown)}. Choose from {', '.join(studies)}.")
     pool = ProcessPoolExecutor(2, get_context("spawn"))

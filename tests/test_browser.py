@@ -340,3 +340,22 @@ def test_a_saved_report_needs_no_kernel_and_no_other_file(lab, tmp_path):
     assert all(words in text for words in [*names, *report.table.iloc[1], report.methods[:60]])
     assert len(widths) >= 2 and min(widths) > 100 and page.title() != "run"
     assert [url for url in asked if not url.startswith("data:")] == [page.url]
+
+
+def test_items_show_their_answers_beside_profiles_that_follow_the_anchors(lab):
+    source = """tab = am.datasets.penguins()[["island", "sex", "bill_length_mm", "bill_depth_mm"]]
+explorer = am.explore(tab, anchors={"Adelie": [0], "Gentoo": []}, family="mixed", missing="model", color="island")"""
+    it = Explorer(lab, "items.ipynb", source)
+    biscoe = it.widget.locator(".anchormix-profiles tr", has_text="island=Biscoe").locator("td")
+    expect(biscoe).to_have_count(3)
+    before = biscoe.all_inner_texts()
+    it.page.mouse.move(*it.pixel(0))
+    expect(it.hover).to_contain_text("island = Torgersen, sex = male, bill_length_mm = 39.1")
+    screenshot(it.widget, "items")
+    it.page.mouse.dblclick(*it.pixel(0))
+    assert it.anchors() == {"Adelie": [], "Gentoo": []}
+    it.press("Gentoo")
+    it.page.mouse.click(*it.pixel(0))
+    assert len(it.anchors()["Gentoo"]) == 1
+    expect(biscoe).to_have_text([before[0], before[2], before[1]])
+    assert it.python(f"exec({it.code.locator('pre').inner_text()!r}) or fit.anchors == explorer.anchors")

@@ -29,6 +29,15 @@ def classed():
     return {"classes": np.where(np.arange(30) < 6, "known", None)}
 
 
+def as_answers(y):
+    return np.digitize(y, np.nanquantile(y, [0.4, 0.6])) + 0 * y
+
+
+def three_families(y, rng):
+    table = np.column_stack([with_gaps(y, rng)[:, :2], as_answers(y), rng.poisson(3, 30)])
+    return table, {"family": {2: "categorical", 3: "categorical", 4: "categorical", 5: "poisson"}, "missing": "model"}
+
+
 UNLIKE = am.IndependentNormalGamma(0, 0.01, 0.3, am.Gamma(0.2, 0.1, floor=1e-4, unlike=0.5))
 CASES = {
     "counts": lambda y, rng: (y, counted(rng)),
@@ -58,6 +67,9 @@ CASES = {
     "student, learned dof": lambda y, rng: (y[:, 0], {"family": "student"}),
     "regression": lambda y, rng: (y[:, 0], {"family": "regression", "x": y[:, 1:]}),
     "poisson": lambda y, rng: (rng.poisson(np.abs(3 * y)), {"family": "poisson"}),
+    "categorical": lambda y, rng: (as_answers(with_gaps(y, rng)), {"family": "categorical", "missing": "model"}),
+    "categorical, flat": lambda y, rng: (as_answers(y), {"family": "categorical", "prior": am.CategoricalDirichlet(1)}),
+    "three families": three_families,
 }
 
 

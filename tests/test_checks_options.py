@@ -14,7 +14,7 @@ from scipy import stats
 import anchormix as am
 
 OPTIONS = [
-    *(("family", name) for name in ("student", "regression", "poisson", "auto")),
+    *(("family", name) for name in ("student", "regression", "poisson", "categorical", "mixed", "auto")),
     *(("covariance", name) for name in ("shared", "diagonal", "shared-diagonal", "spherical", "auto")),
     ("missing", "model"),
     ("dof", 4),
@@ -25,6 +25,14 @@ PAIRS = [pair for pair in itertools.combinations(OPTIONS, 2) if pair[0][0] != pa
 UNIT = np.arange(40) % 4
 
 
+def with_items(y, family):
+    """Both columns, or the second, as whether they exceed 50."""
+    items = {"categorical": [0, 1], "mixed": [1]}.get(family, [])
+    cells = y.astype(object if items else float)
+    cells[:, items] = np.where(np.isnan(y[:, items]), None, y[:, items] > 50)
+    return cells
+
+
 @cache
 def fitted(*given):
     """A short fit with these options, or None if it is refused by name."""
@@ -32,6 +40,7 @@ def fitted(*given):
     high = np.arange(40) >= np.array([8, 16, 24, 32])[UNIT]  # The units differ in weights and in means.
     y = rng.poisson(np.where(high[:, None], [70, 90], [20, 30]) + 4 * UNIT[:, None]).astype(float)
     y[5, 0] = np.nan if "missing" in options else y[5, 0]
+    y = with_items(y, options.get("family"))
     if options.get("family") == "regression":
         y, options["x"] = y[:, 0], y[:, 1] % 7
     beside = {"classes": ["a", *[None] * 38, "b"], "counts": np.arange(40) % 3 + 1, "errors": 2, "groups": UNIT}
@@ -41,10 +50,11 @@ def fitted(*given):
     if options.pop("one column", None) is not None and y.ndim > 1:
         y = y[:, 0]
     if options.pop("Intervals", None) is not None:
-        y = am.Intervals(*np.nan_to_num(y.reshape(40, -1)[:, 0], nan=20) + [[-1], [1]])
+        y = am.Intervals(*np.nan_to_num(y.reshape(40, -1)[:, 0].astype(float), nan=20) + [[-1], [1]])
     if "dof" in options:
         options.setdefault("family", "student")
     with warnings.catch_warnings(action="ignore", category=am.ConvergenceWarning):
+        warnings.filterwarnings("ignore", ".* cannot identify")
         try:
             return am.fit(y, 2, starts=3, chains=1, burn=20, draws=20, seed=0, progress=False, **options)
         except ValueError as error:
@@ -65,6 +75,8 @@ def outcome(*pair):
 def is_refused(a, b):
     if a[1] in ("regression", "poisson"):
         return b[0] not in ("anchoring", "classes", "counts", "share_means")
+    if a[1] in ("categorical", "mixed"):
+        return b[0] in ("dof", "Intervals", "errors", "groups") or (a[1], b[0]) == ("categorical", "covariance")
     if b[0] == "groups":
         return a[1] == "student" or a[0] == "dof"
     if b[0] == "errors":
@@ -80,7 +92,8 @@ WAYS = "errors", "Intervals", "missing"
 
 
 def new_rows(fit):
-    exact = np.array([[40.0, 55], [45, 60], [48, 62], [52, 66]])[:, : fit.em.mixture.p]
+    exact = np.array([[40.0, 55], [45, 60], [48, 62], [52, 66]])
+    exact = with_items(exact, fit.family)[:, : fit.em.mixture.p]
     beside = {"x": exact[:, 0] % 7} if fit.family == "regression" else {}
     if "spread[weight]" in fit.summary().index.unique("parameter"):
         beside["groups"] = [0, 3, 1, 99]
@@ -94,9 +107,9 @@ def predicted(fit, way):
     if way == "errors":
         beside["errors"] = 1e-6
     elif way == "Intervals":
-        y, correction = am.Intervals(y[:, 0] - 1e-6, y[:, 0] + 1e-6), np.log(2e-6)
+        y, correction = am.Intervals(*y[:, 0].astype(float) + [[-1e-6], [1e-6]]), np.log(2e-6)
     elif way == "missing":
-        y = np.r_[y, np.nan * y[:1]]
+        y = np.r_[y, np.full_like(y[:1], np.nan)]
         beside = {name: [*value, value[0]] for name, value in beside.items()}
     beside["progress"] = False
     return np.column_stack([fit.predict_proba(y, **beside), fit.posterior.logpdf(y, **beside) - correction])[:4]

@@ -298,6 +298,14 @@ def test_the_rates_are_recovered_and_the_option_survives_saving(tmp_path):
         am.fit(Y, 2, stages=3)
 
 
+def test_it_can_be_a_block_among_mixed_columns(tmp_path):
+    y = {"wait": Y[:, 0], "visits": np.random.default_rng(0).poisson(3, len(Y)), "second": Y[:, 1]}
+    fit = am.fit(y, 2, family={"wait": "erlang", "visits": "poisson", "second": "erlang"}, stages=3, seed=0)
+    fit.save(tmp_path / "mixed.nc")
+    rates = am.load(tmp_path / "mixed.nc").posterior.erlang_rates  # Both blocks have rates.
+    assert (abs(rates.mean(axis=(0, 1)) - TRUTH.rates) < 4 * rates.std(axis=(0, 1))).all()
+
+
 DELTA = LOG_WEIGHT - 1
 
 

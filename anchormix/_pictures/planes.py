@@ -58,7 +58,8 @@ def separating_plane(data: Data, mixture: MixtureBase) -> Plane:
     gaps = (means - centre) / sds
     correlations = within / np.outer(sds, sds)
     whitener = np.linalg.inv(np.linalg.cholesky(correlations + 1e-9 * np.eye(len(sds))))
-    between = gaps.T * mixture.weights @ gaps + 1e-6 * correlations @ correlations
+    scatter = correlations * np.where(np.isin(data.y.sources, data.y.items), 0.3, 1)  # Numbers spread the rows better.
+    between = gaps.T * mixture.weights @ gaps + 1e-6 * scatter @ scatter.T
     loadings = np.linalg.eigh(whitener @ between @ whitener.T)[1].T[:-3:-1] @ whitener
     leading = np.argsort(-np.abs(loadings), axis=1)[:, :1]
     loadings *= np.sign(np.take_along_axis(loadings, leading, 1))
@@ -68,7 +69,7 @@ def separating_plane(data: Data, mixture: MixtureBase) -> Plane:
     gappy = np.flatnonzero(np.isnan(values).sum(axis=1) % len(sds))
     values[gappy] = np.where(np.isnan(values[gappy]), mixture._shares(data[gappy]) @ means, values[gappy])
     points = (values - centre) @ (loadings / sds).T
-    if not data.y.numeric:
+    if data.y.items:
         points += _jitter(points.shape, 0.15)
     return Plane(loadings / sds, centre, labels, np.where(data.copies[:, None] > 0, points, np.nan))
 

@@ -39,7 +39,7 @@ def frame_of(data: Data, plane: Plane, discrete: bool) -> dict[str, Any]:
     for axis, levels in enumerate(plane.levels):
         if levels:
             labels[axis] += f" ({listing(f'{code}: {label_name(level)}' for code, level in enumerate(levels))})"
-    return {"points": points.astype("<f8").tobytes(), "labels": labels, "bars": bars, "box": box}
+    return {"points": points.astype("<f8").tobytes(), "labels": tuple(labels), "bars": bars, "box": box}
 
 # %% ../../nbs/api/6_pictures/07_explorer/03_scene.ipynb #f8e9f274
 class Colouring(NamedTuple):

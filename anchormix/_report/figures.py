@@ -51,7 +51,7 @@ def _over_the_data(posterior: Posterior, level: float) -> Captioned:
         caption = f"The data, and each component's density times its weight, with {bands}. {notes}"
         return _drawn(lambda ax: plots.densities(posterior, level=level, ax=ax), caption)
     where = " in the plane that best separates the components" if needs_projecting(data.y) else ""
-    if not data.y.numeric:
+    if data.y.items:
         notes += " Rows are shaken a little, so that those with the same answers show."
     caption = (
         f"The rows{where}, coloured by their most probable component. The ellipses would hold 50% and 90% of a "
