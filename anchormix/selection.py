@@ -80,7 +80,8 @@ def select_k(
     one_of("criterion", criterion, CRITERIA)
     chances = prior_of_k(k_prior, listed, criterion)
     effort = checked_effort(starts)
-    data = data_of(y, options)
+    family = family if isinstance(family, str | Mapping) or not isinstance(family, Iterable) else list(family)
+    data = data_of(y, {**options, "family": family})
     least = max(1, len(data.class_names))
     if counts and counts[-1] >= least:  # There cannot be fewer components than classes.
         counts = [k for k in counts if k >= least]

@@ -63,7 +63,8 @@ class Controls:
 
     def arrange(self, sampling: ipywidgets.Widget) -> list[ipywidgets.Widget]:
         axes = [self.across, self.up] if len(self.across.options) > 1 else []
-        picture = row(self.canvas, *([self.profiles] if self.has_items else []), self.report)
+        beside, *below = [self.profiles, self.report] if self.has_items else [self.report]
+        picture = row(self.canvas, beside)
         picture.layout.align_items = "flex-start"
         return [
             ipywidgets.HTML(STYLE, layout={"display": "none"}),
@@ -72,6 +73,7 @@ class Controls:
             self.error,
             self.hover,
             row(*axes, self.colour, self.row, self.toggle),
+            *below,
             self.modes,
             self.doubts,
             sampling,

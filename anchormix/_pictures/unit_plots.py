@@ -16,6 +16,7 @@ from .._assessment.results import Result, posterior_of
 from .._data.checks import position
 from .._models.families.mixture_base import Parameters
 from . import drawing as draw
+from .data_plots import best_plane
 from .drawing import AxesGrid
 from .planes import Plane
 from .._results.units import unit_places
@@ -49,7 +50,10 @@ def _panel(ax: Any, posterior: Posterior, plane: Plane, draws: Parameters, unit:
 def small_multiples(
     result: Result, *, groups: Any = None, columns: Sequence[int | str] | None = None, ax: AxesGrid | None = None
 ) -> AxesGrid:
-    """A panel for each unit in `groups`, by default the first 48: densities for one column, or ellipses for two."""
+    """A panel for each unit in `groups`, by default the first 48: densities for one column, or ellipses for two.
+
+    With items, the default is the plane that best separates the components.
+    """
     import matplotlib.pyplot as plt
 
     posterior = posterior_of(result)
@@ -61,7 +65,8 @@ def small_multiples(
     chosen = [columns] if isinstance(columns, str | int) else columns or data.names[:2]
     if len(chosen) > 2:
         raise ValueError(f"small_multiples takes one or two columns, not {len(chosen)}.")
-    plane = Plane.of_columns(data, [position(c, data.names) for c in chosen])
+    projected = columns is None and bool(data.y.items)
+    plane = best_plane(posterior) if projected else Plane.of_columns(data, [position(c, data.names) for c in chosen])
     if ax is None:
         across = min(len(units), math.ceil(1.2 * len(units) ** 0.5))
         down = math.ceil(len(units) / across)
@@ -77,7 +82,7 @@ def small_multiples(
         panels[place].axis("off")
         panels[max(place - np.shape(ax)[-1], 0)].tick_params(labelbottom=True)
     notes = [f"the first {len(units)} of {count} units"] if groups is None and len(units) < count else []
-    if columns is None and len(data.names) > 2:
+    if columns is None and len(data.names) > 2 and not projected:
         notes.append(f"the first 2 of {len(data.names)} columns")
     figure = panels[0].figure
     figure.supxlabel(draw.literal(plane.labels[0]) + (f" ({'; '.join(notes)})" if notes else ""), fontsize="medium")

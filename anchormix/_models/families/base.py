@@ -215,7 +215,7 @@ class Family(_Measuring):
     def __init__(self, data: Data, k: int, prior: Prior | None, structure: Structure) -> None:
         self.n, self.k, self.p = data.size, k, len(data.y)
         self.structure, self.columns, self.reading = structure, (data.y, data.x), data.reading
-        self.form._check_reading(data)
+        self.kind.__new__(self.kind)._check_reading(data)
         if data.y.numeric if self.nominal else data.y.items and self.blocks == [self]:
             raise ValueError(
                 f"family={structure.family!r} and the first one listed differ on which columns are items. Fit each."

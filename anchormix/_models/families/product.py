@@ -216,7 +216,6 @@ class Product(_Compiled, name="mixed"):
     priors = (ProductPrior,)
 
     def __init__(self, data: Data, k: int, prior: Prior | None, structure: Structure) -> None:
-        ProductMixture.__new__(ProductMixture)._check_reading(data)
         divided = _divided(data.y, structure.spelling)
         given = _priors_by_block(prior, list(divided))
         self.families, forms = [], {}
