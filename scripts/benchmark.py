@@ -251,8 +251,9 @@ def items() -> Iterator[Row]:
     }
     for name, (y, k, iterations) in tables.items():
         if y is not None:
-            ours, theirs = (partial(one, y, k, iterations) for one in (latent.em_iteration, latent.stepmix_iteration))
-            yield beside(f"EM iteration, {name}", ours, "StepMix", theirs)
+            ours = partial(latent.em_iteration, y, k, iterations)
+            theirs = partial(latent.stepmix_iteration, y, k, iterations)
+            yield beside(f"EM iteration, {name}", ours, "StepMix", theirs, rounds=21)
 
 
 def item_fits() -> Iterator[Row]:

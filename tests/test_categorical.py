@@ -4,6 +4,9 @@ import math
 
 import numpy as np
 import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import stats as distributions
 
 import anchormix as am
@@ -34,8 +37,21 @@ def test_one_class_has_a_dirichlet_posterior_and_its_evidence():
     assert abs(estimate.value - exact) < 4 * estimate.error < 0.1
 
 
-def test_the_kernels_agree_with_the_plain_mixture():
-    y = answers(100).mask(np.random.default_rng(0).random((100, 5)) < 0.2)
-    posterior = am.sample(y, [[0], []], family="categorical", missing="model", chains=1, draws=1, burn=5, seed=0)
-    plain = CategoricalMixture(posterior.weights[0, 0], posterior.probabilities[0, 0], levels=two_classes().levels)
-    np.testing.assert_allclose(posterior.logpdf(y), plain.logpdf(y, missing="model"), atol=1e-12)
+@pytest.mark.filterwarnings("ignore::anchormix.IdentifiabilityWarning")
+@settings(derandomize=True, deadline=None, max_examples=20)
+@given(st.integers(3, 14), st.integers(1, 6), st.sampled_from(["raise", "model"]), st.integers(0, 1000))
+def test_the_kernels_agree_with_the_plain_mixture(p, k, missing, seed):
+    rng = np.random.default_rng(seed)
+    levels = [range(size) for size in rng.choice([2, 3, 7, 200], p)]
+    gaps = rng.random((300, p)) < (0.2 if missing == "model" else 0)
+    codes = np.where(gaps, -1, rng.integers(0, list(map(len, levels)), (300, p)))
+    y = {f"q{c}": pd.Categorical.from_codes(codes[:, c], own) for c, own in enumerate(levels)}
+    options = {"family": dict.fromkeys(y, "categorical"), "missing": missing, "chains": 1, "draws": 1, "burn": 0}
+    start = am.CategoricalMixture(
+        [1 / k] * k, np.hstack([rng.dirichlet([1] * len(own), k) for own in levels]), levels=dict(zip(y, levels))
+    )
+    posterior = am.sample(
+        y, am.Anchors.none(k), init=am.ProductMixture(start.weights, {"categorical": start}), seed=0, **options
+    )
+    plain = CategoricalMixture(posterior.weights[0, 0], posterior.probabilities[0, 0], levels=levels)
+    np.testing.assert_allclose(posterior.logpdf(y), plain.logpdf(y, missing=missing), atol=1e-9)

@@ -236,6 +236,18 @@ def test_where_one_anchor_is_too_few_the_warning_says_how_many_will_do():
     assert named.identifiability.alpha > 0.99 and len({*named.anchors.rows[0], *named.anchors.rows[1]}) == 6
 
 
+def test_spare_classes_that_blend_are_warned_of_and_a_lower_k_ends_it():
+    warned = []
+    for seed in range(8):
+        y = yes_or_no([0.85] * 6, 300, seed)
+        am.fit(y, 2, family="categorical", seed=0)
+        with warnings.catch_warnings(record=True, action="always") as said:
+            fit = am.fit(y, 4, family="categorical", seed=0)
+        if any("trade rows wholesale" in str(one.message) for one in said):
+            warned.append(fit.posterior.weights.std(axis=(0, 1)).max())
+    assert warned and min(warned) > 3 * (0.25 / 300) ** 0.5  # Thrice the sd that a firm class's weight would have.
+
+
 def test_counting_the_rows_changes_no_mode_and_no_prediction():
     y = yes_or_no([0.8] * 4, 400)
     options = {"family": "categorical", "per_component": 2, "tol": 1e-13, "seed": 0}

@@ -121,8 +121,8 @@ def _refuse_identifier(name: str, codes: Floats) -> None:
         raise ValueError(
             f"Column {name!r} has {distinct:,} different values in {len(seen):,} rows, too many for a categorical "
             "item. Leave out an identifier or free text, or make it the index. A measurement needs to be numbers, "
-            'under family="mixed", and frequencies go in counts=. '
-            + (_to_insist(name) if distinct <= MOST_LEVELS else "")
+            'under family="mixed", and frequencies go in counts=.'
+            + (f" {_to_insist(name)}" if distinct <= MOST_LEVELS else "")
         )
 
 
@@ -176,9 +176,10 @@ class Items(NamedTuple):
             if guessed and not _is_declared(column):
                 _refuse_numbers(name, codes, levels)
             _refuse_identifier(name, codes)
-            _doubt_spellings(name, levels, refuse=guessed)
         if self.doubting:
             check_levels(name, levels)
+        if listed is None and self.doubting:
+            _doubt_spellings(name, levels, refuse=guessed)
         return codes, levels
 
 

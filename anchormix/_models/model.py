@@ -264,9 +264,10 @@ def takes_a_model(function: Function) -> Function:
 
 def _items_under(family: Any) -> Items:
     """Of several families, the first decides."""
-    if isinstance(family, Mapping):
-        return FAMILIES["mixed"].items(family)
-    first = family if isinstance(family, str) or not isinstance(family, Iterable) else next(iter(family), "auto")
+    is_list = isinstance(family, Iterable) and not isinstance(family, str | Mapping)
+    first = next(iter(family), "auto") if is_list else family
+    if isinstance(first, Mapping):
+        return FAMILIES["mixed"].items(first)
     return Items() if first == "auto" else FAMILIES[one_of("family", first, FAMILIES)].items(first)
 
 

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._compiling.compile import implements, kernel
+from ..._compiling.compile import implements, inlined, kernel
 from ..._compiling.conditionals import Stream, gamma
-from ..._compiling.lanes import LANES, load, splat, store, total, where_less
+from ..._compiling.lanes import LANES, Lanes, bits_and, load, splat, store, total, where_less
 from ..._data.checks import Floats, Integers
 from ..._data.inputs import Data
 from ..._data.profiles import Profile
@@ -43,12 +43,13 @@ from ..priors import Prior
 # %% ../../../nbs/api/3_models/07_families/08_categorical/02_categorical.ipynb #f2ec321f
 LEVEL = LOCATION  # Of theta: a column for each level.
 REACHED = COUNT + 1  # Of stats: likewise.
+_PACKED, _BASE = 6, 2.0**52
 
 
 class Answers(NamedTuple):
     firsts: Integers  # Each item's first level among all, and then their number.
-    steps: NDArray[np.uintp]  # For each level that a row may fail to reach: its place among all, and its item.
-    bars: Floats  # The code that such a row must exceed.
+    steps: NDArray[np.uintp]  # For each level that a row may fail to reach: its place, and its item's line and mask.
+    bars: Floats  # What a masked number exceeds if it does reach it.
     complete: bool
 
     @classmethod
@@ -56,7 +57,22 @@ class Answers(NamedTuple):
         items = np.repeat(np.arange(len(firsts) - 1), np.diff(firsts))
         ranks = np.arange(len(items)) - firsts[items]
         places = np.flatnonzero(ranks >= complete)
-        return cls(firsts, np.column_stack([places, items[places]]).astype(np.uintp), ranks[places] + 0.5, complete)
+        lines, digits = np.divmod(items[places], _PACKED)
+        masks = np.float64(_BASE).view(np.int64) | (255 << 8 * digits)
+        steps = np.column_stack([places, lines, masks]).astype(np.uintp)
+        return cls(firsts, steps, _BASE + ranks[places] * 256.0**digits, complete)
+
+
+def _packed(codes: Floats) -> list[Floats]:
+    """The lines of the table, from (rows, items)."""
+    sets = np.hsplit(codes, range(_PACKED, codes.shape[1], _PACKED))
+    return [_BASE + own @ 256.0 ** np.arange(own.shape[1]) for own in sets]
+
+
+@inlined
+def _reached(likelihood: Answers, step: int, table: Floats, at: int) -> Lanes:
+    masked = bits_and(load(table, likelihood.steps[step, 1], at), likelihood.steps[step, 2])
+    return where_less(likelihood.bars[step], masked, 1.0, 0.0)
 
 
 @kernel
@@ -104,10 +120,7 @@ def _log_densities(likelihood: Answers, table: Floats, start: int, size: int, th
         for i in range(0, size, LANES):
             sum_a = sum_b = sum_c = sum_d = splat(0.0)
             for step in range(len(bars)):
-                level, reached = (
-                    steps[step, 0],
-                    where_less(bars[step], load(table, steps[step, 1], start + i), 1.0, 0.0),
-                )
+                level, reached = steps[step, 0], _reached(likelihood, step, table, start + i)
                 sum_a += reached * of_a[level]
                 sum_b += reached * of_b[level]
                 sum_c += reached * of_c[level]
@@ -134,7 +147,7 @@ def _accumulate(
         for step in range(len(bars)):
             sum_a = sum_b = sum_c = sum_d = splat(0.0)
             for i in range(0, size, LANES):
-                reached = where_less(bars[step], load(table, steps[step, 1], start + i), 1.0, 0.0)
+                reached = _reached(likelihood, step, table, start + i)
                 sum_a += reached * load(shares, a, i)
                 sum_b += reached * load(shares, b, i)
                 sum_c += reached * load(shares, c, i)
@@ -245,6 +258,9 @@ class Categorical(Family, name="categorical"):
 
     def standardise(self, values: Floats) -> Floats:
         return np.fmax(values + 1, 0)
+
+    def table_lines(self, observations: Any, data: Data) -> list[NDArray[Any]]:
+        return _packed(self.standardise(data.values))
 
     def log_jacobian(self, values: Floats) -> Floats:
         return np.zeros(len(values))
