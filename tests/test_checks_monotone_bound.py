@@ -30,7 +30,7 @@ def classed():
 
 
 def as_answers(y):
-    return np.digitize(y, np.nanquantile(y, [0.4, 0.6])) + 0 * y
+    return np.sum(y > np.nanquantile(y, [0.4, 0.6], axis=0)[:, None], axis=0) + 0 * y
 
 
 def three_families(y, rng):
