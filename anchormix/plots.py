@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['traces', 'marginals', 'joint', 'forest', 'allocations', 'confusion', 'bound', 'anchors', 'densities', 'ellipses',
-           'overview', 'pairs', 'profiles', 'projection', 'regressions', 'small_multiples', 'uncertainty']
+           'overview', 'pairs', 'profiles', 'projection', 'regressions', 'small_multiples', 'uncertainty', 'weights']
 
 # %% ../nbs/api/6_pictures/05_plots.ipynb #217b55e8
 from collections.abc import Hashable, Sequence
@@ -30,8 +30,21 @@ from ._pictures.data_plots import regressions as regressions
 from ._pictures.data_plots import uncertainty as uncertainty
 from ._pictures.profiles import profiles as profiles
 from ._pictures.unit_plots import small_multiples as small_multiples
+from ._pictures.weight_plot import weights
 
-_all_ = [anchors, densities, ellipses, overview, pairs, profiles, projection, regressions, small_multiples, uncertainty]
+_all_ = [
+    anchors,
+    densities,
+    ellipses,
+    overview,
+    pairs,
+    profiles,
+    projection,
+    regressions,
+    small_multiples,
+    uncertainty,
+    weights,
+]
 
 # %% ../nbs/api/6_pictures/05_plots.ipynb #d76eb5d5
 def _quantity(result: Result, parameter: str | int) -> tuple[str, Floats]:

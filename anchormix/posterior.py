@@ -112,7 +112,7 @@ class _Draws(Frozen, Draws):
 
     @property
     def weights(self) -> Floats:
-        """(chain, draw, k)"""
+        """(chain, draw, k). With covariates, the average over the fitted rows."""
         return self._drawn("weights")
 
     @property
@@ -125,6 +125,7 @@ class _Predicting(TypedDict, total=False):
     x: Table | None
     errors: Table | None
     groups: Any
+    covariates: Table | None
     draws: int | None
     progress: Progress
 
@@ -145,10 +146,10 @@ class _Predictive(_Draws):
     ) -> Floats | pd.Series | pd.DataFrame:
         parts = self._model.parts
         fitted = self._run.draws
-        known = np.full(data.n, False) if data.groups is None else data.groups >= 0
+        known = np.full(data.n, data.covariates is not None) if data.groups is None else data.groups >= 0
         values = np.empty(data.n if densities else (data.n, parts.k))
         with Runner(progress) as runner:
-            for rows, own in (known, parts), (~known, parts.pooled):
+            for rows, own in (known, parts), (~known, parts.averaged):
                 if rows.any():
                     thetas = self._thetas if own is parts else packed_draws(own, parts.family.for_new_rows(fitted))
                     thetas = thetas if draws is None else evenly_spaced(thetas, whole("draws", draws))
@@ -175,6 +176,7 @@ class _Predictive(_Draws):
         x: Table | None = None,
         errors: Table | None = None,
         groups: Any = None,
+        covariates: Table | None = None,
         draws: int | None = None,
         as_frame: bool = False,
         progress: Progress = True,
@@ -183,9 +185,11 @@ class _Predictive(_Draws):
 
         It averages all draws, or for speed `draws` evenly spaced ones. New rows may be exact, `Intervals`
         or have `errors`, however the fitted ones were observed. `groups` gives each row's unit; without it,
-        or with a label that was not fitted, a row is taken as the first of a new unit.
+        or with a label that was not fitted, a row is taken as the first of a new unit. A fit with `covariates`
+        needs those of the new rows.
         """
-        return self._predict(self._model.read(y, x, errors=errors, groups=groups), False, draws, as_frame, progress)
+        data = self._model.read(y, x, errors=errors, groups=groups, covariates=covariates)
+        return self._predict(data, False, draws, as_frame, progress)
 
     @overload
     def logpdf(self, y: Table, *, as_frame: Literal[False] = False, **options: Unpack[_Predicting]) -> Floats: ...
@@ -200,12 +204,14 @@ class _Predictive(_Draws):
         x: Table | None = None,
         errors: Table | None = None,
         groups: Any = None,
+        covariates: Table | None = None,
         draws: int | None = None,
         as_frame: bool = False,
         progress: Progress = True,
     ) -> Floats | pd.Series:
         """The log posterior predictive density of each new row, (n,). The options are those of `predict_proba`."""
-        return self._predict(self._model.read(y, x, errors=errors, groups=groups), True, draws, as_frame, progress)
+        data = self._model.read(y, x, errors=errors, groups=groups, covariates=covariates)
+        return self._predict(data, True, draws, as_frame, progress)
 
     def _simulate(self, n: int, x: Table | None, seed: Seed) -> tuple[Floats, Integers]:
         family = self._model.family

@@ -25,6 +25,8 @@ from ._assessment.comparison import Selection
 from ._assessment.fit_check import Check as Check
 from ._assessment.fit_check import check_fit
 from ._assessment.members import warn_of_left_out_clusters
+from ._assessment.odds import odds_ratios, predicted_weights
+from ._assessment.outcomes import relate
 from ._assessment.posterior_of_k import KPrior, prior_of_k
 from ._assessment.reports import boundaries, classification
 from ._assessment.results import Record, versions
@@ -37,6 +39,7 @@ from anchormix._data.checks import (
     Integers,
     Seed,
     Table,
+    listing,
     one_of,
     probability,
     recorded_seed,
@@ -151,6 +154,26 @@ class Fit(Frozen, Displayed):
         """
         return boundaries(self.posterior, probability("level", level))
 
+    def odds_ratios(self, reference: int | str = 0, *, level: float = 0.95) -> pd.DataFrame:
+        """With covariates, how each multiplies the odds of each component against the `reference`: the `median`, and
+        the credible interval from `lower` to `upper`. A number's is for one of its units, and a level's is against the
+        first level.
+        """
+        return odds_ratios(self.posterior, reference, probability("level", level))
+
+    def predict_weights(self, covariates: Table) -> Floats:
+        """The posterior mean of the weights for new rows of covariates, (n, k), before anything else is seen."""
+        return predicted_weights(self.posterior, covariates)
+
+    def relate(self, table: Table, reference: int | str | None = None, *, level: float = 0.95) -> pd.DataFrame:
+        """Each component's means, and its shares of each level, in columns that had no part in the fit; or with a
+        `reference`, the differences from that component. They are corrected for uncertain membership.
+
+        Rows are matched by index if both tables have one, and each column uses the rows that have it. Within a
+        component, the columns must be unrelated to the fitted ones.
+        """
+        return relate(self.posterior, table, reference, probability("level", level))
+
     def group_summary(self, *, level: float = 0.95) -> pd.DataFrame:
         """As `summary`, for each unit's weights and means."""
         return self.posterior.group_summary(level=level)
@@ -171,12 +194,14 @@ class Fit(Frozen, Displayed):
     def _check(self) -> Check:
         return check_fit(self.posterior)
 
-    def report(self, *, level: float = 0.95) -> Report:
+    def report(self, *, level: float = 0.95, relate: Table | None = None) -> Report:
         """All that a paper needs: the `.table` of estimates, figures, caveats and a `.methods` paragraph.
 
-        It shows in a notebook, and `.save("report.html")` writes it to one file.
+        It shows in a notebook, and `.save("report.html")` writes it to one file. A table in `relate` adds
+        the components' outcomes, as from the method of that name.
         """
-        return Report(self, probability("level", level))
+        level = probability("level", level)
+        return Report(self, level, None if relate is None else self.relate(relate, level=level))
 
     def plot(
         self, *, columns: Sequence[int | str] | None = None, ax: "Axes | AxesGrid | None" = None
@@ -224,6 +249,8 @@ def _title(fit: Fit) -> str:
     if data.counts is not None:
         title += f" ({data.size:,} observations)"
     title += model.parts.observations.description
+    if data.covariates is not None:
+        title += f", weighted by {listing(data.covariate_columns.names, 3)}"
     if data.groups is not None:
         title += f" in {len(data.group_labels):,} units"
     return title if fit.covariance == "full" else f"{title}, with {fit.covariance} covariance"
@@ -336,6 +363,8 @@ def fit(
     groups : each row's unit, for a hierarchical model. Every unit gets its own weights and, for Gaussian components,
         means, drawn about the population's, which the summary reports with the `spread` between units. k and the
         anchors are chosen, and `em` and alpha computed, on the pooled rows.
+    covariates : a table of numbers, Booleans or categories that predict each row's component, through a multinomial
+        logit. Rows of known class inform it and anchors do not. See `Fit.odds_ratios` and `plots.weights`.
     draws : for each chain. None starts with 1,000, or 250 on large data, and doubles the run until every R-hat is
         below 1.01 and every bulk and tail ESS at least 400, thinning so as to keep at most 4,000. Of hundreds of
         correlations, one in a hundred may miss by chance. It stops early, with a warning, if the chains stay in

@@ -25,6 +25,7 @@ from statistics import mean, median
 from typing import Any
 
 import accuracy
+import covariate_fits
 import latent_classes as latent
 import numpy as np
 import nuts
@@ -264,6 +265,13 @@ def item_fits() -> Iterator[Row]:
         yield measured(f"Fit to convergence, {name}, k = 3", typical(partial(latent.converged_fit, y, 3), 3), "s")
 
 
+def covariates() -> Iterator[Row]:
+    case, name = covariate_fits.simulated(100_000, 5, 4), "100,000 rows, five covariates, k = 4"
+    ours = partial(covariate_fits.em_iteration, case, 10)
+    yield beside(f"EM iteration, {name}", ours, "flexmix", partial(covariate_fits.flexmix_iteration, case, 3), rounds=3)
+    yield measured(f"Fit to convergence, {name}", typical(partial(covariate_fits.converged_fit, case), 3), "s")
+
+
 def plain() -> Iterator[Row]:
     return map(reported, plain_cases.rows())
 
@@ -283,7 +291,7 @@ def machine() -> Row:
     name = re.search(r"model name\s*: (.*)", processor)
     versions = {package: version(package) for package in ("numpy", "numba", "scikit-learn")}
     versions |= {"stepmix": version("stepmix")} if find_spec("stepmix") else {}
-    script = 'for (p in c("bayesm", "mclust", "rjags")) try(cat(p, format(packageVersion(p)), "\\n"), silent = TRUE)'
+    script = 'for (p in c("bayesm", "mclust", "flexmix", "rjags")) try(cat(p, format(packageVersion(p)), "\\n"), silent = TRUE)'
     if shutil.which("Rscript"):
         lines = subprocess.run(["Rscript", "-e", script], capture_output=True, text=True).stdout.splitlines()
         versions |= dict(line.split() for line in lines)
@@ -294,7 +302,9 @@ def machine() -> Row:
 
 def main() -> None:
     speed = ratios, whole_jobs, choosing, chosen_and_fitted, observations, overlap, small_fits, growth, beside_nuts
-    parts = {part.__name__: part for part in (*speed, items, item_fits, plain, hard_tables, search, classes)}
+    parts = {
+        part.__name__: part for part in (*speed, items, item_fits, covariates, plain, hard_tables, search, classes)
+    }
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {', '.join(unknown)}. Choose from {', '.join(parts)}.")
     results = json.loads(RESULTS.read_text()) | {"machine": machine(), "peak_flops": work.peak_flops()}

@@ -1,9 +1,10 @@
 # Times one peer on one data file and prints the seconds for each unit of work.
-# Usage: Rscript peers.R bayesm|mclust|Mclust|jags DATA.csv K UNITS [OUT.csv]
+# Usage: Rscript peers.R bayesm|mclust|Mclust|flexmix|jags DATA.csv K UNITS [OUT.csv]
 # The last column of DATA.csv is each row's starting component, or for JAGS its anchored one (0 for none).
 # mclust is plain EM. Mclust chooses the structure, and k too if K is 0, and writes its classes to OUT.csv.
+# For flexmix, the first column is y and the others are covariates.
 arguments <- commandArgs(trailingOnly = TRUE)
-package <- c(bayesm = "bayesm", mclust = "mclust", Mclust = "mclust", jags = "rjags")[[arguments[1]]]
+package <- c(bayesm = "bayesm", mclust = "mclust", Mclust = "mclust", flexmix = "flexmix", jags = "rjags")[[arguments[1]]]
 if (!suppressMessages(require(package, character.only = TRUE, quietly = TRUE))) quit(status = 3)
 table <- as.matrix(read.csv(arguments[2], header = FALSE))
 y <- table[, -ncol(table), drop = FALSE]
@@ -28,6 +29,12 @@ if (package == "bayesm") {
   start <- unmap(labels)
   seconds <- elapsed(result <- meV(y, start, control = emControl(tol = 0, itmax = units), warn = FALSE))
   units <- abs(attr(result, "info")[["iterations"]])
+} else if (package == "flexmix") {
+  rows <- data.frame(y)
+  covariates <- FLXPmultinom(reformulate(names(rows)[-1]))
+  control <- list(iter.max = units, tolerance = 1e-300, minprior = 0)
+  seconds <- elapsed(result <- flexmix(V1 ~ 1, rows, cluster = labels, concomitant = covariates, control = control))
+  units <- result@iter
 } else {
   model <- "model {
     for (i in 1:n) { s[i] ~ dcat(weight); y[i] ~ dnorm(mu[s[i]], tau[s[i]]) }

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
 from importlib import import_module
+from itertools import product
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
@@ -56,6 +57,11 @@ def latent_classes(pool: Executor) -> Iterator[dict[str, Any]]:
     return pool.map(import_module("test_studies_latent_classes").outcome, range(200))
 
 
+def covariates_and_outcomes(pool: Executor) -> Iterator[dict[str, Any]]:
+    cases = product(range(300), (2, 4), ("model", "labels"))
+    return pool.map(import_module("test_studies_covariates_and_outcomes").replicate, *zip(*cases))
+
+
 def run(name: str, study: Iterator[dict[str, Any]]) -> None:
     lines = []
     for line in study:
@@ -67,7 +73,9 @@ def run(name: str, study: Iterator[dict[str, Any]]) -> None:
 
 
 def main() -> None:
-    studies = {study.__name__: study for study in (easy_problems, seeds, choosing_k, latent_classes)}
+    studies = {
+        study.__name__: study for study in (easy_problems, seeds, choosing_k, latent_classes, covariates_and_outcomes)
+    }
     if unknown := set(sys.argv[1:]) - set(studies):
         sys.exit(f"There is no study {', '.join(unknown)}. Choose from {', '.join(studies)}.")
     pool = ProcessPoolExecutor(2, get_context("spawn"))

@@ -70,6 +70,8 @@ CASES = {
     "categorical": lambda y, rng: (as_answers(with_gaps(y, rng)), {"family": "categorical", "missing": "model"}),
     "categorical, flat": lambda y, rng: (as_answers(y), {"family": "categorical", "prior": am.CategoricalDirichlet(1)}),
     "three families": three_families,
+    "covariates": lambda y, rng: (y[:, 0], {"covariates": y[:, 1:]}),
+    "covariates, counts and classes": lambda y, rng: (y[:, :2], {"covariates": y[:, 2]} | counted(rng) | classed()),
 }
 
 

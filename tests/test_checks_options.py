@@ -19,7 +19,7 @@ OPTIONS = [
     ("missing", "model"),
     ("dof", 4),
     ("anchoring", "labels"),
-    *((name, "") for name in ("classes", "counts", "Intervals", "errors", "groups", "share_means")),
+    *((name, "") for name in ("classes", "counts", "Intervals", "errors", "covariates", "groups", "share_means")),
 ]
 PAIRS = [pair for pair in itertools.combinations(OPTIONS, 2) if pair[0][0] != pair[1][0]]
 UNIT = np.arange(40) % 4
@@ -44,6 +44,7 @@ def fitted(*given):
     if options.get("family") == "regression":
         y, options["x"] = y[:, 0], y[:, 1] % 7
     beside = {"classes": ["a", *[None] * 38, "b"], "counts": np.arange(40) % 3 + 1, "errors": 2, "groups": UNIT}
+    beside["covariates"] = np.arange(40) % 5
     options |= {name: value for name, value in beside.items() if name in options}
     if "share_means" in options:
         options |= {"groups": UNIT, "share_means": True}
@@ -73,8 +74,10 @@ def outcome(*pair):
 
 
 def is_refused(a, b):
+    if a[0] == "covariates":
+        return True
     if a[1] in ("regression", "poisson"):
-        return b[0] not in ("anchoring", "classes", "counts", "share_means")
+        return b[0] not in ("anchoring", "classes", "counts", "covariates", "share_means")
     if a[1] in ("categorical", "mixed"):
         return b[0] in ("dof", "Intervals", "errors", "groups") or (a[1], b[0]) == ("categorical", "covariance")
     if b[0] == "groups":
@@ -97,6 +100,8 @@ def new_rows(fit):
     beside = {"x": exact[:, 0] % 7} if fit.family == "regression" else {}
     if "spread[weight]" in fit.summary().index.unique("parameter"):
         beside["groups"] = [0, 3, 1, 99]
+    if "log_odds[covariates]" in fit.summary().index.unique("parameter"):
+        beside["covariates"] = [0, 1, 4, 2]
     return exact, beside
 
 

@@ -53,7 +53,7 @@ def _structures_for(data: Data, prior: Prior | None, families: list[str]) -> lis
 
 def _accepts(data: Data, prior: Prior, structure: Structure) -> bool:
     try:
-        model_of(replace(data, classes=None, class_names=(), groups=None), 1, prior, structure)
+        model_of(replace(data, classes=None, class_names=(), groups=None, covariates=None), 1, prior, structure)
     except (ValueError, TypeError):
         return False
     return True

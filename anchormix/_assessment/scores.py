@@ -83,7 +83,7 @@ def _entropy(shares: Floats, copies: Floats) -> float:
 
 def _evaluated(model: Model, data: Data, mixture: MixtureBase) -> tuple[Floats, Floats]:
     """The responsibilities, (n, k), and the rows' log densities in the internal units."""
-    theta = model.parts.pack({"weights": mixture.weights} | mixture._parameters)
+    theta = model.parts.pack(mixture._draw)
     _, shares, logs = next(evaluations(model.parts, data, theta[None]))
     return shares[0].T, logs[0]
 

@@ -276,7 +276,7 @@ def _read_columns(
         elif items and (item := items.read(column, name, listed.get(c))):
             values, levels[c] = item
         else:
-            values = _as_floats(column, _Asked(name, unnamed, offer_items=items is not None))
+            values = _as_floats(column, _Asked(name, unnamed, offer_items=items is not None and items.of_y))
         floats.append(values)
     return floats, Columns(found.names, found.given, tuple(levels))
 

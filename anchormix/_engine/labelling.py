@@ -82,7 +82,8 @@ def anchor_logs(data: Data, anchors: Anchors, mixture: MixtureBase) -> Floats:
     logs = np.zeros((anchors.k, anchors.k))
     terms = mixture._log_likelihoods(data[rows])
     classed = data.known[rows] >= 0
-    terms[classed] = data.copies[rows[classed], None] * (terms[classed] + np.log(np.maximum(mixture.weights, 1e-150)))
+    log_weights = np.log(np.maximum(mixture._weights_of(data[rows[classed]]), 1e-150))
+    terms[classed] = data.copies[rows[classed], None] * (terms[classed] + log_weights)
     np.add.at(logs, labels, terms)
     return logs
 

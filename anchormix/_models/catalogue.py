@@ -23,6 +23,8 @@ from anchormix._models.families.base import FAMILIES as FAMILIES
 import anchormix._models.weights.base  # noqa: F401
 import anchormix._models.weights.dirichlet  # noqa: F401
 import anchormix._models.weights.by_unit  # noqa: F401
+import anchormix._models.weights.logit_hooks  # noqa: F401
+import anchormix._models.weights.logit  # noqa: F401
 import anchormix._models.families.mixture_base  # noqa: F401
 import anchormix._models.families.base  # noqa: F401
 import anchormix._models.families.elliptical  # noqa: F401

@@ -55,6 +55,8 @@ class CommonOptions(TypedDict, total=False):
     classes: Any
     errors: Table | None
     groups: Any
+    covariates: Table | None
+    covariate_sd: float
     share_means: bool
     group_spread: ArrayLike | None
 
@@ -95,7 +97,8 @@ class _Rows:
 
     @cached_property
     def cost(self) -> Cost:
-        return self.family.cost(self.parts.observations)
+        cost = self.family.cost(self.parts.observations)
+        return cost._replace(row=cost.row + self.parts.weights.row_cost)
 
     @cached_property
     def _swept(self) -> Data:
@@ -161,14 +164,22 @@ class Model(_Rows):
                 raise ValueError(f"{name} has the columns {own.names}, but the data have {fitted.names}. Reorder them.")
             if own.levels != fitted.levels or mixture._dimensions != self.family.form._dimensions:
                 raise ValueError(f"{name} has other levels or families than the model. Take it from a fit of this one.")
-        return self.parts.pack({"weights": mixture.weights} | mixture._parameters)
+        return self.parts.pack(mixture._draw)
 
     def mixture(self, theta: Floats) -> MixtureBase:
-        return self.family.mixture(self.parts.unpack(theta))
+        return self.parts.mixture(self.parts.unpack(theta))
 
     def read(self, y: Table, x: Table | None, **beside: Any) -> Data:
         """New rows, matched to the fitted columns."""
-        data = as_data(y, x, missing=self.family.structure.missing, like=self.family.columns, **beside)
+        wanted = self.data.covariate_columns
+        if bool(wanted) != (beside.get("covariates") is not None):
+            raise ValueError(
+                f"This model's weights depend on {listing(wanted.names)}: pass covariates= too."
+                if wanted
+                else "This model was fitted without covariates=. Leave it out."
+            )
+        missing = self.family.structure.missing
+        data = as_data(y, x, missing=missing, like=self.family.columns, covariates_like=wanted or None, **beside)
         self.family.form._check_reading(data)
         self.family.check_rows(data)
         return data if data.groups is None else self._among_the_fitted_units(data)
@@ -234,7 +245,7 @@ def model_of(data: Data, k: int, prior: Prior | None, structure: Structure) -> M
     return Model(data, Parts(weights, family, observations_of(data, structure)))
 
 # %% ../../nbs/api/3_models/05_model.ipynb #a1d33c4e
-ROW_OPTIONS = ("x", "counts", "classes", "errors", "groups")
+ROW_OPTIONS = ("x", "counts", "classes", "errors", "groups", "covariates")
 
 
 def _help_on_parts() -> str:

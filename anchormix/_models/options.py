@@ -55,6 +55,10 @@ class Part:
         """Further rows of the summary, each (chain, draw, k)."""
         return {}
 
+    def axis_labels(self) -> dict[str, list[str]]:
+        """The labels along the axes of the draws that are its own."""
+        return {}
+
     def assumptions(self) -> list[str]:
         """Sentences for a methods paragraph, on what it assumes beyond its name, structure and prior."""
         given = (name for name in self.options.keys() - {"covariance", "missing"} if name in self.structure.given)

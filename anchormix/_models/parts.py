@@ -16,7 +16,7 @@ from .._compiling.lanes import lane_table
 from .._data.checks import Floats, Integers
 from .._data.inputs import Data
 from .families.base import Family, ordered
-from .families.mixture_base import Parameters
+from .families.mixture_base import MixtureBase, Parameters
 from .hooks import LIKELIHOOD, LOCATION, LOG_WEIGHT, PRIOR, WEIGHTS, Target
 from .observations.base import Observations, observations_of
 from .weights.base import Weights
@@ -100,5 +100,22 @@ class Parts:
 
     @cached_property
     def pooled(self) -> "Parts":
-        """What EM runs on, and what describes a row of no known unit."""
+        """What EM runs on."""
         return self if self.has_mode else Parts(self.weights.pooled(), self.family.pooled(), self.observations)
+
+    @cached_property
+    def averaged(self) -> "Parts":
+        """What describes a row of no known unit, and with no covariates."""
+        weights = self.weights.averaged()
+        return (
+            self
+            if self.has_mode and weights is self.weights
+            else Parts(weights, self.family.pooled(), self.observations)
+        )
+
+    def mixture(self, parameters: Parameters) -> MixtureBase:
+        """It remembers whatever else the weights have, and so can give each row its own."""
+        mixture = self.family.mixture(parameters)
+        if own := {name: np.asarray(parameters[name]) for name in self.weights.own_dimensions if name in parameters}:
+            mixture._set(_of_weights=own, _row_weights=self.weights.of_rows)
+        return mixture

@@ -152,6 +152,14 @@ def _software(fit: Fitted) -> str:
     return f"We used {software}, with the seed {fit.posterior._settings.seed}."
 
 
-def methods_of(fit: Fitted, level: float) -> str:
-    sentences = [*_model(fit), _prior(fit), *_labels(fit), *_sampler(fit, level), _software(fit)]
+_OUTCOMES = (
+    "Outcomes had no part in the fit. We estimated each component's means by regressing them on the membership "
+    "probabilities, in each posterior draw and with Bayesian bootstrap weights, which assumes that within a component "
+    "they are unrelated to the fitted columns."
+)
+
+
+def methods_of(fit: Fitted, level: float, outcomes: bool = False) -> str:
+    sentences = [*_model(fit), _prior(fit), *_labels(fit), *_sampler(fit, level)]
+    sentences += [_OUTCOMES if outcomes else "", _software(fit)]
     return " ".join(filter(None, sentences)) + f"\n\n{CITATION}"

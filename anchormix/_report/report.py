@@ -17,6 +17,7 @@ from typing import Protocol
 import pandas as pd
 
 from .._assessment.fit_check import Check
+from .._assessment.odds import odds_ratios
 from .._assessment.reports import boundaries
 from .._assessment.results import Fitted
 from .._data.checks import counted
@@ -77,6 +78,7 @@ class Report:
 
     _fit: Reported
     _level: float
+    _outcomes: pd.DataFrame | None = None
 
     @cached_property
     def _estimates(self) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -96,7 +98,7 @@ class Report:
     @property
     def methods(self) -> str:
         """A paragraph on the model, prior, anchors, sampler, diagnostics and software; and the reference."""
-        return methods_of(self._fit, self._level)
+        return methods_of(self._fit, self._level, self._outcomes is not None)
 
     @property
     def _title(self) -> str:
@@ -149,6 +151,25 @@ def _estimate_tables(report: Report) -> Iterator[tuple[pd.DataFrame, str, str]]:
         yield table, f"Each unit's weights, {intervals}.", "Weights by unit"
 
 
+def _other_columns(page: _Page, report: Report) -> None:
+    from anchormix._report import figures
+
+    posterior, intervals = report._fit.posterior, f"with {100 * report._level:g}% credible intervals"
+    if posterior._data.covariates is not None and posterior.anchors.k > 1:
+        page.text("Who is in each component", "h3")
+        ratios = odds_ratios(posterior, posterior.anchors.names[0], report._level)
+        caption = (
+            f"Odds ratios against component “{posterior.anchors.names[0]}”: posterior medians, {intervals}. Each is "
+            "for one unit of a number, or against the first level of a category."
+        )
+        page.table(tables.by_component(ratios.rename(columns={"median": "mean"})), caption)
+        page.figure(*figures.of_weights(posterior, report._level))
+    if report._outcomes is not None:
+        page.text("Outcomes", "h3")
+        caption = f"Means and shares in columns outside the fit, corrected for uncertain membership, {intervals}."
+        page.table(tables.by_component(report._outcomes), caption)
+
+
 def _classification(page: _Page, report: Report, entropy: float) -> None:
     posterior = report._fit.posterior
     page.text("Classification", "h3")
@@ -199,6 +220,7 @@ def _page(report: Report) -> _Page:
         page.table(*table)
     for figure in figures.of_components(fit.posterior, report._level):
         page.figure(*figure)
+    _other_columns(page, report)
     if (entropy := tables.relative_entropy(fit.posterior)) is not None:
         _classification(page, report, entropy)
         page.figure(*figures.of_allocations(fit.posterior))

@@ -33,6 +33,7 @@ ROW_AXES = {
     "bounds": ("row", "end"),
     "errors": ("row", "column", "column_bis"),
     "groups": ("row",),
+    "covariates": ("row", "covariate_column"),
 }
 
 
@@ -52,11 +53,13 @@ def datasets_of(run: Run, data: Data) -> dict[str, xr.Dataset]:
         "column": data.y.names,
         "column_bis": data.y.names,
         "predictor": data.x.names,
+        "covariate_column": data.covariate_columns.names,
         "group": tuple(map(str, data.group_labels)),
     }
+    own_axes = run.model.family.axis_labels() | run.model.parts.weights.axis_labels()
     counted = {"chain": chains, "draw": length, "row": data.n}
     labels: dict[str, Integers | list[str]] = {axis: np.arange(size) for axis, size in counted.items()}
-    labels |= {axis: _storable(names) for axis, names in (named | run.model.family.axis_labels()).items()}
+    labels |= {axis: _storable(names) for axis, names in (named | own_axes).items()}
 
     def dataset(variables: dict[str, tuple[tuple[str, ...], Floats]]) -> xr.Dataset:
         used = {axis for dimensions, _ in variables.values() for axis in dimensions}

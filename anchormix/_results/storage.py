@@ -29,8 +29,7 @@ FORMAT = 3
 def _em_notes(em: EMResult) -> dict[str, Any]:
     optima = []
     for optimum in em.optima:
-        parameters = {"weights": optimum.mixture.weights} | optimum.mixture._parameters
-        mixture = {name: value.tolist() for name, value in parameters.items()}
+        mixture = {name: value.tolist() for name, value in optimum.mixture._draw.items()}
         optima.append(
             {"anchors": optimum.anchors.rows, "mixture": mixture, "bound": optimum.bound, "starts": optimum.starts}
         )
@@ -84,9 +83,9 @@ def _record(notes: dict[str, Any] | None) -> Record | None:
 def _rebuild(tree: xr.DataTree, version: int) -> tuple[Posterior, EMResult, Selection | None, Record | None]:
     notes = json.loads(tree.attrs["anchormix"])
     run = restore_run(tree, notes, version)
-    names, family = run.anchors.names, run.model.family
+    names, parts = run.anchors.names, run.model.parts
     optima = tuple(
-        Optimum(Anchors(dict(zip(names, o["anchors"]))), family.mixture(o["mixture"]), o["bound"], o["starts"])
+        Optimum(Anchors(dict(zip(names, o["anchors"]))), parts.mixture(o["mixture"]), o["bound"], o["starts"])
         for o in notes["em"]["optima"]
     )
     em = EMResult(**vars(optima[0]), trace=tree["em/trace"].values, converged=notes["em"]["converged"], optima=optima)

@@ -52,6 +52,7 @@ def store_run(run: Run) -> Stored:
         spelling = {data.y.names[listed_position(key, data.y.names)]: name for key, name in spelling.items()}
     notes = {
         "columns": [asdict(columns) for columns in family.columns],
+        "covariates": asdict(data.covariate_columns),
         "classes": data.class_names,
         "components": run.anchors.names,
         "anchors": run.anchors.rows,
@@ -99,16 +100,19 @@ def _structure(plain: dict[str, Any]) -> Structure:
     return Structure(**plain)
 
 
+def _columns(plain: dict[str, Any]) -> Columns:
+    return Columns(tuple(plain["names"]), plain["given"], plain.get("levels", ()))
+
+
 def _model(tree: xr.DataTree, notes: dict[str, Any]) -> Model:
     structure, prior = _structure(notes["structure"]), _prior(notes["prior"])
-    y, x = (
-        Columns(tuple(columns["names"]), columns["given"], columns.get("levels", ())) for columns in notes["columns"]
-    )
+    y, x, covariates = map(_columns, [*notes["columns"], notes.get("covariates", {"names": (), "given": False})])
     values = np.hstack([tree["observed_data/y"].values, *([tree["constant_data/x"].values] if x else [])])
     levels = [tree[f"index/level_{i}"].values for i in range(len(notes.get("index") or ()))]
     constants = tree["constant_data"].data_vars if "constant_data" in tree else {}
     beside: dict[str, Any] = {name: constants[name].values for name in ROW_FIELDS if name in constants}
     shapes = {"counts": (), "classes": (), "groups": (), "bounds": (2,), "errors": (len(y), len(y))}
+    shapes["covariates"] = (len(covariates),)
     if any(array.shape != (len(values), *shapes[name]) for name, array in beside.items()):
         raise ValueError("its rows do not fit together")
     index = restore_index(notes["index"], levels) if levels else None
@@ -117,7 +121,9 @@ def _model(tree: xr.DataTree, notes: dict[str, Any]) -> Model:
         beside["group_labels"] = restore_index(notes["groups"], [labels])
         if not np.isin(beside["groups"], range(len(beside["group_labels"]))).all():
             raise ValueError("its rows are in units that it does not have")
-    data = Data(values, y, x, index, class_names=tuple(notes.get("classes", ())), **beside)
+    data = Data(
+        values, y, x, index, covariate_columns=covariates, class_names=tuple(notes.get("classes", ())), **beside
+    )
     model = model_of(data, len(notes["components"]), prior, structure)
     model.family.restore_units(tree["sampler/center"].values, tree["sampler/scale"].values)
     return model

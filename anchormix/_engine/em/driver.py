@@ -29,6 +29,7 @@ from anchormix._models.hooks import (
     log_weights_prior,
     normalise_weights,
     refresh,
+    regress_weights,
     update,
     update_weights,
 )
@@ -137,6 +138,9 @@ def _iterate(
     for t in range(len(trace)):
         update(target.prior, work.stats, theta, None)
         update_weights(target.weights, work.stats, theta, None)
+        regress_weights(
+            target.weights, work.observed.table, work.observed.n, work.observed.counts, work.stats, theta, None
+        )
         copy(theta, history[held])
         held = (held + 1) % 3
         if held == 0:

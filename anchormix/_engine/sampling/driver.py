@@ -29,6 +29,7 @@ from anchormix._models.hooks import (
     log_densities,
     own_move,
     refresh,
+    regress_weights,
     update,
     update_weights,
 )
@@ -220,6 +221,7 @@ def run_sweeps(
         if allocated:
             update(target.prior, stats, theta, rng)
             update_weights(target.weights, stats, theta, rng)
+            regress_weights(target.weights, rows.observed.table, rows.observed.n, rows.free_copies, stats, theta, rng)
         if (allocated or sweep == 0) and not refresh(target.likelihood, theta):
             return False
         own_move(target.prior, rows.observed.table, rows.observed.n, stats, theta, rng)

@@ -33,7 +33,7 @@ from anchormix._models.hooks import (
     weights_gradient,
 )
 from ..._models.parts import Parts
-from ..._models.scoring import Observed, add_block, score_block, share_out
+from ..._models.scoring import Observed, add_block, line_of, score_block, share_out
 
 # %% ../../../nbs/api/4_engine/3_sampling/02_marginal.ipynb #f6f71af0
 class Rows(NamedTuple):
@@ -42,17 +42,20 @@ class Rows(NamedTuple):
     anchor_rows: Integers  # The anchors that are tied to their components, ascending: all or none.
     anchor_labels: Integers  # For each row of `anchored`.
     classed_copies: Floats  # For each of those, its count if it has a class, or else 0.
+    free_copies: Floats  # One line: how many copies of each row count towards the weights.
 
 
 def rows_of(parts: Parts, data: Data, anchored: Integers, labels: Integers, tied: bool = True) -> Rows:
     """Unless the anchors are `tied`, only the permutation step sees them."""
-    classed = data.classed
+    classed, free = data.classed, line_of(data.copies)
+    free[0, anchored] -= tied
     return Rows(
         Observed.of(parts, data),
         parts.table(data[np.concatenate([anchored, classed])]),
         np.array(anchored if tied else anchored[:0]),
         np.concatenate([labels, data.known[classed]]),
         np.concatenate([np.zeros(len(anchored)), data.copies[classed]]),
+        free,
     )
 
 # %% ../../../nbs/api/4_engine/3_sampling/02_marginal.ipynb #c42b071d

@@ -299,10 +299,6 @@ class Family(_Measuring):
         own = {name: parameters[name] for name in ("weights", *self.form._dimensions)}
         return self.kind(**own, **labels, columns=y.names if y.given else None)
 
-    def axis_labels(self) -> dict[str, list[str]]:
-        """The labels along the axes of the draws that are the family's own."""
-        return {}
-
     def pooled(self) -> "Family":
         """The family that EM uses in its place, unless it `has_mode`."""
         return self

@@ -45,6 +45,8 @@ def warn_if_unidentified(data: Data, k: int) -> None:
     rows = data[data.repeats.rows] if data.repeats else data[data.copies > 0]
     columns = [*rows.values.T, *([] if rows.groups is None else [rows.groups])]
     sizes = [size for column in columns if (size := len(np.unique(column[column >= 0]))) > 1]
+    if rows.covariates is not None:
+        sizes.append(min(k + 1, len(np.unique(rows.covariates[:2000], axis=0))))
     if k <= len(data.class_names) or identifies(sizes, k):
         return
     most = next(fewer for fewer in range(k - 1, 0, -1) if identifies(sizes, fewer))

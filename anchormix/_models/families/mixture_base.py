@@ -9,7 +9,7 @@ __all__ = ['Parameters', 'log_sum_exp', 'log_gamma', 'Components', 'named', 'sim
 # %% ../../../nbs/api/3_models/07_families/01_mixture_base.ipynb #60aa0e65
 import math
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
@@ -147,6 +147,19 @@ def sample_size(n: int, p: int) -> int:
 class MixtureBase(Components, Displayed):
     """A finite mixture with known parameters."""
 
+    _of_weights: Parameters = {}  # A fitted one may have further parameters of its weights,
+    _row_weights: Callable[[Parameters, Data], Floats] | None = None  # and the function that takes them.
+
+    @property
+    def _draw(self) -> Parameters:
+        return {"weights": self.weights} | self._of_weights | self._parameters
+
+    def _weights_of(self, data: Data) -> Floats:
+        """In a shape that broadcasts to (n, k)."""
+        if self._row_weights is None or data.covariates is None:
+            return self.weights
+        return self._row_weights(self._draw, data).T
+
     def _check_reading(self, data: Data) -> None:
         if data.reading not in self._readings:
             need = (
@@ -171,7 +184,7 @@ class MixtureBase(Components, Displayed):
     def _joint(self, data: Data) -> Floats:
         """The same times the weight; impossible where a row has another class."""
         with np.errstate(divide="ignore"):
-            joint = self._log_likelihoods(data) + np.log(self.weights)
+            joint = self._log_likelihoods(data) + np.log(self._weights_of(data))
         if data.classes is not None:
             joint[(data.classes[:, None] >= 0) & (data.classes[:, None] != range(self.k))] = -np.inf
         return joint

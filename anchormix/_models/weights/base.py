@@ -30,6 +30,7 @@ KINDS_OF_WEIGHTS: "dict[str, type[Weights]]" = {}
 
 class Weights(Integrable, ABC):
     stats_width = 1  # Its columns of `stats`, with FREE.
+    row_cost = 0.0  # Rough nanoseconds for one row and component, if they are not next to none.
 
     def __init__(self, data: Data, k: int, concentration: float, structure: Structure) -> None:
         self.k, self.concentration, self.structure = k, concentration, structure
@@ -91,6 +92,10 @@ class Weights(Integrable, ABC):
         noise = log_sum_exp(own[..., LOG_WEIGHT])
         own[..., LOG_WEIGHT] -= noise[:, None]
         return log_normal(noise, self.size + self.k)
+
+    def averaged(self) -> "Weights":
+        """The weights of a row of which nothing else is known."""
+        return self.pooled()
 
     def pooled(self) -> "Weights":
         """The weights that EM uses in its place, unless it `has_mode`."""
