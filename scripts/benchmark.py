@@ -291,7 +291,8 @@ def machine() -> Row:
     name = re.search(r"model name\s*: (.*)", processor)
     versions = {package: version(package) for package in ("numpy", "numba", "scikit-learn")}
     versions |= {"stepmix": version("stepmix")} if find_spec("stepmix") else {}
-    script = 'for (p in c("bayesm", "mclust", "flexmix", "rjags")) try(cat(p, format(packageVersion(p)), "\\n"), silent = TRUE)'
+    peers = 'c("bayesm", "mclust", "flexmix", "rjags")'
+    script = f'for (p in {peers}) try(cat(p, format(packageVersion(p)), "\\n"), silent = TRUE)'
     if shutil.which("Rscript"):
         lines = subprocess.run(["Rscript", "-e", script], capture_output=True, text=True).stdout.splitlines()
         versions |= dict(line.split() for line in lines)

@@ -8,7 +8,6 @@ import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
 from importlib import import_module
-from itertools import product
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
@@ -58,7 +57,8 @@ def latent_classes(pool: Executor) -> Iterator[dict[str, Any]]:
 
 
 def covariates_and_outcomes(pool: Executor) -> Iterator[dict[str, Any]]:
-    cases = product(range(300), (2, 4), ("model", "labels"))
+    kinds = (4, 500, "model"), (2, 2000, "model"), (2, 500, "model"), (2, 500, "labels")
+    cases = [(number, *kind) for kind in kinds for number in range(300)]
     return pool.map(import_module("test_studies_covariates_and_outcomes").replicate, *zip(*cases))
 
 

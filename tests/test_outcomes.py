@@ -36,6 +36,15 @@ def test_an_outcome_that_follows_a_covariate_is_not_misled_by_it():
     assert abs(found["mean"] - (age[upper].mean() - age[~upper].mean())) < 3 * found["sd"] < 0.1
 
 
+def test_components_that_nearly_coincide_give_bounded_means_and_a_warning():
+    rng = np.random.default_rng(0)
+    y = rng.normal(size=300)
+    fit = am.fit(y, anchors=[[int(y.argmin())], [int(y.argmax())]], seed=0)
+    with pytest.warns(am.DataWarning, match="overlap too much to be sure of 'v'"):
+        found = fit.relate({"v": (v := y + rng.normal(size=300)), "same": np.ones(300)})
+    assert found.loc["v", "mean"].between(v.min(), v.max()).all() and (found.loc["same", "mean"] == 1).all()
+
+
 def test_a_table_that_does_not_fit_is_refused():
     fit, later, upper = followed_up(100, gap=12)
     for table, words in [

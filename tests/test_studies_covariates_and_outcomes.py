@@ -9,13 +9,13 @@ from scipy import special
 import anchormix as am
 
 
-def replicate(number, gap, anchoring):
-    rng = np.random.default_rng([number, gap])
-    z = rng.normal(size=500)
-    upper = rng.random(500) < special.expit(z - 0.4)
+def replicate(number, gap, n, anchoring):
+    rng = np.random.default_rng([number, gap, n])
+    z = rng.normal(size=n)
+    upper = rng.random(n) < special.expit(z - 0.4)
     y, outcome = rng.normal(gap * upper), rng.normal(upper)
     options = {"anchoring": anchoring, "workers": 1, "seed": number, "progress": False}
-    line = {"gap": gap, "anchoring": anchoring, "replicate": number}
+    line = {"gap": gap, "n": n, "anchoring": anchoring, "replicate": number}
     for name, covariates in ("odds", z), ("outcome", None):
         with warnings.catch_warnings(record=True, action="always") as said:
             fit = am.fit(y, 2, covariates=covariates, **options)
@@ -28,5 +28,5 @@ def replicate(number, gap, anchoring):
 
 
 def test_the_estimates_centre_on_the_truth():
-    found = pd.DataFrame([replicate(number, 4, "model") for number in range(8)])[["odds", "outcome"]]
+    found = pd.DataFrame([replicate(number, 4, 500, "model") for number in range(8)])[["odds", "outcome"]]
     assert (abs(found.mean() - 1) < 4 * found.sem()).all() and found.sem().max() < 0.1

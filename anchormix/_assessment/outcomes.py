@@ -8,11 +8,12 @@ __all__ = ['outcome_draws', 'relate']
 # %% ../../nbs/api/2_assessment/30_outcomes.ipynb #1cd1529a
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .._data.checks import Floats, Table, listing, position
+from .._data.checks import DataWarning, Floats, Integers, Table, listing, position, warn
 from .._data.inputs import Data
 from .._data.levels import BESIDE_Y
 from .._data.tables import Columns, check_length, index_of, read_table, refuse_cells
@@ -63,21 +64,41 @@ def _refuse_unseen(posterior: Posterior, seen: Floats, columns: Columns) -> None
             "too few for a mean. Leave that column out, or lower k."
         )
 
+# %% ../../nbs/api/2_assessment/30_outcomes.ipynb #e40b8db4
+class _Outcomes(NamedTuple):
+    seen: Floats  # (n, columns)
+    centred: Floats  # (n, expanded columns), with zeros for gaps.
+    sources: Integers
+
+    def regressed(self, instruments: Floats, shares: Floats, weights: Floats) -> tuple[Floats, Floats]:
+        """The means, (expanded columns, k), and the share of the variance that they first claimed."""
+        weighted = instruments * weights
+        matrices = np.stack([(own * shares) @ self.seen for own in weighted]).transpose(2, 0, 1)
+        means = (np.linalg.pinv(matrices)[self.sources] @ (weighted @ self.centred).T[..., None])[..., 0]
+        sizes = matrices.sum(axis=1)[self.sources]
+        centres = weights @ self.centred / sizes.sum(axis=1)
+        gaps = means - centres[:, None]
+        whole = weights @ self.centred**2 - sizes.sum(axis=1) * centres**2
+        claimed = (sizes * gaps**2).sum(axis=1) / np.maximum(whole, 1e-20 * (weights @ self.centred**2) + 1e-300)
+        return centres[:, None] + gaps / np.sqrt(np.maximum(claimed, 1))[:, None], claimed
+
 
 def outcome_draws(posterior: Posterior, values: Floats, columns: Columns) -> Floats:
     """(draws, expanded columns, k)"""
     model, rng = posterior._model, np.random.default_rng(posterior._settings.seed)
-    seen = 1.0 * ~np.isnan(values)
+    seen, expanded = 1.0 * ~np.isnan(values), columns.expand(values)
     _refuse_unseen(posterior, seen, columns)
-    centres = np.nanmean(columns.expand(values), axis=0)
-    centred = np.nan_to_num(columns.expand(values) - centres)
-    copies, k, drawn = model.data.copies * model.informative, model.k, []
-    for instruments, shares in _responsibilities(posterior, int(np.clip(2e8 / (model.data.n * k), 400, 2000))):
-        weighted = instruments * rng.standard_gamma(copies)
-        matrices = np.stack([(own * shares) @ seen for own in weighted]).transpose(2, 0, 1)
-        drawn.append((np.linalg.pinv(matrices)[columns.sources] @ (weighted @ centred).T[..., None])[..., 0])
-    means = centres[:, None] + np.array(drawn)
-    return np.where(np.isin(columns.sources, columns.items)[:, None], means.clip(0, 1), means)
+    centres, copies = np.nanmedian(expanded, axis=0), model.data.copies * model.informative
+    outcomes = _Outcomes(seen, np.nan_to_num(expanded - centres), columns.sources)
+    pairs = _responsibilities(posterior, int(np.clip(2e8 / (model.data.n * model.k), 400, 2000)))
+    means, claimed = map(np.array, zip(*(outcomes.regressed(*pair, rng.standard_gamma(copies)) for pair in pairs)))
+    if (shaky := np.unique(columns.sources[np.mean(claimed > 2, axis=0) > 0.025])).size:
+        warn(
+            f"The components overlap too much to be sure of {listing(repr(columns.names[c]) for c in shaky)}: the "
+            "means exaggerate the differences, so go by the intervals. More rows, or more columns in the fit, help.",
+            DataWarning,
+        )
+    return (centres[:, None] + means).clip(np.nanmin(expanded, axis=0)[:, None], np.nanmax(expanded, axis=0)[:, None])
 
 
 def relate(posterior: Posterior, table: Table, reference: int | str | None, level: float) -> pd.DataFrame:

@@ -36,7 +36,7 @@ class Design:
         _refuse_constant(values[copies > 0], columns)
         if len(self.names) > MOST_TERMS:
             raise ValueError(
-                f"The covariates make {len(self.names)} terms, and the limit is {MOST_TERMS}. Drop some, or merge levels."
+                f"The covariates make {len(self.names)} terms; the limit is {MOST_TERMS}. Drop some, or merge levels."
             )
         plain = columns.expand(values)[:, self.kept]
         self.center = np.average(plain, axis=0, weights=copies)
