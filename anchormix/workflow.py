@@ -39,7 +39,7 @@ from anchormix._data.checks import (
     Integers,
     Seed,
     Table,
-    listing,
+    counted,
     one_of,
     probability,
     recorded_seed,
@@ -250,7 +250,7 @@ def _title(fit: Fit) -> str:
         title += f" ({data.size:,} observations)"
     title += model.parts.observations.description
     if data.covariates is not None:
-        title += f", weighted by {listing(data.covariate_columns.names, 3)}"
+        title += f" and {counted(len(data.covariate_columns), 'covariate')}"
     if data.groups is not None:
         title += f" in {len(data.group_labels):,} units"
     return title if fit.covariance == "full" else f"{title}, with {fit.covariance} covariance"

@@ -174,6 +174,14 @@ def test_perfect_separation_gives_finite_odds():
     assert (fit.odds_ratios().loc["1", "age"] > 1.1).all() and fit.odds_ratios()["upper"].max() < 10
 
 
+def test_one_component_has_a_report_and_no_odds():
+    rng = np.random.default_rng(0)
+    fit = am.fit(rng.normal(size=100), 1, covariates=rng.normal(size=100), seed=0)
+    assert "Odds ratios" not in fit.report(relate={"v": rng.normal(size=100)})._repr_html_()
+    with pytest.raises(ValueError, match="only one component"):
+        fit.odds_ratios()
+
+
 def test_counts_are_repeated_rows():
     rng = np.random.default_rng(0)
     z, counts = rng.normal(size=60), rng.integers(0, 5, 60)

@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._data.checks import DataWarning, Floats, Integers, Table, listing, position, warn
+from .odds import reference_among
+from .._data.checks import DataWarning, Floats, Integers, Table, listing, warn
 from .._data.inputs import Data
 from .._data.levels import BESIDE_Y
 from .._data.tables import Columns, check_length, index_of, read_table, refuse_cells
@@ -104,7 +105,7 @@ def outcome_draws(posterior: Posterior, values: Floats, columns: Columns) -> Flo
 def relate(posterior: Posterior, table: Table, reference: int | str | None, level: float) -> pd.DataFrame:
     values, columns = _read(posterior._data, table)
     names = list(posterior.anchors.names)
-    h = None if reference is None else position(reference, names, "component")
+    h = None if reference is None else reference_among(reference, names)
     means = outcome_draws(posterior, values, columns)
     if h is not None:
         means = np.delete(means - means[..., [h]], h, axis=-1)

@@ -242,6 +242,10 @@ def as_data(
         data = replace(data, groups=beside("groups", groups, codes), group_labels=labels)
     if covariates is not None:
         values, columns = as_covariates(covariates, covariates_like)
+        if isinstance(covariates, list) and len(values) != data.n and columns.items:
+            raise TypeError("covariates must be the columns themselves, not their names. Pass table[[...]].")
+        if twice := [repr(name) for name in columns.names if columns.given and data.y.given and name in data.y.names]:
+            raise ValueError(f"Column {listing(twice)} is both in y and a covariate. Keep it in one of them.")
         data = replace(data, covariates=beside("covariates", covariates, values), covariate_columns=columns)
     if errors is not None:
         if data.y.items:

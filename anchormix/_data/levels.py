@@ -81,16 +81,16 @@ def read_item(column: Any, name: str) -> tuple[Floats, Levels]:
     )
 
 # %% ../../nbs/api/5_data/1_in/17_levels.ipynb #d2a82ebc
-def codes_among(levels: Levels, column: Any, name: str) -> Floats:
+def codes_among(levels: Levels, column: Any, name: str, declarable: bool = True) -> Floats:
     codes, own = read_item(column, name)
     known = {label_name(level): place for place, level in enumerate(levels)}
     matched = _recoded(np.nan_to_num(codes, nan=-1).astype(int), [known.get(label_name(label), -1) for label in own])
     if (rows := np.flatnonzero(matched < 0)).size:
         strangers = listing(repr(own[int(code)]) for code in np.unique(codes[rows]))
+        declare = "declare every level before fitting, with pandas.Categorical(column, categories=[...])"
         raise ValueError(
             f"Column {name!r} has the level {strangers} in row {listing(rows)} (counting from 0), but the model knows "
-            f"only {listing(map(repr, levels), 12)}. Correct it, or declare every level before fitting, with "
-            "pandas.Categorical(column, categories=[...])."
+            f"only {listing(map(repr, levels), 12)}. Correct it, or {declare if declarable else 'drop the row'}."
         )
     return matched
 

@@ -265,14 +265,14 @@ def listed_position(key: Any, names: Sequence[str]) -> int:
 
 
 def _read_columns(
-    columns: Sequence[Any], found: Columns, items: Items | None, unnamed: bool
+    columns: Sequence[Any], found: Columns, items: Items | None, unnamed: bool, argument: str
 ) -> tuple[list[Floats], Columns]:
     """Without `items`, those of `found` are the items."""
     listed = {listed_position(key, found.names): is_item for key, is_item in items.listed.items()} if items else {}
     floats, levels = [], list(found.levels)
     for c, (column, name) in enumerate(zip(columns, found.names)):
         if levels[c]:
-            values = codes_among(levels[c], column, name)
+            values = codes_among(levels[c], column, name, declarable=argument == "y")
         elif items and (item := items.read(column, name, listed.get(c))):
             values, levels[c] = item
         else:
@@ -299,7 +299,7 @@ def read_table(
         columns = _match(columns, found, wanted, argument)
         found = wanted
     unnamed = header_is_short(index_of(table)) or any(name.startswith("Unnamed: ") for name in names[1:])
-    floats, found = _read_columns(columns, found, items, unnamed)
+    floats, found = _read_columns(columns, found, items, unnamed, argument)
     if not floats or len(floats[0]) == 0:
         raise ValueError(f"{argument} has no {'rows' if floats else 'columns'}. Check the step that selected them.")
     if len({len(column) for column in floats}) > 1:

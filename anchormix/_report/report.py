@@ -84,6 +84,7 @@ class Report:
     def _estimates(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The correlations apart, as they outnumber all else."""
         table = tables.estimates_table(self._fit.posterior, self._level)
+        table = table[~table.index.str.startswith("log_odds[")]  # The odds ratios say it better.
         correlations = table.index.str.startswith("corr[")
         return table[~correlations], table[correlations]
 

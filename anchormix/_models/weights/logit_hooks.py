@@ -185,6 +185,7 @@ def _of_the_rest(logit: Logit, at: int, stats: Floats, power: float) -> float:
         for h in range(j + 1):
             other = math.exp(point[h, LOG_WEIGHT]) / summed
             hessian[place, (h + 1) * terms - 1] += k * power * chance * ((j == h) - other) + 1
+            hessian[place, (h + 1) * terms - 1] += min(power, 1.0) ** 2 / 2 * ((j == h) - 1 / k)
     return value + power * (common - k * math.log(summed)) - common * common / 2
 
 
