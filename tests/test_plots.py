@@ -20,6 +20,7 @@ from anchormix._pictures.data_plots import regressions as regressions
 from anchormix._pictures.data_plots import uncertainty as uncertainty
 from anchormix._pictures.profiles import profiles as profiles
 from anchormix._pictures.unit_plots import small_multiples as small_multiples
+from anchormix._pictures.weight_plot import weights
 from anchormix.plots import allocations, bound, confusion, forest, joint, marginals, traces
 
 
@@ -85,6 +86,7 @@ def test_every_plot_shows_names_as_typed():
     lines = am.sample(y[names[0]], known, family="regression", x=y[names[1]], draws=50, seed=0)
     unusual = {
         "anchors": lambda: anchors(y, known),
+        "weights": lambda: weights(am.sample(y, known, covariates=labels.rename("$a$"), draws=50, seed=0)),
         "regressions": lambda: regressions(lines),
         "small_multiples": lambda: small_multiples(by_unit),
     }
