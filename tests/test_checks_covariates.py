@@ -120,7 +120,7 @@ def test_the_posterior_is_that_of_jags(tmp_path):
     theirs = pd.read_csv(tmp_path / "draws.csv").to_numpy().T[:, None]
     posterior = am.sample(y, [[0], [1]], prior=PRIOR, covariates=z, draws=5000, seed=0)
     means, slopes = posterior.means[..., 0], np.diff(posterior.log_odds[..., 0])[..., 0]
-    ours = np.array([posterior._drawn("central_weights")[..., 1], means[..., 0], means[..., 1], slopes])
+    ours = np.array([posterior.central_weights[..., 1], means[..., 0], means[..., 1], slopes])
     centres = theirs.mean(axis=(1, 2), keepdims=True)
     for power in 1, 2:
         one, other = (ours - centres) ** power, (theirs - centres) ** power
@@ -214,7 +214,7 @@ def test_a_fit_is_predicted_scored_saved_reported_and_explored(tmp_path):
             np.tile([0, 1] - pd.get_dummies(people["site"]).mean().to_numpy()[1:], (2, 1)),
         ]
     )
-    weights = special.softmax(np.log(draws._drawn("central_weights"))[..., None] + draws.log_odds @ centred.T, axis=2)
+    weights = special.softmax(np.log(draws.central_weights)[..., None] + draws.log_odds @ centred.T, axis=2)
     terms = weights * stats.norm.pdf(2, draws.means, draws.covariances[..., 0] ** 0.5)
     np.testing.assert_allclose(
         loaded.predict_proba([2, 2], covariates=new), (terms / terms.sum(axis=2, keepdims=True)).mean(axis=(0, 1)).T

@@ -198,17 +198,20 @@ def _causes(posterior: Posterior) -> list[_Cause]:
     return sorted(causes, key=lambda cause: (cause.key[1] != "errors", cause.row[2]))
 
 
+def _all_is_well(table: pd.DataFrame, family: Family) -> str:
+    checks = ["tails", "skew"] if family.columns[0].numeric else []
+    if "dependence" in table.index.unique("check"):
+        checks.append("dependence")
+    if not checks:
+        return "Nothing stands out in the shares of the levels."
+    small = family.k - len({component for component, check, _ in table.index if check != "density"})
+    unchecked = f"; {small} {'component is' if small == 1 else 'components are'} too small to check" if small else ""
+    return f"Nothing stands out in {', '.join(checks)} or density{unchecked}."
+
+
 def _verdict(table: pd.DataFrame, causes: list[_Cause], family: Family) -> str:
     if not table["flagged"].any():
-        small = family.k - len({component for component, check, _ in table.index if check != "density"})
-        unchecked = (
-            f"; {small} {'component is' if small == 1 else 'components are'} too small to check" if small else ""
-        )
-        checks = [name for name in ("tails", "skew") if family.columns[0].numeric]
-        checks += ["dependence"] if "dependence" in table.index.unique("check") else []
-        return (
-            f"Nothing stands out in {', '.join(checks)}{' or ' if checks else ''}density{unchecked if checks else ''}."
-        )
+        return _all_is_well(table, family)
     finding, remedy = (causes[0].finding, causes[0].remedy) if causes else _worst(table, family)
     return f"{finding} ({table['flagged'].sum()} of {len(table)} checks fail). {remedy}."
 

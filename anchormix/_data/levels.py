@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Level', 'Levels', 'MOST_LEVELS', 'BESIDE_Y', 'AS_THEY_ARE', 'label_name', 'is_blank', 'plain_level', 'read_item',
-           'codes_among', 'check_levels', 'holds_labels', 'Items']
+           'codes_among', 'check_levels', 'is_declared', 'holds_labels', 'Items']
 
 # %% ../../nbs/api/5_data/1_in/17_levels.ipynb #b02d0067
 import numbers
@@ -76,9 +76,8 @@ def read_item(column: Any, name: str) -> tuple[Floats, Levels]:
     found = {code: plain_level(label) for code, label in enumerate(labels) if not is_blank(label)}
     order = list(found) if declared else sorted(found, key=lambda code: (isinstance(found[code], str), found[code]))
     places = {code: place for place, code in enumerate(order)}
-    return _recoded(codes, [places.get(code, np.nan) for code in range(len(labels))]), tuple(
-        map(found.__getitem__, order)
-    )
+    levels = tuple(found[code] for code in order)
+    return _recoded(codes, [places.get(code, np.nan) for code in range(len(labels))]), levels
 
 # %% ../../nbs/api/5_data/1_in/17_levels.ipynb #d2a82ebc
 def codes_among(levels: Levels, column: Any, name: str, declarable: bool = True) -> Floats:
@@ -139,15 +138,14 @@ def check_levels(name: str, levels: Levels) -> None:
         raise ValueError(f"Column {name!r} has the levels {twins}, which differ only in type. Use .astype(str).")
 
 # %% ../../nbs/api/5_data/1_in/17_levels.ipynb #e045e3a9
-def _is_declared(column: Any) -> bool:
-    return (
-        str(getattr(column, "dtype", getattr(column, "type", ""))).lower().startswith(("categor", "enum", "dictionary"))
-    )
+def is_declared(column: Any) -> bool:
+    kind = getattr(column, "dtype", getattr(column, "type", ""))
+    return str(kind).lower().startswith(("categor", "enum", "dictionary"))
 
 
 def holds_labels(column: Any) -> bool:
     """Whether it is categorical, or has text or Booleans."""
-    if _is_declared(column):
+    if is_declared(column):
         return True
     array = np.asarray(column)
     if array.dtype.kind == "O":
@@ -171,7 +169,7 @@ class Items(NamedTuple):
         codes, levels = read_item(column, name)
         insist = f" If these really are its levels, list it: family={{{name!r}: 'categorical'}}." if self.of_y else ""
         if listed is None and self.doubting:
-            if guessed and not _is_declared(column):
+            if guessed and not is_declared(column):
                 _refuse_numbers(name, codes, levels, insist)
             _refuse_identifier(name, codes, insist)
         if self.doubting:

@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .checks import MAX_COLUMNS, Floats, Integers, Table, listing, position
-from .levels import Items, Levels, codes_among, label_name
+from .levels import Items, Levels, codes_among, is_declared, label_name
 from .text import TO_MODEL_ITEMS, text_error
 
 if TYPE_CHECKING:
@@ -128,7 +128,7 @@ def _as_floats(column: Any, asked: _Asked) -> Floats:
             f"Column {name!r} holds bins. With bins = pd.IntervalIndex(column), pass am.Intervals(bins.left, "
             "bins.right)."
         )
-    if str(kind).lower().startswith(("categor", "enum", "dictionary")):
+    if is_declared(column):
         raise _not_a_measurement(asked, "is categorical")
     array = np.asarray(column)
     if array.ndim != 1:

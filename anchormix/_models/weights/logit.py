@@ -76,7 +76,8 @@ class CovariateWeights(Weights, spelling="covariates="):
     }
     draws = {
         "log_odds": "(chain, draw, k, terms), with covariates: each term's effect on a component's log weight, for "
-        "one of its units, less the mean effect on all components."
+        "one of its units, less the mean effect on all components.",
+        "central_weights": "(chain, draw, k), with covariates: the weights at the covariates' means.",
     }
     own_dimensions = {"log_odds": ("covariate",), "central_weights": ()}
 
