@@ -12,7 +12,7 @@ import numpy as np
 
 from .contradictions import warn_of_contradictions
 from .results import Fitted
-from .._compiling.assignment import cheapest_columns
+from .._compiling.assignment import largest_trace
 from .._data.checks import DataWarning, Floats, IdentifiabilityWarning, Integers, listing, warn
 from .._engine.labelling import GOOD_ALPHA
 from .._engine.prediction import evaluations
@@ -61,7 +61,7 @@ def wandering(posterior: Posterior) -> float:
     usual = posterior._free_probabilities[rows] * model.data.copies[rows, None]
     pieces = evaluations(model.parts, model.data[rows], model.parts.pack(posterior._some_draws(400)))
     met = np.concatenate([shares @ usual for _, shares, _ in pieces])
-    best = np.take_along_axis(met, cheapest_columns(-met)[..., None], axis=2).sum(axis=(1, 2))
+    best = largest_trace(met)
     return float(np.mean(best - np.trace(met, axis1=1, axis2=2) > usual.sum() / 50))
 
 # %% ../../nbs/api/2_assessment/16_advice.ipynb #3bdff456

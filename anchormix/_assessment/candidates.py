@@ -34,6 +34,10 @@ def _kind(spelling: Any) -> type[Family]:
     return FAMILIES[one_of("family", Structure(spelling).family, FAMILIES)]
 
 
+def _is_product(family: Any) -> bool:
+    return isinstance(family, Mapping) or family == "mixed"
+
+
 def _structures_for(data: Data, prior: Prior | None, families: list[str]) -> list[str]:
     """Each distinct structure that goes with this prior."""
     widths = []
@@ -44,7 +48,7 @@ def _structures_for(data: Data, prior: Prior | None, families: list[str]) -> lis
         widths += own
     if getattr(prior, "_known_variance", False):
         return ["full"]
-    family = families[0] if isinstance(families[0], Mapping) or families[0] == "mixed" else "gaussian"
+    family = families[0] if _is_product(families[0]) else "gaussian"
     distinct = COVARIANCES if max(widths) > 1 else ["full", "shared-diagonal"]
     return [
         name for name in distinct if prior is None or _accepts(data, prior, Structure(family, covariance=name))
@@ -79,7 +83,7 @@ def candidates(y: Table | Data, k: int, options: Mapping[str, Any]) -> list[Mode
     structures = _listed(options.get("covariance", "full"), lambda: _structures_for(data, prior, families))
     if not families or not structures:
         raise ValueError("There is nothing to compare. Give at least one family and one covariance.")
-    if len(families) > 1 and any(isinstance(name, Mapping) or name == "mixed" for name in families):
+    if len(families) > 1 and any(map(_is_product, families)):
         raise ValueError(
             "A product of families cannot be listed beside others. Fit each, and compare their criteria()."
         )

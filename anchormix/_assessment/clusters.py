@@ -112,7 +112,8 @@ def pairs_of(data: Data, mixture: MixtureBase, shares: Floats) -> Pairs:
     if data.x or not data.y.numeric:
         return pairs
     numeric = np.isin(data.y.sources, data.y.numeric)
-    means, chances = (mixture._locations(mixture._parameters)[:, own] for own in (numeric, ~numeric))
+    locations = mixture._locations(mixture._parameters)
+    means, chances = locations[:, numeric], locations[:, ~numeric]
     spreads = mixture._spreads(mixture._parameters)[:, numeric][:, :, numeric]
     values = data.of_columns(data.y.numeric).values
     if data.errors is not None:

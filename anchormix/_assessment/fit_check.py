@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .check_measures import beside_simulations, measures_of
+from .check_measures import beside_simulations, measures_of, pair_name
 from .members import excess_errors, members_of, two_clusters
 from .._data.checks import Frozen, position
 from .._data.display import Description, Displayed
@@ -157,7 +157,7 @@ def _worst(table: pd.DataFrame, family: Family) -> tuple[str, str]:
     observed, _, z, _ = table.loc[row]
     y = family.columns[0]
     if check == "dependence":
-        pair = next(pair for pair in itertools.combinations(y.names, 2) if " & ".join(pair) == column)
+        pair = next(pair for pair in itertools.combinations(y.names, 2) if pair_name(*pair) == column)
         finding = f"Columns {pair[0]!r} and {pair[1]!r} depend on each other within component {component!r}"
         return finding, _block_with(family, *pair).remedy(check)
     family = _block_with(family, column)

@@ -59,7 +59,8 @@ def _responsibilities(posterior: Posterior, count: int) -> Iterator[tuple[Floats
 def _refuse_unseen(posterior: Posterior, seen: Floats, columns: Columns) -> None:
     model = posterior._model
     sizes = (seen * (model.data.copies * model.informative)[:, None]).T @ posterior.allocation_probabilities
-    for c, j in np.argwhere(sizes < 3)[:1]:
+    if (sizes < 3).any():
+        c, j = np.argwhere(sizes < 3)[0]
         raise ValueError(
             f"Component {posterior.anchors.names[j]!r} has fewer than three rows with a value of {columns.names[c]!r}, "
             "too few for a mean. Leave that column out, or lower k."
@@ -77,10 +78,11 @@ class _Outcomes(NamedTuple):
         matrices = np.stack([(own * shares) @ self.seen for own in weighted]).transpose(2, 0, 1)
         means = (np.linalg.pinv(matrices)[self.sources] @ (weighted @ self.centred).T[..., None])[..., 0]
         sizes = matrices.sum(axis=1)[self.sources]
-        centres = weights @ self.centred / sizes.sum(axis=1)
+        totals, squares = sizes.sum(axis=1), weights @ self.centred**2
+        centres = weights @ self.centred / totals
         gaps = means - centres[:, None]
-        whole = weights @ self.centred**2 - sizes.sum(axis=1) * centres**2
-        claimed = (sizes * gaps**2).sum(axis=1) / np.maximum(whole, 1e-20 * (weights @ self.centred**2) + 1e-300)
+        whole = squares - totals * centres**2
+        claimed = (sizes * gaps**2).sum(axis=1) / np.maximum(whole, 1e-20 * squares + 1e-300)
         return centres[:, None] + gaps / np.sqrt(np.maximum(claimed, 1))[:, None], claimed
 
 

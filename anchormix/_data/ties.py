@@ -138,7 +138,8 @@ def _findings(tally: Tally, data: Data, c: int, discrete: bool, readings: Sequen
 
 def _warn_of_categories(data: Data, few_valued: dict[int, Tally], whole: bool) -> None:
     """Once, for all such columns."""
-    if len(data.y) > 1 and len(np.unique(data.values[:, : len(data.y)])) == 3:  # Every column is a three-point item.
+    # Three values in the whole table: every column is a three-point item.
+    if few_valued and len(data.y) > 1 and len(np.unique(data.values[:, : len(data.y)])) == 3:
         few_valued = {c: tally for c, tally in few_valued.items() if len(tally.values) != 3}
     if not few_valued:
         return

@@ -51,8 +51,10 @@ def _model(fit: Fitted) -> Iterator[str]:
     model = fit.posterior._model
     family = model.family
     components = counted(model.k, f"{family.title or family.structure.family} component")
-    spread = [one for one in family.blocks if "covariance" in one.options]
-    if model.k > 1 and (spread := [one for one in spread if not getattr(one.prior, "_known_variance", False)]):
+    spread = [
+        one for one in family.blocks if "covariance" in one.options and not getattr(one.prior, "_known_variance", False)
+    ]
+    if model.k > 1 and spread:
         where = " in the measurements" if len(family.blocks) > 1 else ""
         components += f", {_STRUCTURES[family.structure.covariance][max(one.p for one in spread) > 1]}{where},"
     yield f"We fitted a Bayesian mixture of {components} to {_data(model)}."

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._compiling.assignment import cheapest_columns
+from .._compiling.assignment import largest_trace
 from .._compiling.permutations import log_permanents
 from .._data.checks import Floats, Integers, listing
 from .._data.inputs import Data
@@ -107,7 +107,7 @@ def _best_labelling(model: Model, stack: Parameters, anchored: Integers, rng: np
     logs += log_gamma(draw["weight_strengths"] + sizes) - log_gamma(draw["weight_strengths"])
     pinned = _by_cluster(data, labels, k, 1.0 * (anchored[:, None] >= 0)) > 0
     logs = np.where(pinned & ~np.eye(k, dtype=bool), -1e100, logs)
-    best = np.take_along_axis(logs, cheapest_columns(-logs)[..., None], axis=2).sum(axis=(1, 2))
+    best = largest_trace(logs)
     return np.exp(best - log_permanents(logs) + log_gamma(1 + (sizes[..., 0] == 0).sum(axis=1)))
 
 # %% ../../nbs/api/5_data/2_out/02_unit_results.ipynb #2071d3d3
@@ -120,7 +120,7 @@ def unit_steadiness(run: Run, average: Floats) -> Floats:
     for shares in (shares for _, piece, _ in pieces for shares in piece):
         cells = (units * k + usual) * k + shares.argmax(axis=0)
         met = np.bincount(cells, data.copies, count * k * k).reshape(count, k, k).astype(np.float64)
-        best = np.take_along_axis(met, cheapest_columns(-met)[..., None], axis=2).sum(axis=(1, 2))
+        best = largest_trace(met)
         steady.append(best - np.trace(met, axis1=1, axis2=2) < slack)
     return np.mean(steady, axis=0)
 
