@@ -8,12 +8,14 @@ __all__ = ['oracle_anchors', 'min_entropy_anchors']
 # %% ../nbs/api/2_assessment/05_anchor_rules.ipynb #2cf226c5
 from collections.abc import Iterable
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 
 from ._assessment.anchor_search import min_entropy, snap
 from ._data.anchor_sets import grouped, labels_to_fill
 from ._data.checks import Table, probability
+from ._data.inputs import by_subject
 from ._models.families.mixture_base import MixtureBase, as_mixture
 from .anchors import Anchors
 from .mixture import Mixture
@@ -46,9 +48,12 @@ def min_entropy_anchors(
     x: Table | None = None,
     missing: str = "raise",
     errors: Table | None = None,
+    subjects: Any = None,
 ) -> Anchors:
     """Anchors that minimise the entropy of the labelling at `mixture`, usually `map_estimate(y, k).mixture`.
 
     They tend to lie where a component has little mass, which biases estimates more than anchored EM's do.
     """
-    return min_entropy(as_mixture("mixture", mixture)._read(y, x, missing, errors), mixture, per_component)
+    return min_entropy(
+        by_subject(as_mixture("mixture", mixture)._read(y, x, missing, errors), subjects), mixture, per_component
+    )

@@ -6,8 +6,11 @@
 __all__ = ['identifiability', 'Identifiability']
 
 # %% ../nbs/api/1_method/04_entropy.ipynb #dfe9877c
+from typing import Any
+
 from ._data.anchor_sets import AnchorsLike, anchors_for
 from ._data.checks import Table
+from ._data.inputs import by_subject
 from ._engine.labelling import Identifiability as Identifiability
 from ._engine.labelling import anchor_logs, identifiability_from
 from ._models.families.mixture_base import MixtureBase, as_mixture
@@ -23,8 +26,9 @@ def identifiability(
     x: Table | None = None,
     missing: str = "raise",
     errors: Table | None = None,
+    subjects: Any = None,
 ) -> Identifiability:
     """How well `anchors` fix the labels if `mixture` is the truth: alpha, entropy and marginals."""
-    data = as_mixture("mixture", mixture)._read(y, x, missing, errors)
+    data = by_subject(as_mixture("mixture", mixture)._read(y, x, missing, errors), subjects)
     anchors = anchors_for(data, anchors)
     return identifiability_from(anchor_logs(data, anchors, mixture), anchors.names)

@@ -192,7 +192,7 @@ def allocations(
             raise ValueError("groups has another index than the fitted data. Use groups.loc[y.index].")
         table = table.groupby(np.asarray(groups), dropna=False).mean()
         names = table.index if len(table) <= 60 else None
-    label = "row" if groups is None else getattr(groups, "name", None) or "group"
+    label = posterior._data.noun if groups is None else getattr(groups, "name", None) or "group"
     shares = table.to_numpy()
     if flag("sort", sort) and names is None:  # Labels that are written out keep their own order.
         shares = shares[np.lexsort([-shares.max(axis=1), shares.argmax(axis=1)])]

@@ -125,6 +125,7 @@ class _Predicting(TypedDict, total=False):
     x: Table | None
     errors: Table | None
     groups: Any
+    subjects: Any
     covariates: Table | None
     draws: int | None
     progress: Progress
@@ -176,6 +177,7 @@ class _Predictive(_Draws):
         x: Table | None = None,
         errors: Table | None = None,
         groups: Any = None,
+        subjects: Any = None,
         covariates: Table | None = None,
         draws: int | None = None,
         as_frame: bool = False,
@@ -186,9 +188,10 @@ class _Predictive(_Draws):
         It averages all draws, or for speed `draws` evenly spaced ones. New rows may be exact, `Intervals`
         or have `errors`, however the fitted ones were observed. `groups` gives each row's unit; without it,
         or with a label that was not fitted, a row is taken as the first of a new unit. A fit with `covariates`
-        needs those of the new rows.
+        needs those of the new rows. A fit with `subjects` takes those of the new rows, and then gives a row for each
+        subject, in sorted order; without them, each row is a subject of its own.
         """
-        data = self._model.read(y, x, errors=errors, groups=groups, covariates=covariates)
+        data = self._model.read(y, x, errors=errors, groups=groups, subjects=subjects, covariates=covariates)
         return self._predict(data, False, draws, as_frame, progress)
 
     @overload
@@ -204,13 +207,14 @@ class _Predictive(_Draws):
         x: Table | None = None,
         errors: Table | None = None,
         groups: Any = None,
+        subjects: Any = None,
         covariates: Table | None = None,
         draws: int | None = None,
         as_frame: bool = False,
         progress: Progress = True,
     ) -> Floats | pd.Series:
         """The log posterior predictive density of each new row, (n,). The options are those of `predict_proba`."""
-        data = self._model.read(y, x, errors=errors, groups=groups, covariates=covariates)
+        data = self._model.read(y, x, errors=errors, groups=groups, subjects=subjects, covariates=covariates)
         return self._predict(data, True, draws, as_frame, progress)
 
     def _simulate(self, n: int, x: Table | None, seed: Seed) -> tuple[Floats, Integers]:
@@ -238,7 +242,7 @@ class _Allocated(_Predictive):
 
     @cached_property
     def allocation_probabilities(self) -> Floats:
-        """The probability of each component for each fitted row, (n, k). A tied anchor's is 1 for its own.
+        """The probability of each component for each fitted row or subject, (n, k). A tied anchor's is 1 for its own.
 
         With counts it is the average over the row's copies, of which an anchor is one.
         """
@@ -329,12 +333,12 @@ class _Summarised(_Units):
 
         A missing answer has a line for each level, as "column=level", whose mean is that level's probability.
         """
-        gaps = np.isnan(self._data.values[:, : self._model.family.p])
+        gaps = np.isnan(self._data.rows.values[:, : self._model.family.p])
         return summarise_latent_values(self._run, gaps, probability("level", level), 2000, generator(seed))
 
     def true_values(self, *, level: float = 0.95, draws: int = 1000, seed: Seed = 0) -> pd.DataFrame:
         """The same for every cell of y: the latent value behind a measurement error, or within a censoring interval."""
-        cells = np.ones((self._data.n, self._model.family.p), dtype=bool)
+        cells = np.ones((self._data.rows.n, self._model.family.p), dtype=bool)
         draws = whole("draws", draws, 2, 10**5)
         return summarise_latent_values(self._run, cells, probability("level", level), draws, generator(seed))
 
@@ -357,7 +361,8 @@ class Posterior(_Summarised, Displayed):
     ) -> "InferenceData | DataTree":
         """The draws for ArviZ: an InferenceData under 0.x, a DataTree from 1.0.
 
-        `log_likelihood=True` adds what `az.loo` and `az.compare` need, for the same rows whatever the anchors.
+        `log_likelihood=True` adds what `az.loo` and `az.compare` need, for the same rows or subjects whatever the
+        anchors.
         `posterior_predictive=True` adds a simulated table for each draw. With either, rows with counts are repeated.
         With the second, each observed interval is replaced by a draw of the value inside it. With both, a lone column
         has no axis, as `az.loo_pit` requires. Items are given as positions among their levels, counting from 0.

@@ -31,12 +31,15 @@ def elppd(
     errors: Table | None = None,
     counts: ArrayLike | None = None,
     groups: Any = None,
+    subjects: Any = None,
     covariates: Table | None = None,
     progress: Progress = True,
 ) -> float:
-    """The log predictive density of a `Posterior` or `Fit`, summed over held-out rows. Higher is better."""
+    """The log predictive density of a `Posterior` or `Fit`, summed over held-out rows or subjects. Higher is better."""
     source = posterior_of(posterior)
-    data = source._model.read(y_new, x, errors=errors, counts=counts, groups=groups, covariates=covariates)
+    data = source._model.read(
+        y_new, x, errors=errors, counts=counts, groups=groups, subjects=subjects, covariates=covariates
+    )
     return float(data.copies @ source._predict(data, True, None, False, progress))
 
 # %% ../nbs/api/2_assessment/01_selection.ipynb #be8bb372

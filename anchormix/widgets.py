@@ -16,6 +16,7 @@ from ._assessment.candidates import select
 from ._data.anchor_sets import AnchorsLike, anchors_for
 from ._data.checks import Integers, Seed, Table, generator, one_of, recorded_seed
 from ._data.inputs import Data
+from ._data.panel import per_subject
 from ._data.row_options import read_labels
 from ._data.tables import check_aligned, check_length
 from ._engine.em.optima import choose_anchors
@@ -37,10 +38,14 @@ def _check_drawable(data: Data) -> Data:
 def _colours(color: Any, data: Data) -> tuple[Integers, list[Any]]:
     if isinstance(color, str) and color in data.names:
         c = data.names.index(color)
-        if c in data.y.items:
+        if c in data.y.items and not data.panel:
             return np.fmax(data.values[:, c], -1).astype(np.int64), list(data.y.levels[c])
-        color = data.values[:, c]
+        return read_labels(data.values[:, c], "color")
     codes, labels = read_labels(color, "color")
+    if data.panel:
+        own = np.where(codes < 0, np.nan, codes)[:, None]
+        own = per_subject(data.panel, "color", color, own, "Give each subject one colour.")
+        return np.fmax(own[:, 0], -1).astype(np.int64), labels
     check_length(data.n, len(codes), "y", "color")
     check_aligned(data.index, color, "y", "color")
     return codes, labels

@@ -124,7 +124,9 @@ class Fit(Frozen, Displayed):
         return self.posterior.summary(level=level, mcse=mcse)
 
     def classify(self) -> pd.DataFrame:
-        """Each fitted row's most probable `component`, by name, and its `probability`, under your index."""
+        """Each fitted row's most probable `component`, by name, and its `probability`, under your index. With subjects,
+        each subject's, under its label.
+        """
         return classification(self.posterior)
 
     def predict_proba(self, y: Table, **options: Any) -> Floats | pd.DataFrame:
@@ -245,10 +247,14 @@ def _title(fit: Fit) -> str:
     model = fit.posterior._model
     data = model.data
     families = " × ".join(block.structure.family for block in model.family.blocks)
-    title = f"Fit of {model.k} {families} components to {data.n:,} rows"
+    title = f"Fit of {model.k} {families} components to {data.rows.n:,} rows"
     if data.counts is not None:
         title += f" ({data.size:,} observations)"
-    title += model.parts.observations.description
+    title += model.parts.for_rows(data.rows).observations.description
+    if data.panel:
+        title += f" from {counted(data.n, 'subject')}"
+    if model.family.takes_subjects:
+        title += ", with a random intercept"
     if data.covariates is not None:
         title += f" and {counted(len(data.covariate_columns), 'covariate')}"
     if data.groups is not None:
@@ -265,6 +271,8 @@ def _labels(fit: Fit) -> str:
     fixing = [f"{classed:,.0f} of known class"] if classed else []
     if any(rows) or not classed:
         fixing.append(Anchors(dict(zip(fit.anchors.names, rows)))._brief())
+        if model.data.panel and any(rows):
+            fixing.append(f"which are {model.data.called([row for own in rows for row in own])}")
     role = "" if fit.posterior._settings.tied else " as names only"
     return f"{', '.join(fixing)}{role}, alpha {'' if measured.exact else '≥ '}{measured.alpha:.4f}"
 
@@ -363,6 +371,9 @@ def fit(
     groups : each row's unit, for a hierarchical model. Every unit gets its own weights and, for Gaussian components,
         means, drawn about the population's, which the summary reports with the `spread` between units. k and the
         anchors are chosen, and `em` and alpha computed, on the pooled rows.
+    subjects : each row's subject. All of a subject's rows share one component, which with `groups` they need not.
+        Anchors, classes, covariates, criteria and `classify` are then about subjects, in the sorted order of their
+        labels. Classes and covariates are constant within a subject, or have one row for each, under its label.
     covariates : a table of numbers, Booleans or categories that predict each row's component, through a multinomial
         logit. Rows of known class inform it and anchors do not. See `Fit.odds_ratios` and `plots.weights`.
     draws : for each chain. None starts with 1,000, or 250 on large data, and doubles the run until every R-hat is

@@ -30,6 +30,7 @@ import latent_classes as latent
 import numpy as np
 import nuts
 import plain_cases
+import subject_fits
 import whole_fits as fits
 import workloads as work
 from sklearn.datasets import load_iris, load_wine
@@ -272,6 +273,15 @@ def covariates() -> Iterator[Row]:
     yield measured(f"Fit to convergence, {name}", typical(partial(covariate_fits.converged_fit, case), 3), "s")
 
 
+def subjects() -> Iterator[Row]:
+    name = "10,000 subjects of ten rows, k = 4"
+    alike, unlike = (subject_fits.simulated(10_000, 10, random_intercept) for random_intercept in (False, True))
+    ours, theirs = partial(subject_fits.em_iteration, alike, 10), partial(subject_fits.flexmix_iteration, alike, 5)
+    yield beside(f"EM iteration, {name}", ours, "flexmix", theirs, rounds=3)
+    for case, how in (alike, ""), (unlike, ", with a random intercept"):
+        yield measured(f"Fit to convergence, {name}{how}", typical(partial(subject_fits.converged_fit, case), 3), "s")
+
+
 def plain() -> Iterator[Row]:
     return map(reported, plain_cases.rows())
 
@@ -304,7 +314,8 @@ def machine() -> Row:
 def main() -> None:
     speed = ratios, whole_jobs, choosing, chosen_and_fitted, observations, overlap, small_fits, growth, beside_nuts
     parts = {
-        part.__name__: part for part in (*speed, items, item_fits, covariates, plain, hard_tables, search, classes)
+        part.__name__: part
+        for part in (*speed, items, item_fits, covariates, subjects, plain, hard_tables, search, classes)
     }
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {', '.join(unknown)}. Choose from {', '.join(parts)}.")

@@ -1,10 +1,11 @@
 # Times one peer on one data file and prints the seconds for each unit of work.
-# Usage: Rscript peers.R bayesm|mclust|Mclust|flexmix|jags DATA.csv K UNITS [OUT.csv]
+# Usage: Rscript peers.R bayesm|mclust|Mclust|flexmix|growth|jags DATA.csv K UNITS [OUT.csv]
 # The last column of DATA.csv is each row's starting component, or for JAGS its anchored one (0 for none).
 # mclust is plain EM. Mclust chooses the structure, and k too if K is 0, and writes its classes to OUT.csv.
-# For flexmix, the first column is y and the others are covariates.
+# For flexmix, the first column is y and the others are covariates. For growth, also by flexmix, they are y, time
+# and the subject.
 arguments <- commandArgs(trailingOnly = TRUE)
-package <- c(bayesm = "bayesm", mclust = "mclust", Mclust = "mclust", flexmix = "flexmix", jags = "rjags")[[arguments[1]]]
+package <- switch(arguments[1], Mclust = "mclust", growth = "flexmix", jags = "rjags", arguments[1])
 if (!suppressMessages(require(package, character.only = TRUE, quietly = TRUE))) quit(status = 3)
 table <- as.matrix(read.csv(arguments[2], header = FALSE))
 y <- table[, -ncol(table), drop = FALSE]
@@ -29,6 +30,10 @@ if (package == "bayesm") {
   start <- unmap(labels)
   seconds <- elapsed(result <- meV(y, start, control = emControl(tol = 0, itmax = units), warn = FALSE))
   units <- abs(attr(result, "info")[["iterations"]])
+} else if (arguments[1] == "growth") {
+  control <- list(iter.max = units, tolerance = 1e-300, minprior = 0)
+  seconds <- elapsed(result <- flexmix(V1 ~ V2 | V3, data.frame(y), cluster = labels, control = control))
+  units <- result@iter
 } else if (package == "flexmix") {
   rows <- data.frame(y)
   covariates <- FLXPmultinom(reformulate(names(rows)[-1]))

@@ -4,6 +4,7 @@ Those notebooks define the experiments, and the functions are taken from their e
 `seeds`, to run only that one.
 """
 
+import itertools
 import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
@@ -62,6 +63,11 @@ def covariates_and_outcomes(pool: Executor) -> Iterator[dict[str, Any]]:
     return pool.map(import_module("test_studies_covariates_and_outcomes").replicate, *zip(*cases))
 
 
+def trajectories(pool: Executor) -> Iterator[dict[str, Any]]:
+    cases = itertools.product(range(200), (2, 4), (60, 300), (False, True))
+    return pool.map(import_module("test_studies_trajectories").replicate, *zip(*cases))
+
+
 def run(name: str, study: Iterator[dict[str, Any]]) -> None:
     lines = []
     for line in study:
@@ -73,9 +79,8 @@ def run(name: str, study: Iterator[dict[str, Any]]) -> None:
 
 
 def main() -> None:
-    studies = {
-        study.__name__: study for study in (easy_problems, seeds, choosing_k, latent_classes, covariates_and_outcomes)
-    }
+    every = easy_problems, seeds, choosing_k, latent_classes, covariates_and_outcomes, trajectories
+    studies = {study.__name__: study for study in every}
     if unknown := set(sys.argv[1:]) - set(studies):
         sys.exit(f"There is no study {', '.join(unknown)}. Choose from {', '.join(studies)}.")
     pool = ProcessPoolExecutor(2, get_context("spawn"))

@@ -359,3 +359,28 @@ explorer = am.explore(tab, anchors={"Adelie": [0], "Gentoo": []}, family="mixed"
     assert len(it.anchors()["Gentoo"]) == 1
     expect(biscoe).to_have_text([before[0], before[2], before[1]])
     assert it.python(f"exec({it.code.locator('pre').inner_text()!r}) or fit.anchors == explorer.anchors")
+
+
+def test_a_click_anywhere_on_a_line_anchors_its_subject(lab):
+    source = """who, week = np.indices((12, 4)).reshape(2, -1)
+y = np.random.default_rng(0).normal(who + 4 * (who > 5) * week, 0.1)
+names = [f"p{one:02}" for one in who]
+options = dict(family="regression", x=week, subjects=names, random_intercept=True)
+explorer = am.explore(y, anchors={"flat": ["p00"], "rising": []}, **options)"""
+    it = Explorer(lab, "subjects.ipynb", source)
+
+    def between_visits(subject):
+        (a, b), (c, d) = it.canvas.evaluate("(canvas, row) => canvas.stage.path(row).slice(1, 3)", subject)
+        it.canvas.scroll_into_view_if_needed()
+        box = it.canvas.bounding_box()
+        return box["x"] + (a + c) / 2, box["y"] + (b + d) / 2
+
+    it.press("rising")
+    it.page.mouse.move(*between_visits(9))
+    expect(it.hover).to_contain_text("Subject p09 (position 9): 4 rows")
+    it.page.mouse.click(*between_visits(9))
+    assert it.anchors() == {"flat": [0], "rising": [9]}
+    screenshot(it.widget, "subjects")
+    it.drag(between_visits(9), between_visits(7))
+    assert it.anchors() == {"flat": [0], "rising": [7]}
+    assert it.python("exec(explorer.code) or fit.classify()['component'].tolist()") == ["flat"] * 6 + ["rising"] * 6

@@ -19,7 +19,10 @@ OPTIONS = [
     ("missing", "model"),
     ("dof", 4),
     ("anchoring", "labels"),
-    *((name, "") for name in ("classes", "counts", "Intervals", "errors", "covariates", "groups", "share_means")),
+    *(
+        (name, "")
+        for name in ("classes", "counts", "Intervals", "errors", "subjects", "covariates", "groups", "share_means")
+    ),
 ]
 PAIRS = [pair for pair in itertools.combinations(OPTIONS, 2) if pair[0][0] != pair[1][0]]
 UNIT = np.arange(40) % 4
@@ -45,6 +48,7 @@ def fitted(*given):
         y, options["x"] = y[:, 0], y[:, 1] % 7
     beside = {"classes": ["a", *[None] * 38, "b"], "counts": np.arange(40) % 3 + 1, "errors": 2, "groups": UNIT}
     beside["covariates"] = np.arange(40) % 5
+    beside["subjects"] = np.arange(40) % 5 + 5 * high
     options |= {name: value for name, value in beside.items() if name in options}
     if "share_means" in options:
         options |= {"groups": UNIT, "share_means": True}
@@ -74,8 +78,10 @@ def outcome(*pair):
 
 
 def is_refused(a, b):
-    if a[0] == "covariates":
-        return True
+    if a[0] in ("covariates", "subjects"):
+        return b[0] != "covariates"
+    if b[0] == "subjects":
+        return a[0] == "counts"
     if a[1] in ("regression", "poisson"):
         return b[0] not in ("anchoring", "classes", "counts", "covariates", "share_means")
     if a[1] in ("categorical", "mixed"):

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .dependence import dependence_in, pairs_to_check
-from .members import single_observations
+from .members import last_draw, single_observations
 from .._data.checks import Floats, Integers
 from .._data.inputs import Data
 from .._engine.prediction import drawn_allocations, evaluations
@@ -103,8 +103,7 @@ def _observations(posterior: Posterior, rng: np.random.Generator) -> tuple[Data,
     data, known = single_observations(posterior, rng)
     if data.reading == "exact" and model.family.has_mode:
         return data, known
-    last = posterior._draws_at(np.array([posterior.weights.shape[1] - 1]))
-    _, (latent,), (offsets,) = latent_draws(model.parts, data, last, known, rng)
+    _, (latent,), (offsets,) = latent_draws(model.parts, data, last_draw(posterior), known, rng)
     values = np.where(np.isnan(data.values), np.nan, latent - offsets)
     return replace(data, values=values, bounds=None, errors=None), known
 

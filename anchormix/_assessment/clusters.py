@@ -118,9 +118,11 @@ def pairs_of(data: Data, mixture: MixtureBase, shares: Floats) -> Pairs:
     values = data.of_columns(data.y.numeric).values
     if data.errors is not None:
         spreads = spreads + np.nan_to_num(np.median(data.errors, axis=0)) * np.eye(mixture.p)
+    rows_each = float(np.median(data.sizes))
+    spreads = spreads / rows_each  # A subject's values are its means.
     for small, large in itertools.combinations(np.argsort(sizes), 2):
         pair, few = [small, large], sizes[small] < min(10, sizes[large] / 20)
-        if _answer_differently(chances[pair], sizes[pair], len(data.y.items)):
+        if _answer_differently(chances[pair], rows_each * sizes[pair], len(data.y.items)):
             continue
         if few or overlaps[small, large] > _APART:
             valley = _valley(values, rows[:, small] + rows[:, large], sizes[pair], means[pair], spreads[pair])

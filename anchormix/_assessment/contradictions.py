@@ -118,10 +118,11 @@ def warn_of_contradictions(posterior: Posterior, chosen: bool) -> None:
     columns = _misleading_columns(data.values[:, : model.family.p], [members[j], members[rival]], fitted)
     names = posterior.anchors.names
     kind, whose = ("known classes", "rows of class") if j < classes else ("anchors", "anchors of")
+    counting = "" if data.panel else " (counting from 0)"
     sampled = " (a sample of them)" if len(strays) < np.sum(seen & (labels == j)) else ""
     warn(
         f"The fit contradicts its {kind}: it would put {strays.sum()} of {len(strays)} {whose} {names[j]!r}{sampled} "
-        f"in another component, mostly {names[rival]!r}: row {listing(members[j][strays])} (counting from 0). "
+        f"in another component, mostly {names[rival]!r}: {data.called(members[j][strays])}{counting}. "
         f"So component {names[j]!r} may not be what its name says. {_remedy(posterior, columns, j)}",
         DataWarning,
     )

@@ -52,7 +52,7 @@ def obstacle_to_enumeration(model: Model, free: int, choices: int) -> str | None
     family = model.family
     complete_gaussian = (family.structure.family, family.structure.missing) == ("gaussian", "raise")
     if any(getattr(model.data, name) is not None for name in ROW_FIELDS):
-        return "Enumeration does not cover counts=, classes=, Intervals, errors=, groups= or covariates=."
+        return "Enumeration does not cover counts=, classes=, Intervals, errors=, groups=, subjects= or covariates=."
     if not isinstance(model.parts.weights, Dirichlet):
         return f"Enumeration does not cover {listing(model.parts.weights.options)}."
     if not (complete_gaussian and cast(Gaussian, family).prior._is_conjugate(family.structure)):

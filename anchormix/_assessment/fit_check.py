@@ -17,6 +17,7 @@ import pandas as pd
 
 from .check_measures import beside_simulations, measures_of, pair_name
 from .members import excess_errors, members_of, two_clusters
+from .subject_effects import subject_effects
 from .._data.checks import Frozen, position
 from .._data.display import Description, Displayed
 from .._models.families.base import Family
@@ -52,7 +53,8 @@ class Check(Frozen, Displayed):
 
     Counts are also checked for dispersion, and columns that the model takes to be independent within a component for
     "dependence", in pairs named "a & b"; of more than 60 columns, only the first are paired. A component that holds
-    two clusters, or scatters less than its stated errors, adds a flagged row to the table: "clusters" or "errors".
+    two clusters, scatters less than its stated errors, or has subjects that differ adds a flagged row to the table:
+    "clusters", "errors" or "subjects".
 
     Attributes
     ----------
@@ -174,6 +176,18 @@ class _Cause(NamedTuple):
     remedy: str
 
 
+def _of_subjects(posterior: Posterior, rng: np.random.Generator) -> list[_Cause]:
+    remedy = "Raise k, or fit each subject's means"
+    if posterior._model.family.takes_x:
+        remedy = "Use random_intercept=True, or the fit may take those differences for more components"
+    finding = "The subjects of component {!r} differ from each other in {!r}"
+    causes = (
+        _Cause((name, "subjects", column), (one.correlation, 0.0, one.z, True), finding.format(name, column), remedy)
+        for (name, column), one in subject_effects(posterior, rng).items()
+    )
+    return sorted(causes, key=lambda cause: -cause.row[2])
+
+
 def _causes(posterior: Posterior) -> list[_Cause]:
     rng = np.random.default_rng(posterior._settings.seed)
     components = members_of(posterior, rng)
@@ -194,8 +208,10 @@ def _causes(posterior: Posterior) -> list[_Cause]:
             remedy = "Each needs a component: raise k"
             if split.within_class:
                 remedy = "Both hold known rows: give each a class of its own, and so raise k"
+            elif posterior._data.panel:
+                remedy += "; or, if a subject's rows may lie in different components, use groups= in place of subjects="
             causes.append(_Cause((name, "clusters", split.column or "all"), row, finding, remedy))
-    return sorted(causes, key=lambda cause: (cause.key[1] != "errors", cause.row[2]))
+    return sorted(causes, key=lambda cause: (cause.key[1] != "errors", cause.row[2])) + _of_subjects(posterior, rng)
 
 
 def _all_is_well(table: pd.DataFrame, family: Family) -> str:

@@ -17,6 +17,7 @@ from .odds import reference_among
 from .._data.checks import DataWarning, Floats, Integers, Table, listing, warn
 from .._data.inputs import Data
 from .._data.levels import BESIDE_Y
+from .._data.panel import per_subject
 from .._data.tables import Columns, check_length, index_of, read_table, refuse_cells
 from .._engine.prediction import evaluations
 from .._engine.sampling.diagnostics import estimates
@@ -25,6 +26,8 @@ from ..posterior import Posterior
 # %% ../../nbs/api/2_assessment/30_outcomes.ipynb #e137e936
 def _aligned(data: Data, table: Table, values: Floats) -> Floats:
     """A row for each fitted one, with NaN where the table has none."""
+    if data.panel:
+        return per_subject(data.panel, "the table", table, values, "Give one value for each, such as its last.")
     own = index_of(table)
     if own is None or data.index is None or own.equals(data.index):
         check_length(data.n, len(values), "y", "the table")

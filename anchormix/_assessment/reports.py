@@ -42,9 +42,9 @@ def _crossings(grid: Floats, odds: Floats, near: float) -> Floats:
 # %% ../../nbs/api/2_assessment/17_reports.ipynb #1ef568c9
 def boundaries(posterior: Posterior, level: float) -> pd.DataFrame:
     model = posterior._model
-    if len(model.data.names) > 1 or model.data.y.items:
+    if len(model.data.names) > 1 or model.data.y.items or model.data.panel:
         raise ValueError(
-            "Cut-offs need one column of numbers, and no x. With more, use predict_proba on a grid of your own."
+            "Cut-offs need one column of numbers, and no x or subjects. Use predict_proba on a grid of your own."
         )
     values = model.data.values[model.informative & ~np.isnan(model.data.values[:, 0]), 0]
     if model.data.bounds is not None:  # A component may lie wholly beyond a limit.

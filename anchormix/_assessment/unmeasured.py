@@ -44,11 +44,11 @@ def warn_of_unmeasured(posterior: Posterior) -> None:
     if empty.any():
         spare = empty[len(data.class_names) :].any()
         warn(
-            f"Component {listing(map(repr, names[empty]))} holds no rows, so its parameters come only from the prior. "
-            + ("Lower k." if spare else "Leave out the rows of that class, whose counts are 0."),
+            f"Component {listing(map(repr, names[empty]))} holds no {data.noun}s, so its parameters come only from "
+            "the prior. " + ("Lower k." if spare else "Leave out the rows of that class, whose counts are 0."),
             DataWarning,
         )
-    found = _unmeasured_columns(data, shares) & ~empty[:, None]
+    found = _unmeasured_columns(data.rows, shares[data.owners]) & ~empty[:, None]
     if not found.any():
         return
     j = found.any(axis=1).argmax()

@@ -61,6 +61,13 @@ def _warn_if_ambiguous(data: Data, rows: list[Any]) -> None:
     if doubtful := [row for row in rows if row < data.n and index[row] != row]:
         row = doubtful[0]
         other = int(np.argmax(index == row))
+        if data.panel:
+            warn(
+                f"Integer anchors are read as positions among the sorted subjects, so {row} is subject {index[row]}. "
+                "Say which you mean, with am.Anchors(...) for positions, or a pd.Index of labels for each component.",
+                DataWarning,
+            )
+            return
         here, there = (listing(f"{value:g}" for value in data.values[place]) for place in (row, other))
         warn(
             f"Integer anchors are read as positions, but these are also labels in the data's index. Position {row} is "
@@ -81,6 +88,11 @@ def _as_positions(data: Data, given: AnchorsLike) -> Anchors:
         members[name] = rows_labelled(data.index, name, rows) if _means_labels(rows) and not numbered else rows
         plain += [] if _means_labels(rows) else rows
     anchors = Anchors(members)
+    if data.panel and (beyond := [row for row in plain if row >= data.n]):
+        raise ValueError(
+            f"Integer anchors are positions among the {data.n:,} sorted subjects, and {beyond[0]} is past the last. "
+            f"For the subject with that label, write pd.Index([{beyond[0]}])."
+        )
     _warn_if_ambiguous(data, plain)
     return anchors
 

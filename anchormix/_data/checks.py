@@ -6,7 +6,7 @@
 __all__ = ['Floats', 'Integers', 'ArrayLike', 'Seed', 'Table', 'MAX_COMPONENTS', 'MAX_COLUMNS', 'MAX_CHAINS', 'Bounds',
            'AnchormixWarning', 'DataWarning', 'ConvergenceWarning', 'IdentifiabilityWarning', 'collected_warnings',
            'recorded_warnings', 'warn', 'in_notebook', 'whole', 'positive', 'probability', 'one_of', 'flag', 'position',
-           'generator', 'recorded_seed', 'counted', 'listing', 'read_only', 'Frozen', 'finite_array',
+           'generator', 'recorded_seed', 'capitalised', 'counted', 'listing', 'read_only', 'Frozen', 'finite_array',
            'positive_definite']
 
 # %% ../../nbs/api/5_data/1_in/01_checks.ipynb #7c82b7a7
@@ -168,6 +168,10 @@ def recorded_seed(seed: Seed) -> int:
     return int(rng.integers(2**53)) if seed is None or isinstance(seed, np.random.Generator) else int(seed)
 
 # %% ../../nbs/api/5_data/1_in/01_checks.ipynb #57c97f85
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def counted(count: float, noun: str) -> str:
     return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
 

@@ -19,6 +19,7 @@ from anchormix._models.families.item_mixture import CategoricalMixture
 from anchormix._models.families.item_mixture import CategoricalDirichlet
 from anchormix._models.families.product_mixture import ProductMixture
 from anchormix._models.families.product_mixture import ProductPrior
+from anchormix._models.families.random_intercept import RandomInterceptMixture
 from anchormix._models.families.base import FAMILIES as FAMILIES
 import anchormix._models.weights.base  # noqa: F401
 import anchormix._models.weights.dirichlet  # noqa: F401
@@ -50,12 +51,14 @@ import anchormix._models.families.identified  # noqa: F401
 import anchormix._models.families.product_mixture  # noqa: F401
 import anchormix._models.families.product_hooks  # noqa: F401
 import anchormix._models.families.product  # noqa: F401
+import anchormix._models.families.random_intercept  # noqa: F401
 import anchormix._models.observations.base  # noqa: F401
 import anchormix._models.observations.missing  # noqa: F401
 import anchormix._models.observations.inexact  # noqa: F401
 import anchormix._models.observations.truncated_draws  # noqa: F401
 import anchormix._models.observations.censored  # noqa: F401
 import anchormix._models.observations.noisy  # noqa: F401
+import anchormix._models.observations.subjects  # noqa: F401
 
 __all__ = [
     "Prior",
@@ -75,4 +78,5 @@ __all__ = [
     "CategoricalDirichlet",
     "ProductMixture",
     "ProductPrior",
+    "RandomInterceptMixture",
 ]

@@ -26,6 +26,7 @@ from anchormix._data.checks import (
     Floats,
     Integers,
     Table,
+    capitalised,
     flag,
     listing,
     one_of,
@@ -35,7 +36,7 @@ from anchormix._data.checks import (
 from .._data.inputs import ROW_FIELDS, Data, as_data
 from .._data.levels import AS_THEY_ARE, Items
 from .catalogue import FAMILIES
-from .families.base import FAMILIES_BY_UNIT, Cost, Family
+from .families.base import FAMILIES_BY_UNIT, VARIANTS, Cost, Family
 from .families.mixture_base import MixtureBase, as_mixture
 from .observations.base import observations_of
 from .options import OPTIONS, Structure
@@ -55,6 +56,8 @@ class CommonOptions(TypedDict, total=False):
     classes: Any
     errors: Table | None
     groups: Any
+    subjects: Any
+    random_intercept: bool
     covariates: Table | None
     covariate_sd: float
     share_means: bool
@@ -97,7 +100,7 @@ class _Rows:
 
     @cached_property
     def cost(self) -> Cost:
-        cost = self.family.cost(self.parts.observations)
+        cost = self.parts.observations.cost(self.family)
         return cost._replace(row=cost.row + self.parts.weights.row_cost)
 
     @cached_property
@@ -135,8 +138,11 @@ class Model(_Rows):
         rows, labels = anchors._flat(self.data.n)
         if (blank := rows[~self.informative[rows]]).size:
             fault = "is wholly missing" if self.data.copies[blank].all() else "has a count of 0"
-            raise ValueError(f"Row {listing(blank)} {fault}, so it cannot be an anchor. Choose another row.")
-        self.family.check_anchors([self.family.standardise(self.data.values[rows[labels == j]]) for j in range(self.k)])
+            raise ValueError(
+                f"{capitalised(self.data.called(blank))} {fault}, so it cannot be an anchor. Choose another."
+            )
+        own = (self.data.rows.values[self.data.rows_of(rows[labels == j])] for j in range(self.k))
+        self.family.check_anchors(list(map(self.family.standardise, own)))
         unclassed = self.data.known[rows] < 0
         return rows[unclassed], labels[unclassed]
 
@@ -151,7 +157,8 @@ class Model(_Rows):
         """Refuse numbers of anchors that no choice of rows could make enough, by trying rows in general position."""
         rng = np.random.default_rng(0)
         classed = np.bincount(self.data.known[self.data.classed], minlength=self.k)
-        self.family.check_anchors([rng.normal(size=(count, len(self.data.names))) for count in classed + list(counts)])
+        sizes = (classed + list(counts)) * self.data.sizes.min()
+        self.family.check_anchors([rng.normal(size=(size, len(self.data.names))) for size in sizes])
 
     def pack(self, name: str, mixture: MixtureBase) -> Floats:
         """The user's mixture as a `theta`, if it fits this model."""
@@ -178,15 +185,19 @@ class Model(_Rows):
                 if wanted
                 else "This model was fitted without covariates=. Leave it out."
             )
+        if beside.get("subjects") is not None and not self.data.panel:
+            units = "" if self.data.groups is None else " For its units, pass groups=."
+            raise ValueError(f"This model was fitted without subjects=. Leave it out.{units}")
         missing = self.family.structure.missing
         data = as_data(y, x, missing=missing, like=self.family.columns, covariates_like=wanted or None, **beside)
         self.family.form._check_reading(data)
-        self.family.check_rows(data)
+        self.family.check_rows(data.rows)
         return data if data.groups is None else self._among_the_fitted_units(data)
 
     def _among_the_fitted_units(self, data: Data) -> Data:
         if self.data.groups is None:
-            raise ValueError("This model was fitted without groups=. Leave it out.")
+            subjects = " For its subjects, pass subjects=." if self.data.panel else ""
+            raise ValueError(f"This model was fitted without groups=. Leave it out.{subjects}")
         places = self.data.group_labels.get_indexer(data.group_labels)
         spelled = set(map(str, self.data.group_labels))
         if alike := [repr(label) for label in data.group_labels[places < 0] if str(label).strip() in spelled]:
@@ -218,17 +229,20 @@ def family_of(name: str, data: Data, share_means: object) -> type[Family] | None
     return kind if data.groups is None or flag("share_means", share_means) else FAMILIES_BY_UNIT.get(name)
 
 
-def model_of(data: Data, k: int, prior: Prior | None, structure: Structure) -> Model:
+def _kind_asked_for(data: Data, structure: Structure) -> type[Family]:
+    for option in structure.given:
+        if variant := VARIANTS.get((structure.family, option)):
+            return variant
     if (kind := family_of(structure.family, data, structure.given.get("share_means", False))) is None:
         raise ValueError(
             f"groups= gives each unit its own means, which family={structure.family!r} cannot have. "
-            "Add share_means=True, so that only the weights differ by unit."
+            "Add share_means=True, so that only the weights differ by unit. Or, if all of a unit's rows share one "
+            "component, pass it as subjects=."
         )
-    asked = {spelling: weights for spelling, weights in KINDS_OF_WEIGHTS.items() if weights.applies(data, structure)}
-    if len(asked) > 1:
-        raise ValueError(f"{' and '.join(asked)} ask for different kinds of weights. Leave one of them out.")
-    blocks = [FAMILIES[name] for name in kind.columns_by_family(data.y, structure.spelling)]
-    structure.check_taken(kind, *blocks, *asked.values())
+    return kind
+
+
+def _checked_k(data: Data, k: int) -> int:
     k = whole("k", k, 1, MAX_COMPONENTS)
     if k < len(data.class_names):
         raise ValueError(
@@ -236,8 +250,20 @@ def model_of(data: Data, k: int, prior: Prior | None, structure: Structure) -> M
             "leave it out."
         )
     if (distinct := distinct_rows(data, k)) < k:
-        raise ValueError(f"k is {k}, but y has only {distinct} distinct row(s). Lower k, or add data.")
-    family = kind(data, k, prior, structure)
+        units = " If a subject's rows may lie in different components, use groups=." if data.panel else ""
+        raise ValueError(f"k is {k}, but y has only {distinct} distinct {data.noun}(s). Lower k, or add data.{units}")
+    return k
+
+
+def model_of(data: Data, k: int, prior: Prior | None, structure: Structure) -> Model:
+    kind = _kind_asked_for(data, structure)
+    asked = {spelling: weights for spelling, weights in KINDS_OF_WEIGHTS.items() if weights.applies(data, structure)}
+    if len(asked) > 1:
+        raise ValueError(f"{' and '.join(asked)} ask for different kinds of weights. Leave one of them out.")
+    blocks = [FAMILIES[name] for name in kind.columns_by_family(data.y, structure.spelling)]
+    structure.check_taken(kind, *blocks, *asked.values())
+    k = _checked_k(data, k)
+    family = kind(data if kind.takes_subjects else data.rows, k, prior, structure)
     if not family.prior._proper and data.groups is not None:
         raise ValueError(f"The {type(prior).__name__} prior is improper with groups=. Use a proper one.")
     concentration = family.prior.concentration
@@ -245,7 +271,7 @@ def model_of(data: Data, k: int, prior: Prior | None, structure: Structure) -> M
     return Model(data, Parts(weights, family, observations_of(data, structure)))
 
 # %% ../../nbs/api/3_models/05_model.ipynb #a1d33c4e
-ROW_OPTIONS = ("x", "counts", "classes", "errors", "groups", "covariates")
+ROW_OPTIONS = ("x", "counts", "classes", "errors", "groups", "subjects", "covariates")
 
 
 def _help_on_parts() -> str:
@@ -325,7 +351,15 @@ def checksum(y: Table, **options: Unpack[CommonOptions]) -> str:
     data, digest = data_of(y, {**options, "missing": "model"}, AS_THEY_ARE), hashlib.sha256()
     if data.y.items:
         digest.update(ascii(data.y.levels).encode())
-    for name in "values", *ROW_FIELDS:
-        if (own := getattr(data, name)) is not None:
+    arrays = {name: getattr(data, name) for name in ("values", *ROW_FIELDS)}
+    if data.panel:
+        arrays |= {
+            "rows": data.rows.values,
+            "bounds": data.rows.bounds,
+            "errors": data.rows.errors,
+            "owners": data.owners,
+        }
+    for name, own in arrays.items():
+        if own is not None:
             digest.update(f"{name}{own.shape}".encode() + np.nan_to_num(own, nan=1e308).astype("<f8").tobytes())
     return digest.hexdigest()[:8]

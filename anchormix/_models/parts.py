@@ -18,7 +18,7 @@ from .._data.inputs import Data
 from .families.base import Family, ordered
 from .families.mixture_base import MixtureBase, Parameters
 from .hooks import LIKELIHOOD, LOCATION, LOG_WEIGHT, PRIOR, WEIGHTS, Target
-from .observations.base import Observations, observations_of
+from .observations.base import Observations
 from .weights.base import Weights
 
 # %% ../../nbs/api/3_models/01_parts.ipynb #e44dab7c
@@ -52,11 +52,10 @@ class Parts:
         return Target(likelihood, prior, WEIGHTS.handle(self.weights.kernel(), needs))
 
     def for_rows(self, data: Data) -> "Parts":
-        """New rows need not have been observed as the fitted ones were."""
-        return replace(self, observations=observations_of(data, self.family.structure))
+        return replace(self, observations=self.observations.for_rows(data, self.family.structure))
 
     def table(self, data: Data) -> Floats:
-        lines = [*self.family.table_lines(self.observations, data), *self.weights.lines(data)]
+        lines = [*self.observations.table_lines(self.family, data), *self.weights.lines(data)]
         table = lane_table(len(lines), data.n)
         np.stack(lines, out=table[:, : data.n])
         return table

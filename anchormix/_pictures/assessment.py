@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._data.checks import Floats
+from .._data.checks import Floats, capitalised
 from .._data.display import number, verbatim
 from .._data.inputs import Data
 from .._engine.em.optima import EMResult, mode_given
@@ -49,7 +49,8 @@ def _stray_anchors(model: Model, anchors: Anchors, mixture: MixtureBase, trusted
     astray = (shares[own] < 0.05) | (joint[own] < usual[labels] - 6 - 2 * (mixture.p - 1) ** 0.5)
     astray &= ~np.isin(rows, list(trusted))
     return [
-        f"Row {row} sits where component “{anchors.names[label]}” has almost no mass, and will pull it that way."
+        f"{capitalised(model.data.called([row]))} sits where component “{anchors.names[label]}” has almost no mass, "
+        "and will pull it that way."
         for row, label in zip(rows[astray][:3], labels[astray])
     ]
 

@@ -18,6 +18,9 @@ class Stage {
   width = 600;
   setFrame(frame, rows) {
     Object.assign(this, { frame, rows, points: new Float64Array(bytes(frame.points)) });
+    [this.paths, this.edges] = (frame.paths ?? []).slice(0, 2).map((view) => new Float64Array(bytes(view)));
+    this.joined = frame.paths?.[2];
+    this.most = frame.paths ? MOST / 10 : MOST;
     this.look(frame.box);
   }
   look(box) {
@@ -25,13 +28,36 @@ class Stage {
     this.box = [...box];
     this.inView = 0;
     for (let i = 0, row = 0; i < n; i++, row = (row + step) % n) {
-      const x = this.points[2 * row], y = this.points[2 * row + 1];
-      if (!(x >= box[0] && x <= box[2] && y >= box[1] && y <= box[3])) continue;
+      if (!this.reaches(row, box)) continue;
       this.inView++;
-      if (this.rows[3 * row + 2] && known.length < MOST / 2) known.push(row);
-      else if (others.length < MOST) others.push(row);
+      if (this.rows[3 * row + 2] && known.length < this.most / 2) known.push(row);
+      else if (others.length < this.most) others.push(row);
     }
-    this.shown = [...others.slice(0, MOST - known.length), ...known];
+    this.shown = [...others.slice(0, this.most - known.length), ...known];
+  }
+  // Whether the row, or the rectangle around a subject's line, meets the box.
+  reaches(row, box) {
+    const values = this.joined ? this.paths : this.points;
+    const [first, end] = this.joined ? [this.edges[row], this.edges[row + 1]] : [row, row + 1];
+    let sides = 0;
+    for (let i = first; i < end; i++) {
+      const x = values[2 * i], y = values[2 * i + 1];
+      sides |= (x >= box[0]) | (x <= box[2]) << 1 | (y >= box[1]) << 2 | (y <= box[3]) << 3;
+    }
+    return sides === 15;
+  }
+  path(row) {
+    const first = this.edges[row], pixel = (i) => [this.x(this.paths[2 * i]), this.y(this.paths[2 * i + 1])];
+    return Array.from({ length: this.edges[row + 1] - first }, (_, i) => pixel(first + i));
+  }
+  distance([x, y], row) {
+    const path = this.joined ? this.path(row) : [this.pixel(row)];
+    return path.reduce((least, [a, b], i) => {
+      const [c, d] = path[i + 1] ?? [a, b];
+      const along = ((x - a) * (c - a) + (y - b) * (d - b)) / ((c - a) ** 2 + (d - b) ** 2);
+      const t = Math.max(0, Math.min(along || 0, 1));
+      return Math.min(least, Math.hypot(a + t * (c - a) - x, b + t * (d - b) - y));
+    }, Infinity);
   }
   get floor() { return HEIGHT - BOTTOM; }
   x(value) { return LEFT + (value - this.box[0]) / (this.box[2] - this.box[0]) * (this.width - LEFT); }
@@ -43,7 +69,7 @@ class Stage {
   nearest([x, y], rows, reach = REACH) {
     let best = null;
     for (const row of x >= LEFT && y <= this.floor ? rows : []) {
-      const [a, b] = this.pixel(row), distance = Math.hypot(a - x, b - y);
+      const distance = this.distance([x, y], row);
       if (distance < reach) [best, reach] = [row, distance];
     }
     return best;
@@ -127,8 +153,18 @@ function drawComponents(pen, stage, paint, ink) {
 
 # %% ../../nbs/api/6_pictures/07_explorer/04_canvas.ipynb #e5d01847
 _MARKS = """
+function drawSubject(pen, stage, row, colour, width) {
+  if (stage.joined) stroke(pen, stage.path(row), colour, width);
+  pen.fillStyle = colour;
+  for (const [x, y] of stage.joined ? [] : stage.path(row)) pen.fillRect(x - width, y - width, 2 * width, 2 * width);
+}
+
 function drawRows(pen, stage, paint, ink) {
-  const { rows, shown } = stage, radius = shown.length > 1500 ? 2 : 3.3;
+  const { rows, shown } = stage, radius = shown.length > 1500 || stage.joined ? 2 : 3.3;
+  for (const row of stage.paths ? shown : []) {
+    pen.globalAlpha = rows[3 * row + 1] / 600;
+    drawSubject(pen, stage, row, paint.palette[rows[3 * row]], 0.9);
+  }
   const side = shown.filter((row) => rows[3 * row + 2]).length > 300 ? 5 : 10;
   Object.assign(pen, { strokeStyle: ink, lineWidth: side / 7 });
   for (const row of shown) {
@@ -161,7 +197,9 @@ function drawAnchor(pen, point, { glyph, colour }, ink, paper) {
 
 function drawHover(pen, stage, row, colour, ink, paper) {
   const [x, y] = stage.pixel(row), values = [0, 1].slice(0, stage.frame.labels.length);
-  const words = `row ${row}: ${values.map((c) => written(stage.points[2 * row + c], 5)).join(", ")}`;
+  const place = values.map((c) => written(stage.points[2 * row + c], 5)).join(", ");
+  const words = stage.frame.subjects ? `subject ${stage.frame.subjects[row]}` : `row ${row}: ${place}`;
+  if (stage.paths) drawSubject(pen, stage, row, ink, 2);
   Object.assign(pen, { strokeStyle: colour, lineWidth: 2.5, fillStyle: paper, font: "12px sans-serif" });
   dot(pen, [x, y], 11);
   pen.stroke();
@@ -294,7 +332,7 @@ class Edits {
 _MOUSE = """
 function listen(canvas, { model, stage, state, edits, redraw, choose, hover }) {
   const at = (event) => [event.offsetX, event.offsetY];
-  const anchorAt = (point) => stage.nearest(point, [...state.anchors.keys()], 9);
+  const anchorAt = (point) => stage.nearest(point, [...state.anchors.keys()], stage.joined ? 5 : 9);
   const rowAt = (point) => stage.nearest(point, model.get("paint").ringed, 5) ?? stage.nearest(point, stage.shown);
   const isKnown = (row) => row !== null && stage.rows[3 * row + 2];
   const follow = (done) => {
@@ -394,17 +432,20 @@ function drawAll(canvas, el, model, stage, state) {
   pen.beginPath();
   pen.rect(LEFT, 0, stage.width, stage.floor);
   pen.clip();
-  drawComponents(pen, stage, paint, ink);
-  drawRows(pen, stage, paint, ink);
-  for (const [row, j] of state.anchors)
+  for (const draw of stage.joined ? [drawRows, drawComponents] : [drawComponents, drawRows])
+    draw(pen, stage, paint, ink);
+  for (const [row, j] of state.anchors) {
+    if (stage.paths) drawSubject(pen, stage, row, ink, 1.2);
     if (paint.components[j]) drawAnchor(pen, stage.pixel(row), paint.components[j], ink, paper);
+  }
   const colour = paint.components[state.anchors.get(state.hovered) ?? model.get("chosen")]?.colour;
   if (state.hovered !== null) drawHover(pen, stage, state.hovered, colour, ink, paper);
 }
 
 function noteOn(stage, paint) {
   const [shown, all] = [stage.shown.length, stage.inView].map((count) => count.toLocaleString("en"));
-  const sample = shown === all ? "" : `A sample of ${shown} of the ${all} rows in view is drawn; zoom in for more. `;
+  const noun = stage.frame.subjects ? "subjects" : "rows";
+  const sample = shown === all ? "" : `A sample of ${shown} of the ${all} ${noun} in view is drawn; zoom in for more. `;
   return sample + paint.note;
 }
 """

@@ -40,8 +40,8 @@ class Controls:
         self.suggest_entropy = button("Suggest: min entropy", "Choose all anchors by minimum entropy")
         self.undo = button("Undo", "Undo the last change")
         self.clear = button("Clear", "Release all anchors")
-        self.row = field(ipywidgets.IntText, "row", 105)
-        self.toggle = button("Anchor or release", "Anchor this row to the chosen component, or release it")
+        self.row = field(ipywidgets.IntText, "position" if data.panel else "row", 130 if data.panel else 105)
+        self.toggle = button("Anchor or release", f"Anchor this {data.noun} to the chosen component, or release it")
         colourings = ["your column", "membership", "gain"] if own_colours else ["membership", "gain"]
         self.colour = field(ipywidgets.Dropdown, "colour", 165, options=colourings)
         columns = [("best separation", SEPARATING)] if needs_projecting(data.y) else []

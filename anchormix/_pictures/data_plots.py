@@ -42,7 +42,7 @@ def _without_errors(ax: Axes, posterior: Posterior, lines: Iterable[Iterable[Flo
 
 def _beyond_open_ends(posterior: Posterior) -> Floats:
     """How far the components reach on each side that has an open interval."""
-    if (bounds := posterior._data.bounds) is None:
+    if (bounds := posterior._data.rows.bounds) is None:
         return np.empty(0)
     means, sds = (np.median(draws, axis=(0, 1)).ravel() for draws in (posterior.means, posterior.covariances**0.5))
     return np.array([(means - 2 * sds).min(), (means + 2 * sds).max()])[np.isinf(bounds).any(axis=0)]
@@ -60,7 +60,7 @@ def densities(
     c = position(column, posterior._data.names)
     discrete = form._is_discrete(c)
     plane = Plane.of_columns(posterior._data, [c])
-    grid = draw.grid_over(np.r_[plane.points[:, 0], _beyond_open_ends(posterior)], discrete)
+    grid = draw.grid_over(np.r_[plane.all_points[:, 0], _beyond_open_ends(posterior)], discrete)
     draws = _pooled(posterior)
     heights = draw.observed_densities(form, draws, posterior._data, posterior.allocation_probabilities, plane, grid)
     ax = draw.axes_or_new(ax)
@@ -154,16 +154,19 @@ def _response(posterior: Posterior) -> int:
 def regressions(
     result: Result, *, predictor: int | str = 0, level: float | None = 0.95, ax: Axes | None = None
 ) -> Axes:
-    """y against one predictor, with each component's line and credible band; other predictors are at their means."""
+    """y against one predictor, with each component's line and credible band; with subjects, over a line for each.
+
+    Other predictors follow that one if it determines them, as it does its square, and else are at their means.
+    """
     posterior = posterior_of(result)
     data = posterior._data
     if not data.x:
         raise ValueError('This fit is not a regression. Use plots.densities, or fit with family="regression".')
     c = position(predictor, data.x.names, "predictor")
-    x = data.values[:, len(data.y) :]
+    x = data.rows.values[:, len(data.y) :]
     plane = Plane.of_columns(data, [len(data.y) + c, _response(posterior)])
     ax = _scatter(posterior, plane, ax)
-    grid = draw.grid_over(x[:, c])[::4]
+    grid = np.union1d(draw.grid_over(x[:, c])[::4], [x[:, c].min(), x[:, c].max()])
     heights = draw.line_heights(posterior._some_draws(), x, c, grid)
     draw.anchor_marks(ax, plane, posterior.anchors)
     draw.curves(ax, posterior.anchors.names, grid, heights, level and probability("level", level))
@@ -192,7 +195,7 @@ def projection(result: Result, *, legend: bool = True, ax: Axes | None = None) -
 def uncertainty(result: Result, *, legend: bool = True, ax: Axes | None = None) -> Axes:
     """Each row's chance of being misclassified: against its value for one column, and else as its size in a plane."""
     posterior = posterior_of(result)
-    plane = best_plane(posterior)
+    plane = best_plane(posterior)._replace(paths=None)
     doubts = 1 - posterior.allocation_probabilities.max(axis=1)
     if len(plane.labels) == 1:
         labels = (*plane.labels, "chance of misclassification")

@@ -19,7 +19,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import PathCollection
+from matplotlib.collections import Collection, LineCollection
+from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
@@ -28,7 +29,7 @@ from .._data.checks import Floats, Integers, counted, listing
 from .._data.inputs import Data, closed
 from .._data.levels import label_name
 from .._models.families.mixture_base import MixtureBase, Parameters
-from .planes import Plane, outlines_in
+from .planes import Paths, Plane, outlines_in
 from ..anchors import Anchors
 
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#332288", "#999933", "#882255")
@@ -104,11 +105,15 @@ def contour_keys() -> list[Artist]:
     return [key(f"{mass:.0%} contour", linewidth=width) for mass, width in CONTOURS.items()]
 
 # %% ../../nbs/api/6_pictures/01_drawing.ipynb #ba381c97
+def _most_shown(plane: Plane) -> int:
+    return 300 if plane.paths else MOST_POINTS
+
+
 def shown_rows(plane: Plane) -> Integers:
     rows = np.flatnonzero(~np.isnan(plane.points).any(axis=1))
-    if len(rows) <= MOST_POINTS:
+    if len(rows) <= _most_shown(plane):
         return rows
-    some = np.random.default_rng(0).choice(len(rows), MOST_POINTS, replace=False)
+    some = np.random.default_rng(0).choice(len(rows), _most_shown(plane), replace=False)
     return rows[np.unique(np.concatenate([some, plane.points[rows].argmin(axis=0), plane.points[rows].argmax(axis=0)]))]
 
 
@@ -119,15 +124,18 @@ def rows_not_drawn(data: Data, plane: Plane, anchors: Anchors) -> str:
         return ""
     known = data.known
     named = zip(anchors.names, anchors.rows)
-    hidden = [f"row {row} of “{name}”" for name, rows in named for row in rows if unplaced[row] and known[row] < 0]
+    hidden = [
+        f"{data.called([row])} of “{name}”" for name, rows in named for row in rows if unplaced[row] and known[row] < 0
+    ]
     among = f" Anchors among them: {listing(hidden, 4)}." if hidden else ""
-    return f"Not drawn, for lack of a value in a shown column: {counted(count, 'row')}.{among}"
+    return f"Not drawn, for lack of a value in a shown column: {counted(count, data.noun)}.{among}"
 
 
 def what_is_drawn(data: Data, plane: Plane, anchors: Anchors) -> str:
     """For the caption of a picture of the `shown_rows`; "" if those are all."""
     placed = np.sum(~np.isnan(plane.points).any(axis=1))
-    sample = f"A sample of about {MOST_POINTS:,} of {placed:,} rows is drawn. " if placed > MOST_POINTS else ""
+    most = _most_shown(plane)
+    sample = f"A sample of about {most:,} of {placed:,} {data.noun}s is drawn. " if placed > most else ""
     return (sample + rows_not_drawn(data, plane, anchors)).strip()
 
 
@@ -152,6 +160,7 @@ def _edges(column: Floats, size: float, discrete: bool) -> Floats:
 # %% ../../nbs/api/6_pictures/01_drawing.ipynb #22bea254
 def bars(data: Data, c: int, discrete: bool = False) -> tuple[Floats, Floats]:
     """A histogram's heights and edges. An interval's rows are spread evenly over it, with an open end closed."""
+    data = data.rows
     seen = ~np.isnan(data.values[:, c]) & (data.copies > 0)
     column, copies = data.values[seen, c], data.copies[seen]
     if c in data.y.items:
@@ -168,6 +177,7 @@ def bars(data: Data, c: int, discrete: bool = False) -> tuple[Floats, Floats]:
 
 def histogram(ax: Axes, data: Data, c: int, discrete: bool = False) -> float:
     """Returns the height of the tallest bar."""
+    data = data.rows
     heights, edges = bars(data, c, discrete)
     ax.stairs(heights, edges, fill=True, color="0.88", zorder=0)
     for side, word, middle in (0, "left", edges[:2].mean()), (1, "right", edges[-2:].mean()):
@@ -184,13 +194,28 @@ def coordinates(plane: Plane, rows: Sequence[int] | Integers) -> Floats:
     return np.pad(plane.points[np.asarray(rows, dtype=np.int64)], [(0, 0), (0, 2 - len(plane.labels))])
 
 
-def points(ax: Axes, plane: Plane, rows: Integers, **style: Any) -> PathCollection:
+def _subjects(ax: Axes, paths: Paths, subjects: Integers, style: dict[str, Any]) -> Collection:
+    """A colour and an opacity may be given for each."""
+    pieces = paths.of_subjects(subjects)
+    colours = np.resize(to_rgba_array(style["color"]), (len(pieces), 4))
+    colours[:, 3] = style.get("alpha", 0.75)
+    if paths.joined:
+        ax.add_collection(LineCollection(pieces, colors=colours * [1, 1, 1, 0.4], linewidths=0.7, zorder=1))
+        pieces = [piece[: len(piece) == 1] for piece in pieces]  # A lone row makes no line.
+    shown = np.pad(np.concatenate(pieces), [(0, 0), (0, 2 - paths.points.shape[1])])
+    marks = ax.scatter(*shown.T, **style | {"color": colours.repeat(list(map(len, pieces)), axis=0), "alpha": None})
+    ax.autoscale_view()
+    return marks
+
+
+def points(ax: Axes, plane: Plane, rows: Integers, **style: Any) -> Collection:
     ax.set(**dict(zip(["xlabel", "ylabel"], map(literal, plane.labels))))
     for axis, levels in zip([ax.xaxis, ax.yaxis], plane.levels):
         if levels:
             axis.set_ticks(range(len(levels)), [literal(label_name(level)) for level in levels])
     plain = {"marker": "|", "s": 130, "linewidths": 1} if len(plane.labels) == 1 else {"s": 14, "linewidths": 0}
-    return ax.scatter(*coordinates(plane, rows).T, **plain | {"color": "0.45"} | style)
+    style = plain | {"color": "0.45"} | style
+    return _subjects(ax, plane.paths, rows, style) if plane.paths else ax.scatter(*coordinates(plane, rows).T, **style)
 
 
 def anchor_marks(ax: Axes, plane: Plane, anchors: Anchors) -> None:
@@ -198,6 +223,8 @@ def anchor_marks(ax: Axes, plane: Plane, anchors: Anchors) -> None:
         size, edge = (9, 1.0) if len(rows) < 10 else (4, 0.5)
         style = look(j) | {"markersize": size, "markeredgewidth": edge, "markeredgecolor": "black", "zorder": 5}
         ax.plot(*coordinates(plane, rows[:MOST_POINTS]).T, linestyle="", label=f"anchors of {literal(name)}", **style)
+        if plane.paths and plane.paths.joined and len(rows) < 10:
+            ax.add_collection(LineCollection(plane.paths.of_subjects(rows), colors="0.15", linewidths=0.9, zorder=1.5))
 
 # %% ../../nbs/api/6_pictures/01_drawing.ipynb #58531fb1
 def curves(ax: Axes, names: Sequence[str], grid: Floats, heights: Floats, level: float | None) -> None:
@@ -213,9 +240,19 @@ def scaled_densities(form: MixtureBase, draws: Parameters, column: int, grid: Fl
     return draws["weights"][..., None] * form._marginal(draws, column, grid)
 
 
+def _follows(values: Floats, ascending: Floats) -> bool:
+    """Whether they are a function of it with few turns, as a square is. Among a few rows, anything would be."""
+    steps = np.abs(np.diff(values))
+    return len(values) > 30 and not steps[np.diff(ascending) == 0].any() and steps.sum() <= 3 * np.ptp(values)
+
+
 def line_heights(draws: Parameters, x: Floats, predictor: int, grid: Floats) -> Floats:
-    """Regression lines along one predictor, with the others at their means."""
+    """Regression lines along one predictor. Others follow it if it determines them, and else are at their means."""
     design = np.tile(np.r_[1, x.mean(axis=0)], (len(grid), 1))
+    x = x[np.argsort(x[:, predictor])]
+    for c in range(x.shape[1]):
+        if c != predictor and _follows(x[:, c], x[:, predictor]):
+            design[:, 1 + c] = np.interp(grid, x[:, predictor], x[:, c], np.nan, np.nan)
     design[:, 1 + predictor] = grid
     return draws["coefficients"] @ design.T
 

@@ -40,7 +40,7 @@ class Given(NamedTuple):
 
 
 _HINT = (
-    "Click a row to anchor it to the chosen component. Drag an anchor to move it; double-click to release it. "
+    "Click a {} to anchor it to the chosen component. Drag an anchor to move it; double-click to release it. "
     "Ctrl+scroll zooms."
 )
 
@@ -120,7 +120,8 @@ class Display(Illustrated):
         self._renew_stills()
 
     def _describe_row(self, row: int | None) -> None:
-        data, text = self._model.data, _HINT
+        data = self._model.data
+        text = _HINT.format(data.noun)
         if row is not None and 0 <= row < data.n:
             text = scene.about_row(data, self.anchors, self._given.colours, row)
         self._controls.hover.value = verbatim(f'<span class="anchormix-hover">{escape(text)}</span>')

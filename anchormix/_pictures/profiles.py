@@ -21,6 +21,7 @@ from . import drawing as draw
 # %% ../../nbs/api/6_pictures/08_profile_plot.ipynb #8a86a6ed
 def _standardised(values: Floats, data: Data) -> Floats:
     """By the mean and sd of the values that were seen. A constant column is only centred."""
+    data = data.rows
     seen = np.nan_to_num(data.values)
     copies = data.copies[:, None] * ~np.isnan(data.values)
     means = np.average(seen, axis=0, weights=copies)

@@ -13,7 +13,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from .._data.checks import Floats, Integers, listing
+from .._data.checks import Floats, Integers, counted, listing
 from .._data.inputs import Data
 from .._data.levels import label_name
 from .._models.families.mixture_base import MixtureBase, log_sum_exp
@@ -30,7 +30,8 @@ def frame_of(data: Data, plane: Plane, discrete: bool) -> dict[str, Any]:
     if len(plane.labels) == 1:
         points = np.column_stack([points, np.argsort(np.argsort(points[:, 0], kind="stable")) * 0.618034 % 1])
         bars = [part.tolist() for part in draw.bars(data, plane.column, discrete)]
-    low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
+    paths = None if bars else plane.paths  # Beneath a histogram, a subject is only its mean.
+    low, high = (extreme(paths.points if paths else points, axis=0) for extreme in (np.nanmin, np.nanmax))
     if bars:
         low[0], high[0] = min(low[0], bars[1][0]), max(high[0], bars[1][-1])
     margin = np.where(high > low, high - low, 1) * [0.05, 0.15 if bars else 0.06]
@@ -39,7 +40,17 @@ def frame_of(data: Data, plane: Plane, discrete: bool) -> dict[str, Any]:
     for axis, levels in enumerate(plane.levels):
         if levels:
             labels[axis] += f" ({listing(f'{code}: {label_name(level)}' for code, level in enumerate(levels))})"
-    return {"points": points.astype("<f8").tobytes(), "labels": tuple(labels), "bars": bars, "box": box}
+    frame: dict[str, Any] = {
+        "points": points.astype("<f8").tobytes(),
+        "labels": tuple(labels),
+        "bars": bars,
+        "box": box,
+    }
+    if data.panel:
+        frame["subjects"] = list(map(str, data.panel.labels))
+    if paths:
+        frame["paths"] = paths.points.astype("<f8").tobytes(), paths.edges.astype("<f8").tobytes(), paths.joined
+    return frame
 
 # %% ../../nbs/api/6_pictures/07_explorer/03_scene.ipynb #f8e9f274
 class Colouring(NamedTuple):
@@ -116,8 +127,10 @@ def paint_of(
     lines = [] if mixture is None else lines_of(data, plane, mixture)
     known = data.known
     notes = [draw.rows_not_drawn(data, plane, anchors)]
+    if plane.paths:
+        notes.append("Each line is a subject." if plane.paths.joined else "Each large dot is a subject's mean.")
     if data.class_names:
-        notes.append("Squares are rows of known class.")
+        notes.append(f"Squares are {data.noun}s of known class.")
     if data.errors is not None:
         notes.append(draw.ERRORS_NOTE)
     return {
@@ -135,8 +148,10 @@ def paint_of(
     }
 
 # %% ../../nbs/api/6_pictures/07_explorer/03_scene.ipynb #85ac287e
-def about_row(data: Data, anchors: Anchors, colours: tuple[Integers, list[Any]] | None, row: int) -> str:
-    label = f" (index {data.index[row]})" if data.index is not None and str(data.index[row]) != str(row) else ""
+def _values_of(data: Data, row: int) -> str:
+    if data.panel:
+        means = (f"mean {data.names[c]} = {data.values[row, c]:.5g}" for c in data.y.numeric)
+        return listing([counted(data.sizes[row], "row"), *means], 5)
     values = [f"{name} = {value:.8g}" for name, value in zip(data.names, data.values[row])]
     for c in data.y.items:
         code = data.values[row, c]
@@ -145,7 +160,12 @@ def about_row(data: Data, anchors: Anchors, colours: tuple[Integers, list[Any]] 
         values = [f"{text} ± {sd:.3g}" if sd else text for text, sd in zip(values, np.diag(data.errors[row]) ** 0.5)]
     if data.bounds is not None and not data.exact[row]:
         values = ["{} from {:.8g} to {:.8g}".format(data.names[0], *data.bounds[row])]
-    facts = [listing(values, 40 if data.y.items else 4)]
+    return listing(values, 40 if data.y.items else 4)
+
+
+def about_row(data: Data, anchors: Anchors, colours: tuple[Integers, list[Any]] | None, row: int) -> str:
+    label = f" (index {data.index[row]})" if data.index is not None and str(data.index[row]) != str(row) else ""
+    facts = [_values_of(data, row)]
     if data.counts is not None:
         facts.append(f"seen {data.counts[row]:,.0f} times")
     if data.groups is not None:
@@ -154,4 +174,5 @@ def about_row(data: Data, anchors: Anchors, colours: tuple[Integers, list[Any]] 
         facts.append(f"colour “{colours[1][code]}”")
     role = "anchor of" if data.known[row] < 0 else "of known class"
     facts += [f"{role} “{name}”" for name, rows in zip(anchors.names, anchors.rows) if row in rows]
-    return f"Row {row}{label}: {'; '.join(facts)}"
+    who = f"Subject {data.panel.labels[row]} (position {row})" if data.panel else f"Row {row}{label}"
+    return f"{who}: {'; '.join(facts)}"

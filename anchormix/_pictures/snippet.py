@@ -90,7 +90,7 @@ def snippet(
     others = "".join(f", {name}={_source(value)}" for name, value in settings.items())
     known = data.known
     own = Anchors({name: [row for row in rows if known[row] < 0] for name, rows in zip(anchors.names, anchors.rows)})
-    complaint = f"The data must be the {data.n:,} rows that were explored"
+    complaint = f"The data must be the {data.rows.n:,} rows that were explored"
     return (
         f'import anchormix as am\n\n{demands}assert am.checksum({given}) == "{digest}", "{complaint}"\n'
         f"anchors = am.{own!r}\nfit = am.fit({given}, anchors=anchors{others})"

@@ -36,13 +36,15 @@ class Line(NamedTuple):
 
 def lines_of(data: Data, plane: Plane, mixture: MixtureBase) -> list[Line]:
     draws = {name: value[None] for name, value in ({"weights": mixture.weights} | mixture._parameters).items()}
-    grid = draw.grid_over(plane.points[:, 0], mixture._is_discrete(plane.column))
+    grid = draw.grid_over(plane.all_points[:, 0], mixture._is_discrete(plane.column))
 
     def curves(heights: Floats, width: float, dotted: bool = False) -> list[Line]:
         return [Line(j, np.column_stack([grid, own]), width, dotted) for j, own in enumerate(heights)]
 
     if data.x:
-        return curves(draw.line_heights(draws, data.values[:, 1:], plane.column - 1, grid)[0], 1.8)
+        return curves(
+            draw.line_heights(draws, data.rows.values[:, 1:], plane.column - 1, grid)[0], 3 if data.panel else 1.8
+        )
     noisy = data.errors is not None
     shares = mixture._shares(data) if noisy else np.empty(0)
     if len(plane.labels) == 2:

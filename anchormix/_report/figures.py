@@ -44,8 +44,13 @@ def _over_the_data(posterior: Posterior, level: float) -> Captioned:
     notes += draw.what_is_drawn(data, plane, posterior.anchors)
     bands = f"pointwise {100 * level:g}% credible bands"
     if data.x:
-        others = " Other predictors are at their means." if len(data.x) > 1 else ""
-        caption = f"Each component's regression line, with {bands}.{others} {notes}"
+        others = (
+            " Other predictors follow this one if it determines them, and else are at their means."
+            if len(data.x) > 1
+            else ""
+        )
+        line = "trajectory over its subjects' own lines" if data.panel else "regression line"
+        caption = f"Each component's {line}, with {bands}.{others} {notes}"
         return _drawn(lambda ax: plots.regressions(posterior, level=level, ax=ax), caption, 4)
     if len(data.y) == 1:
         caption = f"The data, and each component's density times its weight, with {bands}. {notes}"
@@ -105,7 +110,7 @@ def of_weights(posterior: Posterior, level: float) -> Captioned:
 
 
 def of_allocations(posterior: Posterior) -> Captioned:
-    caption = "Each row's probability of each component. Pale rows are those in doubt."
+    caption = f"Each {posterior._data.noun}'s probability of each component. Pale ones are those in doubt."
     return _drawn(lambda ax: plots.allocations(posterior, ax=ax), caption, 2.6)
 
 

@@ -37,13 +37,15 @@ _CRITERIA = {
 
 def _data(model: Model) -> str:
     data = model.data
-    text = f"{counted(model.size, 'observation')} of {listing(data.y.names, 8)}"
+    text = f"{counted(data.rows.n if data.panel else model.size, 'observation')} of {listing(data.y.names, 8)}"
     if data.x:
         text += f", given {listing(data.x.names, 8)}"
     if data.counts is not None:
         text += f", tabulated in {counted(data.n, 'row')}"
     if data.groups is not None:
         text += f", in {counted(len(data.group_labels), 'unit')}"
+    if data.panel:
+        text += f", from {counted(model.size, 'subject')}, each of which belonged to one component"
     return text
 
 
@@ -60,7 +62,7 @@ def _model(fit: Fitted) -> Iterator[str]:
     yield f"We fitted a Bayesian mixture of {components} to {_data(model)}."
     yield from family.assumptions()
     yield from model.parts.weights.assumptions()
-    yield model.parts.observations.assumption
+    yield model.parts.for_rows(model.data.rows).observations.assumption
     if selection := fit.selection:
         table = selection.table.reset_index()
         varied = {"k": "the number of components", "family": "the family", "covariance": "the covariance structure"}
@@ -96,14 +98,15 @@ def _which_rows(fit: Fitted) -> str:
     plain = index is None or all(str(index[row]) == str(row) for row in rows)
     called = rows.astype(object) if index is None or plain else index[rows]
     lists = [f"{listing(called[labels == j], 12)} for “{name}”" for j, name in enumerate(names) if j in labels]
-    return f" ({'counting from 0, row' if plain else 'the row labelled'} {'; '.join(lists)})"
+    which = "subject" if model.data.panel else "counting from 0, row" if plain else "the row labelled"
+    return f" ({which} {'; '.join(lists)})"
 
 
 def _labels(fit: Fitted) -> Iterator[str]:
     posterior = fit.posterior
     data = posterior._data
     if known := data.copies[data.classed].sum():
-        yield f"The class of {counted(known, 'observation')} was known."
+        yield f"The class of {counted(known, data.individual)} was known."
     if posterior.anchors.k == 1:
         return
     if count := len(posterior._model.anchor_rows(posterior.anchors)[0]):

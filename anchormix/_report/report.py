@@ -104,7 +104,7 @@ class Report:
     @property
     def _title(self) -> str:
         model = self._fit.posterior._model
-        return f"A mixture of {counted(model.k, 'component')}, fitted to {counted(model.size, 'observation')}"
+        return f"A mixture of {counted(model.k, 'component')}, fitted to {counted(model.size, model.data.individual)}"
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one HTML file, with the figures inside, that opens in any browser."""
@@ -138,8 +138,8 @@ def _estimate_tables(report: Report) -> Iterator[tuple[pd.DataFrame, str, str]]:
     main, correlations = report._estimates
     intervals = f"with {100 * level:g}% credible intervals"
     caption = (
-        f"Posterior means, {intervals}. A component's size is how many of these observations it holds, and its weight "
-        "is its share of the population."
+        f"Posterior means, {intervals}. A component's size is how many of these {data.individual}s it holds, and its "
+        "weight is its share of the population."
     )
     if data.groups is not None:
         caption += " The parameters are the population's, and a spread is an sd between units."
@@ -174,12 +174,16 @@ def _other_columns(page: _Page, report: Report) -> None:
 def _classification(page: _Page, report: Report, entropy: float) -> None:
     posterior = report._fit.posterior
     page.text("Classification", "h3")
-    page.text(f"The relative entropy is {entropy:.2f}, where 1 means that every observation's component is certain.")
-    caption = "Observations by their most probable component, without tied anchors and those of known class."
+    data = posterior._data
+    page.text(
+        f"The relative entropy is {entropy:.2f}, where 1 means that every {data.individual}'s component is certain."
+    )
+    caption = (
+        f"{data.individual.title()}s by their most probable component, without tied anchors and those of known class."
+    )
     page.table(tables.classification_table(posterior), caption)
-    if len(posterior._data.names) == len(posterior._data.y.numeric) == 1 and len(
-        cuts := boundaries(posterior, report._level)
-    ):
+    has_cuts = len(data.names) == len(data.y.numeric) == 1 and not data.panel
+    if has_cuts and len(cuts := boundaries(posterior, report._level)):
         labels = [f"from “{below}” to “{above}”" for below, above in cuts.index]
         table = tables.cells(cuts).set_axis(labels).to_frame(posterior._data.names[0])
         page.table(table, "The values at which the most probable component changes, with their credible intervals.")

@@ -26,12 +26,12 @@ def latent_draws(
 ) -> tuple[Integers, Floats, Floats]:
     """Each row's component in each of the draws, its latent values, and their unit's offset, (draws, n, columns).
 
-    `anchored` is each row's tied component, or -1.
+    `anchored` is each row's tied component, or -1. Subjects are unfolded.
     """
     drawn = [drawn_allocations(shares, rng) for _, shares, _ in evaluations(parts, data, parts.pack(draws))]
-    labels = np.where(anchored < 0, np.concatenate(drawn), anchored)
+    labels = np.where(anchored < 0, np.concatenate(drawn), anchored).repeat(data.sizes, axis=1)
     which, rows = np.indices(labels.shape).reshape(2, -1)
-    picks, seen, form = (which, labels.ravel()), data[rows], parts.family.form
+    picks, seen, form = (which, labels.ravel()), data.unfolded()[rows], parts.family.form
     offsets = parts.family.offsets(draws, picks, seen) + np.zeros_like(seen.values)
     centred = replace(seen, values=seen.values - offsets, bounds=None if seen.bounds is None else seen.bounds - offsets)
     latent = offsets + form._latent_values(centred, {name: draws[name][picks] for name in form._dimensions}, rng)
@@ -46,17 +46,19 @@ def summarise_latent_values(
     draws = run.draws_at(np.linspace(0, run.settings.chains * run.length - 1, count).astype(int))
     anchored = np.where(data.copies == 1, run.model.anchored_to(run.tied), -1)
     cells = cells[:, data.y.sources]
-    wanted = np.flatnonzero(cells.any(axis=1))
-    step = max(1, 10**6 // (count * len(data.y) ** 2))
+    wanted = np.unique(data.owners[cells.any(axis=1)])
+    step = max(1, 10**6 * data.n // (count * data.rows.n * len(data.y) ** 2))
     pieces = [np.empty((0, 4))]
     for some in (wanted[start : start + step] for start in range(0, len(wanted), step)):
         drawn = latent_draws(run.model.parts, data[some], draws, anchored[some], rng)[1][..., : len(data.y)]
-        drawn = data.y.expand(drawn)[:, cells[some]]
+        drawn = data.y.expand(drawn)[:, cells[data.rows_of(some)]]
         pieces.append(np.column_stack(estimates(drawn, level)))
-    rows, columns = np.nonzero(cells)
+    places, columns = np.nonzero(cells[data.rows_of(wanted)])
+    rows = data.rows_of(wanted)[places]
+    order = np.argsort(rows, kind="stable")
     keys = [
-        rows if data.index is None else data.index.to_flat_index()[rows],
+        rows if data.rows.index is None else data.rows.index.to_flat_index()[rows],
         np.array(data.y.expanded().names)[columns],
     ]
     index = pd.MultiIndex.from_arrays(keys, names=["row", "column"])
-    return pd.DataFrame(np.concatenate(pieces), index, ["mean", "sd", "lower", "upper"])
+    return pd.DataFrame(np.concatenate(pieces), index, ["mean", "sd", "lower", "upper"]).iloc[order]

@@ -6,6 +6,7 @@
 __all__ = ['Stored', 'store_run', 'Undefined', 'restore_run']
 
 # %% ../../nbs/api/5_data/2_out/05_stored_run.ipynb #7eeae19d
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any, TypeAlias
 
@@ -13,6 +14,7 @@ import numpy as np
 import xarray as xr
 
 from .._data.inputs import ROW_FIELDS, Data
+from .._data.panel import Panel
 from .._data.tables import Columns, listed_position
 from .._engine.sampling.chains import Chain, Run, Settings
 from .._engine.sampling.marginal import Coordinates
@@ -43,7 +45,7 @@ def store_run(run: Run) -> Stored:
         "stream": (("chain", "word"), stream),
         "center": ("variable", family.center),
         "scale": ("variable", family.scale),
-        "probability_sums": (("component", "row"), run.probability_sums),
+        "probability_sums": (("component", data.noun), run.probability_sums),
     }
     datasets = datasets_of(run, data) | {"sampler": xr.Dataset(state)}
     options = {name: part.option(name) for part in (family, run.model.parts.weights) for name in part.options}
@@ -68,12 +70,15 @@ def store_run(run: Run) -> Stored:
             {name: (axes, plan[name]) for name, axes in _PLAN_AXES.items() if plan[name].size}
         )
         notes["moves"] = {name: value for name, value in plan.items() if name not in _PLAN_AXES}
-    if data.index is not None:
-        notes["index"], levels = store_index(data.index)
+    if data.rows.index is not None:
+        notes["index"], levels = store_index(data.rows.index)
         datasets["index"] = xr.Dataset({f"level_{i}": ("row", level) for i, level in enumerate(levels)})
     if data.groups is not None:
         notes["groups"], (labels,) = store_index(data.group_labels)
         datasets["units"] = xr.Dataset({"labels": ("unit", labels)})
+    if data.panel:
+        notes["subjects"], (labels,) = store_index(data.panel.labels)
+        datasets["subjects"] = xr.Dataset({"labels": ("subject", labels)})
     return datasets, notes
 
 # %% ../../nbs/api/5_data/2_out/05_stored_run.ipynb #0b6eb5b2
@@ -104,26 +109,43 @@ def _columns(plain: dict[str, Any]) -> Columns:
     return Columns(tuple(plain["names"]), plain["given"], plain.get("levels", ()))
 
 
-def _model(tree: xr.DataTree, notes: dict[str, Any]) -> Model:
-    structure, prior = _structure(notes["structure"]), _prior(notes["prior"])
-    y, x, covariates = map(_columns, [*notes["columns"], notes.get("covariates", {"names": (), "given": False})])
+def _rows(tree: xr.DataTree, notes: dict[str, Any], beside: dict[str, Any]) -> Data:
+    y, x = map(_columns, notes["columns"])
     values = np.hstack([tree["observed_data/y"].values, *([tree["constant_data/x"].values] if x else [])])
     levels = [tree[f"index/level_{i}"].values for i in range(len(notes.get("index") or ()))]
+    shapes = {"counts": (), "groups": (), "bounds": (2,), "errors": (len(y), len(y))}
+    own = _checked_arrays(beside, len(values), shapes)
+    if "groups" in own:
+        labels = tree["units/labels" if "units" in tree else "groups/labels"].values
+        own["group_labels"] = restore_index(notes["groups"], [labels])
+        if not np.isin(own["groups"], range(len(own["group_labels"]))).all():
+            raise ValueError("its rows are in units that it does not have")
+    return Data(values, y, x, restore_index(notes["index"], levels) if levels else None, **own)
+
+
+def _checked_arrays(beside: dict[str, Any], n: int, shapes: Mapping[str, tuple[int, ...]]) -> dict[str, Any]:
+    arrays = {name: beside[name] for name in shapes if name in beside}
+    if any(array.shape != (n, *shapes[name]) for name, array in arrays.items()):
+        raise ValueError("its rows do not fit together")
+    return arrays
+
+
+def _data(tree: xr.DataTree, notes: dict[str, Any]) -> Data:
     constants = tree["constant_data"].data_vars if "constant_data" in tree else {}
     beside: dict[str, Any] = {name: constants[name].values for name in ROW_FIELDS if name in constants}
-    shapes = {"counts": (), "classes": (), "groups": (), "bounds": (2,), "errors": (len(y), len(y))}
-    shapes["covariates"] = (len(covariates),)
-    if any(array.shape != (len(values), *shapes[name]) for name, array in beside.items()):
-        raise ValueError("its rows do not fit together")
-    index = restore_index(notes["index"], levels) if levels else None
-    if "groups" in beside:
-        labels = tree["units/labels" if "units" in tree else "groups/labels"].values
-        beside["group_labels"] = restore_index(notes["groups"], [labels])
-        if not np.isin(beside["groups"], range(len(beside["group_labels"]))).all():
-            raise ValueError("its rows are in units that it does not have")
-    data = Data(
-        values, y, x, index, covariate_columns=covariates, class_names=tuple(notes.get("classes", ())), **beside
-    )
+    data = _rows(tree, notes, beside)
+    if "subjects" in beside:
+        labels = restore_index(notes["subjects"], [tree["subjects/labels"].values])
+        if not np.array_equal(np.unique(beside["subjects"]), range(len(labels))) or len(beside["subjects"]) != data.n:
+            raise ValueError("its rows do not fit its subjects")
+        data = Data.of_subjects(Panel(data, beside["subjects"], labels))
+    covariates = _columns(notes.get("covariates", {"names": (), "given": False}))
+    own = _checked_arrays(beside, data.n, {"classes": (), "covariates": (len(covariates),)})
+    return replace(data, covariate_columns=covariates, class_names=tuple(notes.get("classes", ())), **own)
+
+
+def _model(tree: xr.DataTree, notes: dict[str, Any]) -> Model:
+    structure, prior, data = _structure(notes["structure"]), _prior(notes["prior"]), _data(tree, notes)
     model = model_of(data, len(notes["components"]), prior, structure)
     model.family.restore_units(tree["sampler/center"].values, tree["sampler/scale"].values)
     return model

@@ -73,10 +73,24 @@ def _agree_with(known: Integers, labels: Integers, points: Floats, k: int, from_
     return np.where(known >= 0, known, labels)
 
 # %% ../../../nbs/api/4_engine/2_em/04_em_starts.ipynb #223f5737
+def _subjects_as_points(data: Data, rows: Floats, points: Floats) -> Floats:
+    """Their means; or with x, how their heights and their slopes differ from those of all rows."""
+    sizes = data.sizes[:, None]
+    if not data.x:
+        return data.summed(points) / sizes
+    design = np.column_stack([np.ones(len(rows)), rows[:, len(data.y) :]])
+    residuals = points - design @ np.linalg.lstsq(design, points)[0]
+    residuals = residuals[:, residuals.std(axis=0) >= 1e-9 * residuals.std(axis=0).max()]  # Without x itself.
+    centred = (design - (data.summed(design) / sizes).repeat(data.sizes, axis=0))[:, 1:, None]
+    slopes = data.summed(centred * residuals[:, None]) / (1 + data.summed(centred**2))
+    found = np.hstack([data.summed(residuals) / sizes, slopes.reshape(data.n, -1)])
+    return found[:, found.std(axis=0) >= 1e-9 * found.std(axis=0).max()]
+
+
 class Sample(NamedTuple):
     parts: Parts
     data: Data
-    rows: Floats  # Standardised. Gaps, and values that their errors swamp, are at the centre.
+    rows: Floats  # Standardised and unfolded. Gaps, and values that their errors swamp, are at the centre.
     points: Floats
     known: Integers
 
@@ -84,9 +98,11 @@ class Sample(NamedTuple):
     def of(cls, parts: Parts, data: Data, fixed_labels: Integers) -> "Sample":
         """The fixed anchors are the first rows."""
         places = np.repeat(np.arange(data.n), np.ceil(data.copies * min(1, 4000 / data.size)).astype(int))
-        rows = np.nan_to_num(parts.family.standardise(without_swamped(data)[places]))
-        # Rounding keeps a change of units from breaking ties differently, and the odd step keeps it off round numbers.
+        values = without_swamped(data[places].unfolded()) if data.panel else without_swamped(data)[places]
+        rows = np.nan_to_num(parts.family.standardise(values))
         points = parts.family.points(rows)
+        points = _subjects_as_points(data[places], rows, points) if data.panel else points
+        # Rounding keeps a change of units from breaking ties differently, and the odd step keeps it off round numbers.
         points = np.round((points - np.median(points, axis=0)) * 65537.3) / 65537.3
         return cls(parts, data[places], rows, points, np.r_[fixed_labels, data.known[len(fixed_labels) :]][places])
 
@@ -97,9 +113,13 @@ class Sample(NamedTuple):
         from_anchors: bool = False,
         some: slice | Integers = slice(None),
     ) -> Climb:
-        k, rows, labels, known = self.parts.k, self.rows[some], labels[some], self.known[some]
+        k, labels, known = self.parts.k, labels[some], self.known[some]
         if (known >= 0).any():
             labels = _agree_with(known, labels, self.points[some], k, from_anchors)
+        of_lines = np.full(self.data.n, -1)
+        of_lines[some] = labels
+        labels = of_lines.repeat(self.data.sizes)
+        rows, labels = self.rows[labels >= 0], labels[labels >= 0]
         clusters = [rows[labels == j] if (labels == j).any() else rows[[rng.integers(len(rows))]] for j in range(k)]
         sizes = np.array([len(cluster) for cluster in clusters])
         return Climb(self.parts.joined(self.parts.family.guess(clusters, rng), {"weights": sizes / sizes.sum()}))

@@ -48,7 +48,7 @@ def coreset_of(table: Floats, size: int) -> Floats:
 def with_coreset(parts: Parts, rows: Rows, plan: Plan, theta: Floats) -> Plan:
     """The plan with a coreset, if a good one can be had."""
     table, n, _, counts, classes = rows.observed
-    if len(table) > len(parts.family.scale) or len(counts) or len(classes):
+    if len(table) > len(parts.family.scale) or parts.observations.stands_in or len(counts) or len(classes):
         return plan
     table = table[:, :n]
     size = min(n // 8, 256 * 16 ** (len(table) - 1), 2**14)

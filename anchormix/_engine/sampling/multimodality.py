@@ -86,6 +86,7 @@ def describe_modes(run: Run, split: ChainModes) -> str:
         f"They sit in {len(split.chains)} different modes ({who}) and do not cross between them, so the summary is an "
         "arbitrary blend, and a longer run is unlikely to help. "
         f"Between the modes, {'; '.join(mode_differences(run, split.chains))}. {_masses(run, split)} "
-        f"The modes disagree about row {listing(split.disputed, 4)}. "
-        f"Anchor such rows to the components that you mean{tying}, or try another k or a simpler covariance."
+        f"The modes disagree about {run.model.data.called(split.disputed, 4)}. "
+        f"Anchor such {run.model.data.noun}s to the components that you mean{tying}, "
+        "or try another k or a simpler covariance."
     )

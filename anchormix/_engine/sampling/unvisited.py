@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._data.checks import ConvergenceWarning, Floats, Integers, listing, warn
+from ..._data.checks import ConvergenceWarning, Floats, Integers, warn
 from ..em.optima import EMResult
 from ..runner import Progress, Runner
 from .chains import Run, advance, seconds_a_sweep
@@ -79,12 +79,12 @@ def warn_of_unvisited_mode(run: Run, em: EMResult, progress: Progress) -> None:
         return
     rival, trial = found
     differences = "; ".join(mode_differences(_side_by_side(run, trial), [[0], [1]]))
-    rows = _disputed(run, _shares(trial))
+    rows, data = _disputed(run, _shares(trial)), run.model.data
     tying = "" if run.settings.tied else ' with anchoring="model"'
     warn(
         "The posterior has different modes, and the chains visited only the best that was found, so another seed may "
         f"give another answer. A second has very roughly {np.exp(rival.log_mass):.1g} times its mass. Between the two, "
-        f"{differences}. The modes disagree about row {listing(rows, 12)}. Anchor such rows to the components that you "
-        f"mean{tying}, or try another k or a simpler covariance.",
+        f"{differences}. The modes disagree about {data.called(rows, 12)}. Anchor such {data.noun}s to the components "
+        f"that you mean{tying}, or try another k or a simpler covariance.",
         ConvergenceWarning,
     )

@@ -308,5 +308,7 @@ class Categorical(Family, name="categorical"):
         return {"level": list(self.columns[0].expanded().names)}
 
     def warn_about_columns(self, data: Data) -> None:
-        if not self.structure.is_block:
-            warn_if_unidentified(data, self.k)
+        """Items have neither outliers nor ties to warn of."""
+
+    def warn_if_unidentified(self, data: Data) -> None:
+        warn_if_unidentified(data, self.k)

@@ -43,7 +43,10 @@ def identifies(sizes: Sequence[int], k: int) -> bool:
 # %% ../../../nbs/api/3_models/07_families/08_categorical/03_identified.ipynb #d7bd1265
 def warn_if_unidentified(data: Data, k: int) -> None:
     rows = data[data.repeats.rows] if data.repeats else data[data.copies > 0]
-    columns = [*rows.values.T, *([] if rows.groups is None else [rows.groups])]
+    answers = [*rows.unfolded().values.T] * min(
+        int(data.sizes.max()), 2 * k + 1
+    )  # Each of a subject's rows asks again.
+    columns = [*answers, *([] if rows.groups is None else [rows.groups])]
     sizes = [size for column in columns if (size := len(np.unique(column[column >= 0]))) > 1]
     if rows.covariates is not None:
         sizes.append(min(k + 1, len(np.unique(rows.covariates[:2000], axis=0))))

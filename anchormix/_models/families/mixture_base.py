@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from ..._data.checks import ArrayLike, Floats, Frozen, Integers, Seed, Table, finite_array, generator, whole
 from ..._data.display import Description, Displayed
-from ..._data.inputs import Data, as_data, as_predictors
+from ..._data.inputs import Data, as_data, as_predictors, by_subject
 from ..._data.memory import check_memory
 from ..._data.tables import Columns
 
@@ -99,6 +99,12 @@ class Components(Frozen):
     def _simulate(self, parameters: Parameters, x: Floats, rng: np.random.Generator) -> Floats:
         """Rows of y, (components, rows, p), from a stack of components, at `x` of shape (components, rows, any)."""
 
+    def _simulate_subjects(
+        self, parameters: Parameters, x: Floats, owners: Integers, rng: np.random.Generator
+    ) -> Floats:
+        """The same, where `owners` gives each row's subject."""
+        return self._simulate(parameters, x, rng)
+
     def _expected(self, parameters: Parameters, x: Floats) -> Floats:
         """The centres of those rows, in a shape that broadcasts against them."""
         return self._locations(parameters)[:, None]
@@ -169,17 +175,24 @@ class MixtureBase(Components, Displayed):
             )
             raise ValueError(f"{need}. Change the family, or give exact values.")
 
+    def _check_rows(self, rows: Data) -> None:
+        """Refuse values that it cannot describe."""
+
     def _read(self, y: Table, x: Table | None, missing: str = "raise", errors: Table | None = None) -> Data:
         if missing == "model" and "gaps" not in self._readings:
             raise ValueError('missing="model" needs Gaussian, t or categorical components. Drop the incomplete rows.')
         data = as_data(y, x, missing=missing, like=self._columns, errors=errors)
         self._check_reading(data)
+        self._check_rows(data)
         return data
 
     def _log_likelihoods(self, data: Data) -> Floats:
         """The log of f(what was seen | component), (n, k)."""
         check_memory("The table of densities", 32 * data.n * self.k, "Pass the rows in parts.")
-        return self._log_densities(data.values) if data.reading == "exact" else self._inexact_likelihoods(data)
+        rows = data.unfolded()
+        return data.summed(
+            self._log_densities(rows.values) if rows.reading == "exact" else self._inexact_likelihoods(rows)
+        )
 
     def _joint(self, data: Data) -> Floats:
         """The same times the weight; impossible where a row has another class."""
@@ -195,16 +208,28 @@ class MixtureBase(Components, Displayed):
         return shares / shares.sum(axis=1, keepdims=True)
 
     def logpdf(
-        self, y: Table, *, x: Table | None = None, missing: str = "raise", errors: Table | None = None
+        self,
+        y: Table,
+        *,
+        x: Table | None = None,
+        missing: str = "raise",
+        errors: Table | None = None,
+        subjects: Any = None,
     ) -> Floats:
-        """The log density of each row of `y`, shape (n,); for an interval, its log probability."""
-        return log_sum_exp(self._joint(self._read(y, x, missing, errors)))
+        """The log density of each row of `y`, or of each subject, shape (n,); for an interval, its log probability."""
+        return log_sum_exp(self._joint(by_subject(self._read(y, x, missing, errors), subjects)))
 
     def responsibilities(
-        self, y: Table, *, x: Table | None = None, missing: str = "raise", errors: Table | None = None
+        self,
+        y: Table,
+        *,
+        x: Table | None = None,
+        missing: str = "raise",
+        errors: Table | None = None,
+        subjects: Any = None,
     ) -> Floats:
-        """The chance that each row of `y` came from each component, shape (n, k)."""
-        return self._shares(self._read(y, x, missing, errors))
+        """The chance that each row of `y`, or each subject, came from each component, shape (n, k)."""
+        return self._shares(by_subject(self._read(y, x, missing, errors), subjects))
 
     def sample(self, n: int, *, x: Table | None = None, seed: Seed = None) -> tuple[NDArray[Any], Integers]:
         """Simulate `n` rows. Returns them, shape (n, p), and their components, shape (n,)."""

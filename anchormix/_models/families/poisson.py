@@ -16,7 +16,7 @@ import numpy as np
 from ..._compiling.compile import implements
 from ..._compiling.conditionals import Stream, gamma, mode_power
 from ..._compiling.lanes import LANES, load, splat, store, total
-from ..._data.checks import Floats, Table, finite_array, positive
+from ..._data.checks import Floats, finite_array, positive
 from ..._data.inputs import Data
 from ..._data.profiles import Profile
 from ..._data.tables import refuse_cells
@@ -68,10 +68,8 @@ class PoissonMixture(MixtureBase):
             raise ValueError(f"With {self.k} weights, rates must be ({self.k},) or ({self.k}, p), not {rates.shape}.")
         self._set(rates=rates.reshape(self.k, -1))
 
-    def _read(self, y: Table, x: Table | None, missing: str = "raise", errors: Table | None = None) -> Data:
-        data = super()._read(y, x, missing, errors)
-        _refuse_non_counts(data)
-        return data
+    def _check_rows(self, rows: Data) -> None:
+        _refuse_non_counts(rows)
 
     def _log_densities(self, values: Floats) -> Floats:
         return values @ np.log(self.rates).T - self.rates.sum(axis=1) - _log_factorials(values)[:, None]

@@ -280,6 +280,8 @@ class Product(_Compiled, name="mixed"):
     def warn_about_columns(self, data: Data) -> None:
         for family, block in zip(self.families, self.layout):
             family.warn_about_columns(block.rows(data))
+
+    def warn_if_unidentified(self, data: Data) -> None:
         if not data.y.numeric:
             warn_if_unidentified(data, self.k)
 

@@ -16,7 +16,7 @@ import numpy as np
 from ..._data.checks import Floats, listing
 from ..._data.inputs import Data
 from ..._data.levels import Levels
-from ..._data.tables import Columns
+from ..._data.tables import Columns, refuse_cells
 from .mixture_base import MixtureBase, Parameters, as_mixture
 from ..priors import Prior
 
@@ -162,14 +162,13 @@ class ProductMixture(_BlockByBlock, MixtureBase):
         self._set(blocks=dict(self.blocks), **laid_out(forms, y, x))
         self._set(**{key: block.form._parameters[name] for block in self._blocks for name, key in block.keys.items()})
 
-    def _read(self, y: Any, x: Any, missing: str = "raise", errors: Any = None) -> Data:
-        data = super()._read(y, x, missing, errors)
-        for block in self._blocks:  # Each refuses what it cannot describe.
-            rows = block.rows(data)
-            own, own_x = np.hsplit(rows.values, [len(rows.y)])
-            if rows.y.numeric:
-                block.form._read(own, own_x if rows.x else None, missing if np.isnan(own).any() else "raise")
-        return data
+    def _check_rows(self, rows: Data) -> None:
+        for block in self._blocks:
+            own = block.rows(rows)
+            if "gaps" not in block.form._readings:
+                remedy = f'missing="model" does not cover the block {block.name!r}. Drop those rows.'
+                refuse_cells(np.isnan(own.values), own.names, "missing values (NaN)", remedy)
+            block.form._check_rows(own)
 
     def _log_densities(self, values: Floats) -> Floats:
         logs = (block.form._log_densities(values[:, block.places(self.p, values.shape[1])]) for block in self._blocks)

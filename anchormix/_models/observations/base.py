@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._data.checks import Floats
 from ..._data.inputs import Data
-from ..families.base import Family
+from ..families.base import Cost, Family
 from ..hooks import Likelihood
 from .inexact import error_noise
 from ..options import Structure
@@ -36,6 +36,20 @@ class Observations:
     def applies(cls, data: Data, structure: Structure) -> bool:
         return data.reading == cls.name
 
+    @classmethod
+    def of(cls, data: Data, structure: Structure) -> "Observations | None":
+        return cls() if cls.applies(data, structure) else None
+
+    def for_rows(self, data: Data, structure: Structure) -> "Observations":
+        """New rows need not have been observed as the fitted ones were."""
+        return observations_of(data, structure)
+
+    def table_lines(self, family: Family, data: Data) -> list[Floats]:
+        return family.table_lines(self, data)
+
+    def cost(self, family: Family) -> Cost:
+        return family.cost(self)
+
     def lines(self, family: Family, data: Data) -> list[Floats]:
         """The first lines of the table, in the family's internal units."""
         return list(family.standardise(data.values).T)
@@ -53,7 +67,7 @@ class Observations:
 
 
 def observations_of(data: Data, structure: Structure) -> Observations:
-    return next((kind for kind in reversed(_KINDS) if kind.applies(data, structure)), Observations)()
+    return next(filter(None, (kind.of(data, structure) for kind in reversed(_KINDS))), Observations())
 
 # %% ../../../nbs/api/3_models/08_observations/01_observations.ipynb #49d3fdee
 class Gaps(Observations):
