@@ -14,8 +14,7 @@ import numpy as np
 
 from ._assessment.anchor_search import min_entropy, snap
 from ._data.anchor_sets import grouped, labels_to_fill
-from ._data.checks import Table, probability
-from ._data.inputs import by_subject
+from ._data.checks import ArrayLike, Table, probability
 from ._models.families.mixture_base import MixtureBase, as_mixture
 from .anchors import Anchors
 from .mixture import Mixture
@@ -49,11 +48,12 @@ def min_entropy_anchors(
     missing: str = "raise",
     errors: Table | None = None,
     subjects: Any = None,
+    exposure: ArrayLike | None = None,
 ) -> Anchors:
     """Anchors that minimise the entropy of the labelling at `mixture`, usually `map_estimate(y, k).mixture`.
 
     They tend to lie where a component has little mass, which biases estimates more than anchored EM's do.
     """
     return min_entropy(
-        by_subject(as_mixture("mixture", mixture)._read(y, x, missing, errors), subjects), mixture, per_component
+        as_mixture("mixture", mixture)._read_all(y, x, missing, errors, subjects, exposure), mixture, per_component
     )

@@ -9,8 +9,7 @@ __all__ = ['identifiability', 'Identifiability']
 from typing import Any
 
 from ._data.anchor_sets import AnchorsLike, anchors_for
-from ._data.checks import Table
-from ._data.inputs import by_subject
+from ._data.checks import ArrayLike, Table
 from ._engine.labelling import Identifiability as Identifiability
 from ._engine.labelling import anchor_logs, identifiability_from
 from ._models.families.mixture_base import MixtureBase, as_mixture
@@ -27,8 +26,9 @@ def identifiability(
     missing: str = "raise",
     errors: Table | None = None,
     subjects: Any = None,
+    exposure: ArrayLike | None = None,
 ) -> Identifiability:
     """How well `anchors` fix the labels if `mixture` is the truth: alpha, entropy and marginals."""
-    data = by_subject(as_mixture("mixture", mixture)._read(y, x, missing, errors), subjects)
+    data = as_mixture("mixture", mixture)._read_all(y, x, missing, errors, subjects, exposure)
     anchors = anchors_for(data, anchors)
     return identifiability_from(anchor_logs(data, anchors, mixture), anchors.names)

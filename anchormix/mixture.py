@@ -9,7 +9,7 @@ __all__ = ['Mixture']
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar, cast
+from typing import ClassVar
 
 import numpy as np
 
@@ -74,8 +74,9 @@ class Mixture(MixtureBase):
     def _inexact_likelihoods(self, data: Data) -> Floats:
         if data.errors is not None:
             return log_densities_with_errors(data.values, data.errors, self.means, self.covariances)
-        return log_interval_likelihoods(cast(Floats, data.bounds), self._parameters)
+        return super()._inexact_likelihoods(data)
 
+    _log_probabilities = staticmethod(log_interval_likelihoods)
     _latent_values = staticmethod(drawn_latent_values)
 
     @staticmethod

@@ -16,6 +16,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from anchormix._data.checks import (
+    ArrayLike,
     Floats,
     Frozen,
     Integers,
@@ -58,7 +59,9 @@ class _Draws(Frozen, Draws):
         draws = units.all_draws(self._run)
         if name in draws:
             return draws[name]
-        message = f"This posterior has no {name}; it has {', '.join(draws)}."
+        if name in (derived := self._model.family.derived()):
+            return read_only(derived[name][1](draws))
+        message = f"This posterior has no {name}; it has {', '.join([*draws, *derived])}."
         if name == "allocations":
             message += " Sample with keep_allocations=True to have them."
         elif name.startswith("group_") and self._data.groups is None:
@@ -126,6 +129,7 @@ class _Predicting(TypedDict, total=False):
     errors: Table | None
     groups: Any
     subjects: Any
+    exposure: ArrayLike | None
     covariates: Table | None
     draws: int | None
     progress: Progress
@@ -178,6 +182,7 @@ class _Predictive(_Draws):
         errors: Table | None = None,
         groups: Any = None,
         subjects: Any = None,
+        exposure: ArrayLike | None = None,
         covariates: Table | None = None,
         draws: int | None = None,
         as_frame: bool = False,
@@ -187,11 +192,13 @@ class _Predictive(_Draws):
 
         It averages all draws, or for speed `draws` evenly spaced ones. New rows may be exact, `Intervals`
         or have `errors`, however the fitted ones were observed. `groups` gives each row's unit; without it,
-        or with a label that was not fitted, a row is taken as the first of a new unit. A fit with `covariates`
-        needs those of the new rows. A fit with `subjects` takes those of the new rows, and then gives a row for each
-        subject, in sorted order; without them, each row is a subject of its own.
+        or with a label that was not fitted, a row is taken as the first of a new unit. A fit with `covariates` or
+        `exposure` needs those of the new rows. A fit with `subjects` takes those of the new rows, and
+        then gives a row for each subject, in sorted order; without them, each row is a subject of its own.
         """
-        data = self._model.read(y, x, errors=errors, groups=groups, subjects=subjects, covariates=covariates)
+        data = self._model.read(
+            y, x, errors=errors, groups=groups, subjects=subjects, exposure=exposure, covariates=covariates
+        )
         return self._predict(data, False, draws, as_frame, progress)
 
     @overload
@@ -208,13 +215,16 @@ class _Predictive(_Draws):
         errors: Table | None = None,
         groups: Any = None,
         subjects: Any = None,
+        exposure: ArrayLike | None = None,
         covariates: Table | None = None,
         draws: int | None = None,
         as_frame: bool = False,
         progress: Progress = True,
     ) -> Floats | pd.Series:
         """The log posterior predictive density of each new row, (n,). The options are those of `predict_proba`."""
-        data = self._model.read(y, x, errors=errors, groups=groups, subjects=subjects, covariates=covariates)
+        data = self._model.read(
+            y, x, errors=errors, groups=groups, subjects=subjects, exposure=exposure, covariates=covariates
+        )
         return self._predict(data, True, draws, as_frame, progress)
 
     def _simulate(self, n: int, x: Table | None, seed: Seed) -> tuple[Floats, Integers]:
@@ -227,6 +237,7 @@ class _Predictive(_Draws):
     def predictive_sample(self, n: int, *, x: Table | None = None, seed: Seed = None) -> NDArray[Any]:
         """`n` new rows from the posterior predictive distribution, (n, p). With units, each is from a new one.
 
+        Counts are for an exposure of 1.
         Items come as their labels, so the array holds objects unless those are all numbers.
         """
         return self._data.y.labelled(self._simulate(n, x, seed)[0])

@@ -14,6 +14,7 @@ from anchormix._models.families.regression import RegressionNormalGamma
 from anchormix._models.families.poisson import PoissonGamma
 from anchormix._models.families.item_mixture import CategoricalDirichlet
 from anchormix._models.families.product_mixture import ProductPrior
+from anchormix._models.families.dispersion import MeanDispersion
 
 __all__ = [
     "Prior",
@@ -28,4 +29,5 @@ __all__ = [
     "PoissonGamma",
     "CategoricalDirichlet",
     "ProductPrior",
+    "MeanDispersion",
 ]

@@ -32,13 +32,21 @@ def elppd(
     counts: ArrayLike | None = None,
     groups: Any = None,
     subjects: Any = None,
+    exposure: ArrayLike | None = None,
     covariates: Table | None = None,
     progress: Progress = True,
 ) -> float:
     """The log predictive density of a `Posterior` or `Fit`, summed over held-out rows or subjects. Higher is better."""
     source = posterior_of(posterior)
     data = source._model.read(
-        y_new, x, errors=errors, counts=counts, groups=groups, subjects=subjects, covariates=covariates
+        y_new,
+        x,
+        errors=errors,
+        counts=counts,
+        groups=groups,
+        subjects=subjects,
+        exposure=exposure,
+        covariates=covariates,
     )
     return float(data.copies @ source._predict(data, True, None, False, progress))
 

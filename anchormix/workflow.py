@@ -251,6 +251,8 @@ def _title(fit: Fit) -> str:
     if data.counts is not None:
         title += f" ({data.size:,} observations)"
     title += model.parts.for_rows(data.rows).observations.description
+    if limits := model.family.structure.limits:
+        title += f" recorded from {limits[0]:g} to {limits[1]:g}"
     if data.panel:
         title += f" from {counted(data.n, 'subject')}"
     if model.family.takes_subjects:
@@ -368,6 +370,8 @@ def fit(
     counts : how many times each row was seen. Anchoring a row anchors one of its copies.
     errors : known measurement errors, for Gaussian components: sds shaped like y, or covariances (n, p, p). The
         components then describe the latent values, which `Posterior.true_values` estimates.
+    exposure : for Poisson and negative binomial components, the time or size over which each row was counted. Rates
+        and means are then for one unit of it.
     groups : each row's unit, for a hierarchical model. Every unit gets its own weights and, for Gaussian components,
         means, drawn about the population's, which the summary reports with the `spread` between units. k and the
         anchors are chosen, and `em` and alpha computed, on the pooled rows.

@@ -2,13 +2,11 @@
 
 import numpy as np
 import pytest
-from scipy import special
 
 import anchormix as am
 from anchormix._engine.prediction import predict
 from anchormix._engine.runner import Runner
 from anchormix._models.model import build_model
-from anchormix._models.observations.censored import _MILLS_SERIES
 
 EDGES = [-np.inf, -1e4, -40, -9, -1.2, -0.001, 0, 0.3, 0.3 + 1e-9, 0.33, 2, 9, 9.001, 45, 1e4, np.inf]
 ALL = am.Intervals(*np.transpose([(a, b) for a in EDGES for b in EDGES if a < b or (a == b and abs(a) < 50)]))
@@ -27,9 +25,3 @@ def test_the_kernels_match_the_plain_formula(dof, variance):
     np.testing.assert_allclose(
         *compiled_and_plain(mixture, family="student" if dof else "gaussian"), rtol=1e-8, atol=1e-8
     )
-
-
-def test_the_series_is_mills_ratio():
-    x = np.r_[0, np.geomspace(1e-3, 1e9, 500)]
-    exact = np.sqrt(np.pi / 2) * special.erfcx(x / np.sqrt(2))
-    np.testing.assert_allclose(np.polyval(_MILLS_SERIES, (x - 5) / (x + 5)) / (x + 5), exact, rtol=1e-13)

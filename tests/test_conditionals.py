@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from anchormix._compiling.compile import callable_from_python
-from anchormix._compiling.conditionals import fill_uniforms, gaussian, multinomial, open_state, wishart_factor
+from anchormix._compiling.conditionals import events, fill_uniforms, gaussian, multinomial, open_state, wishart_factor
 
 
 @pytest.mark.parametrize("bits, words", [(np.random.SFC64, 4), (np.random.PCG64, 0)])
@@ -16,6 +16,14 @@ def test_the_uniforms_and_what_follows_them_are_numpys(bits, words):
     callable_from_python(fill_uniforms)(ours, open_state(ours), out, 999)
     assert out[0].tolist() == [*theirs.random(999), 0]
     assert ours.standard_gamma(2.0) == theirs.standard_gamma(2.0)
+
+
+@pytest.mark.parametrize("mean", [0.3, 20.0, 1e9])
+def test_events_are_poisson(mean):
+    rng, draw = np.random.default_rng(0), callable_from_python(events)
+    counts = np.array([draw(rng, mean) for _ in range(5000)])
+    levels = stats.poisson.cdf(counts, mean) - rng.random(5000) * stats.poisson.pmf(counts, mean)
+    assert stats.kstest(levels, "uniform").pvalue > 1e-4
 
 
 @numba.njit

@@ -6,8 +6,8 @@ from scipy import integrate, stats
 
 from anchormix._data.inputs import Data
 from anchormix._models.observations.inexact import (
-    _drawn_within,
     drawn_latent_values,
+    drawn_within,
     log_densities_with_errors,
     log_interval_likelihoods,
 )
@@ -44,7 +44,7 @@ def test_probabilities_match_integrals_far_into_the_tails(lower, upper, dof):
 @pytest.mark.parametrize("dof, lower, upper", [(np.inf, -1, 2), (np.inf, 40, np.inf), (3, 2, np.inf), (3, -np.inf, 1)])
 def test_draws_follow_the_truncated_law(dof, lower, upper):
     bounds = np.tile([lower, upper], (5000, 1)) * 2.0 + 1
-    z = (_drawn_within(bounds, component(dof, 1, 2), np.random.default_rng(0)) - 1) / 2
+    z = (drawn_within(bounds, component(dof, 1, 2), np.random.default_rng(0)) - 1) / 2
     levels = np.exp([log_probability(lower, value, dof) - log_probability(lower, upper, dof) for value in z])
     assert stats.kstest(levels, "uniform").pvalue > 1e-4
 

@@ -65,7 +65,7 @@ def _accepts(data: Data, prior: Prior, structure: Structure) -> bool:
 
 def _families_for(data: Data, options: Mapping[str, Any]) -> list[str]:
     kinds = {name: family_of(name, data, options.get("share_means", False)) for name in FAMILIES}
-    return [name for name, kind in kinds.items() if kind and kind.automatic and data.reading in kind.kind._readings]
+    return [name for name, kind in kinds.items() if kind and kind.suits_auto(data, options)]
 
 
 def _options_for(name: str, families: list[str], options: Mapping[str, Any]) -> dict[str, Any]:

@@ -67,13 +67,13 @@ def _component(family: Family, draws: Parameters, j: int) -> Parameters:
 
 def _whole_tables(model: Model, draws: Parameters, data: Data, known: Integers, rng: np.random.Generator) -> Floats:
     """(tables, n, p). `known` is the component that each row is tied to as an anchor, or -1."""
-    y, x = np.hsplit(data.values, [model.family.p])
+    y, x = data.values[:, : model.family.p], data.given
     drawn = drawn_allocations(np.broadcast_to(draws["weights"][..., None], (_TABLES, model.k, len(y))), rng)
     tables = np.tile(0 * y, (_TABLES, 1, 1))  # 0 × NaN is a gap.
     for j in range(model.k):
         members = np.where(known < 0, drawn, known) == j
         first = np.argsort(~members, axis=1, kind="stable")[:, : members.sum(axis=1).max()]
-        simulated = model.family.form._simulate(_component(model.family, draws, j), x[first], rng)
+        simulated = model.family.form._recorded_rows(_component(model.family, draws, j), x[first], rng)
         tables[members] += simulated[np.take_along_axis(members, first, 1)]
     return tables
 
@@ -90,18 +90,21 @@ def _residuals(
         members = np.where(known < 0, drawn, known) == j
         kept = members.any(axis=0) & (members.mean(axis=0).cumsum() <= _ROWS_EACH)
         members = members[:, kept]
-        y, x = np.hsplit(data.values[kept], [family.p])
+        y, x = data.values[kept, : family.p], data.given[kept]
         residuals = np.where(members[..., None], y - family.form._expected(_component(family, few, j), x[None]), np.nan)
         own = _component(family, draws, j)
         own_x = np.tile(x[members[0]], (_TABLES, 1, 1))
-        yield residuals, family.form._simulate(own, own_x, rng) - family.form._expected(own, own_x) + 0 * y[members[0]]
+        yield (
+            residuals,
+            family.form._recorded_rows(own, own_x, rng) - family.form._expected(own, own_x) + 0 * y[members[0]],
+        )
 
 
 def _observations(posterior: Posterior, rng: np.random.Generator) -> tuple[Data, Integers]:
     """Up to 100,000 single, exact observations in random order, and the component that each is anchored to, or -1."""
     model = posterior._model
     data, known = single_observations(posterior, rng)
-    if data.reading == "exact" and model.family.has_mode:
+    if data.reading in ("exact", "exposure") and model.family.has_mode:
         return data, known
     _, (latent,), (offsets,) = latent_draws(model.parts, data, last_draw(posterior), known, rng)
     values = np.where(np.isnan(data.values), np.nan, latent - offsets)

@@ -103,13 +103,23 @@ def _answer_differently(chances: Floats, sizes: Floats, items: int) -> bool:
     return bool(deviance > (chances.shape[1] - items) * math.log(sizes.sum()))
 
 
-def pairs_of(data: Data, mixture: MixtureBase, shares: Floats) -> Pairs:
-    """`shares` are the rows' responsibilities, (n, k)."""
+def _moments(values: Floats, rows: Floats) -> tuple[Floats, Floats]:
+    """Each component's mean and covariance, from its share of each complete row."""
+    complete = ~np.isnan(values).any(axis=1, keepdims=True)
+    values, rows = np.nan_to_num(values), rows * complete + 1e-9 / len(values)
+    spreads = np.array([np.atleast_2d(np.cov(values.T, aweights=own, ddof=0)) for own in rows.T])
+    return rows.T @ values / rows.sum(axis=0)[:, None], spreads + 1e-12 * np.diag(values.var(axis=0) + 1e-100)
+
+
+def pairs_of(data: Data, mixture: MixtureBase, shares: Floats, measured: bool = False) -> Pairs:
+    """`shares` are the rows' responsibilities, (n, k). The components' moments are `measured` from the rows if their
+    own would mislead, as on a log scale or with truncation.
+    """
     rows = shares * data.copies[:, None]
     sizes = rows.sum(axis=0)
     overlaps = rows.T @ shares / np.maximum(np.minimum.outer(sizes, sizes), 1e-300)
     pairs = Pairs(np.full_like(overlaps, np.inf), overlaps, np.zeros(mixture.k, dtype=bool))
-    if data.x or not data.y.numeric:
+    if data.given.shape[1] or not data.y.numeric:
         return pairs
     numeric = np.isin(data.y.sources, data.y.numeric)
     locations = mixture._locations(mixture._parameters)
@@ -120,6 +130,8 @@ def pairs_of(data: Data, mixture: MixtureBase, shares: Floats) -> Pairs:
         spreads = spreads + np.nan_to_num(np.median(data.errors, axis=0)) * np.eye(mixture.p)
     rows_each = float(np.median(data.sizes))
     spreads = spreads / rows_each  # A subject's values are its means.
+    if measured:
+        means, spreads = _moments(values, rows)
     for small, large in itertools.combinations(np.argsort(sizes), 2):
         pair, few = [small, large], sizes[small] < min(10, sizes[large] / 20)
         if _answer_differently(chances[pair], rows_each * sizes[pair], len(data.y.items)):

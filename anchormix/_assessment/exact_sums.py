@@ -53,6 +53,8 @@ def obstacle_to_enumeration(model: Model, free: int, choices: int) -> str | None
     complete_gaussian = (family.structure.family, family.structure.missing) == ("gaussian", "raise")
     if any(getattr(model.data, name) is not None for name in ROW_FIELDS):
         return "Enumeration does not cover counts=, classes=, Intervals, errors=, groups=, subjects= or covariates=."
+    if family.structure.limits:
+        return "Enumeration does not cover truncation=."
     if not isinstance(model.parts.weights, Dirichlet):
         return f"Enumeration does not cover {listing(model.parts.weights.options)}."
     if not (complete_gaussian and cast(Gaussian, family).prior._is_conjugate(family.structure)):

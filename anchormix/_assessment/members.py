@@ -77,7 +77,7 @@ class Members(NamedTuple):
     def residuals(self, of: "Members | None" = None) -> Floats:
         """Of its own rows or another component's, about its own centre."""
         of = of or self
-        return of.y - self.centres(of.rows.values[None, :, of.y.shape[1] :])[0]
+        return of.y - self.centres(of.rows.given[None])[0]
 
 
 def _centres(form: MixtureBase, parameters: Parameters, columns: list[int], x: Floats) -> Floats:
@@ -95,7 +95,7 @@ def members_of(posterior: Posterior, rng: np.random.Generator) -> list[Members]:
         if rows.bounds is not None:
             lower, upper = np.hsplit(np.where(np.isinf(rows.bounds), np.nan, rows.bounds), 2)
             y = lower + (upper - lower) * rng.random(y.shape)
-        elif rows.x or rows.groups is not None:
+        elif rows.given.shape[1] or rows.groups is not None:
             y = _unrounded(y, rng)
         centres = partial(_centres, family.form, {key: last[key][:, j] for key in family.form._dimensions}, numeric)
         components.append(Members(name, rows, y - family.offsets(last, (0, j), rows), centres))

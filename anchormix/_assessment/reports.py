@@ -29,7 +29,7 @@ def _joint_on(grid: Floats, posterior: Posterior, j: int) -> Floats:
     picks = evenly_spaced(np.arange(posterior.weights[..., 0].size), 2000)
     own = {name: value[picks * family.k + j] for name, value in posterior._components.items()}
     each_draw = family.mixture(own | {"weights": np.full(len(picks), 1 / len(picks))})
-    return each_draw._log_densities(grid[:, None]) + np.log(posterior.weights[..., j].ravel()[picks])
+    return each_draw._log_likelihoods(Data.of(grid[:, None])) + np.log(posterior.weights[..., j].ravel()[picks])
 
 
 def _crossings(grid: Floats, odds: Floats, near: float) -> Floats:
@@ -42,17 +42,20 @@ def _crossings(grid: Floats, odds: Floats, near: float) -> Floats:
 # %% ../../nbs/api/2_assessment/17_reports.ipynb #1ef568c9
 def boundaries(posterior: Posterior, level: float) -> pd.DataFrame:
     model = posterior._model
-    if len(model.data.names) > 1 or model.data.y.items or model.data.panel:
+    if len(model.data.names) > 1 or model.data.y.items or model.data.panel or model.data.exposure is not None:
         raise ValueError(
-            "Cut-offs need one column of numbers, and no x or subjects. Use predict_proba on a grid of your own."
+            "Cut-offs need one column of numbers, and no x, subjects or exposure. Use predict_proba on your own grid."
         )
     values = model.data.values[model.informative & ~np.isnan(model.data.values[:, 0]), 0]
     if model.data.bounds is not None:  # A component may lie wholly beyond a limit.
         values = np.r_[values, posterior.means.mean(axis=(0, 1))[:, 0]]
+    form = model.family.form
+    lower, upper = form._limits or (-np.inf, np.inf)
+    values = values[(values > form._lowest) & (values >= lower) & (values <= upper)]
     grid = np.union1d(np.linspace(values.min(), values.max(), 800), np.quantile(values, np.linspace(0, 1, 400)))
     winners = posterior._predict(Data.of(grid[:, None]), False, 2000, False, False).argmax(axis=1)
     wider = np.union1d(grid, np.linspace(values.min() - np.ptp(values), values.max() + np.ptp(values), 200))
-    wider = wider[wider >= 0] if model.family.form._discrete else wider
+    wider = wider[(wider >= (0 if form._discrete else lower)) & (wider <= upper)]
     found = {}
     for at in np.flatnonzero(np.diff(winners)):
         with np.errstate(invalid="ignore"):  # Outside the support there are no odds, and so no crossing.

@@ -93,7 +93,8 @@ def criteria_of(model: Model, data: Data, mixture: MixtureBase) -> Criteria:
     shares, logs = _evaluated(model, data, mixture)
     fit = float(data.copies @ (logs + model.family.log_units(data)))
     entropy = _entropy(shares, data.copies)
-    pairs = pairs_of(data, mixture, shares)
+    working = model.family.working(data)
+    pairs = pairs_of(working, mixture, shares, measured=working is not data or bool(model.family.structure.limits))
 
     @cache
     def within(modes: tuple[int, ...]) -> float:

@@ -41,7 +41,7 @@ def subject_effects(posterior: Posterior, rng: np.random.Generator) -> dict[tupl
     if not data.panel or model.family.takes_subjects:
         return {}
     labels = drawn_labels(posterior, data, model.anchored_to(posterior._tied), rng)[data.owners]
-    y, x = np.hsplit(data.rows.values, [len(data.y)])
+    y, x = data.rows.values[:, : len(data.y)], data.rows.given
     last, found = last_draw(posterior), {}
     for j, name in enumerate(posterior.anchors.names):
         own, members = {key: last[key][:, j] for key in model.family.form._dimensions}, labels == j

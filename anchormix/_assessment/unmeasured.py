@@ -55,9 +55,10 @@ def warn_of_unmeasured(posterior: Posterior) -> None:
     columns = listing(repr(name) for name, hit in zip(data.y.names, found[j]) if hit)
     alike = listing(map(repr, names[(found == found[j]).all(axis=1)]))
     others = listing(map(repr, names[found.any(axis=1) & (found != found[j]).any(axis=1)]))
-    causes = {"exact": "missing", "intervals": "censored on one side", "errors": "missing or swamped by their errors"}
+    causes = {"intervals": "censored on one side", "errors": "missing or swamped by their errors"}
+    cause = causes.get(data.reading, "missing")
     warn(
-        f"Component {alike} has next to no measured values of {columns}: nearly all are {causes[data.reading]}. Its "
+        f"Component {alike} has next to no measured values of {columns}: nearly all are {cause}. Its "
         f"{'estimates' if data.y.items else 'mean and sd'} there come from the prior, not from the data, so do not "
         "report them. Add rows in which they were "
         f"measured{', or leave that column out' if len(data.y) > found[j].sum() else ''}."

@@ -20,6 +20,12 @@ from anchormix._models.families.item_mixture import CategoricalDirichlet
 from anchormix._models.families.product_mixture import ProductMixture
 from anchormix._models.families.product_mixture import ProductPrior
 from anchormix._models.families.random_intercept import RandomInterceptMixture
+from anchormix._models.families.lognormal import LognormalMixture
+from anchormix._models.families.dispersion import MeanDispersion
+from anchormix._models.families.gamma import GammaMixture
+from anchormix._models.families.negative_binomial import NegativeBinomialMixture
+from anchormix._models.families.skew_mixtures import SkewNormalMixture
+from anchormix._models.families.skew_mixtures import SkewStudentMixture
 from anchormix._models.families.base import FAMILIES as FAMILIES
 import anchormix._models.weights.base  # noqa: F401
 import anchormix._models.weights.dirichlet  # noqa: F401
@@ -52,6 +58,13 @@ import anchormix._models.families.product_mixture  # noqa: F401
 import anchormix._models.families.product_hooks  # noqa: F401
 import anchormix._models.families.product  # noqa: F401
 import anchormix._models.families.random_intercept  # noqa: F401
+import anchormix._models.families.lognormal  # noqa: F401
+import anchormix._models.families.dispersion  # noqa: F401
+import anchormix._models.families.gamma  # noqa: F401
+import anchormix._models.families.negative_binomial  # noqa: F401
+import anchormix._models.families.skew_mixtures  # noqa: F401
+import anchormix._models.families.skew_likelihood  # noqa: F401
+import anchormix._models.families.skew  # noqa: F401
 import anchormix._models.observations.base  # noqa: F401
 import anchormix._models.observations.missing  # noqa: F401
 import anchormix._models.observations.inexact  # noqa: F401
@@ -59,6 +72,8 @@ import anchormix._models.observations.truncated_draws  # noqa: F401
 import anchormix._models.observations.censored  # noqa: F401
 import anchormix._models.observations.noisy  # noqa: F401
 import anchormix._models.observations.subjects  # noqa: F401
+import anchormix._models.observations.quadrature  # noqa: F401
+import anchormix._models.observations.truncated  # noqa: F401
 
 __all__ = [
     "Prior",
@@ -79,4 +94,10 @@ __all__ = [
     "ProductMixture",
     "ProductPrior",
     "RandomInterceptMixture",
+    "LognormalMixture",
+    "MeanDispersion",
+    "GammaMixture",
+    "NegativeBinomialMixture",
+    "SkewNormalMixture",
+    "SkewStudentMixture",
 ]

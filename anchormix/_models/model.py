@@ -35,6 +35,7 @@ from anchormix._data.checks import (
 )
 from .._data.inputs import ROW_FIELDS, Data, as_data
 from .._data.levels import AS_THEY_ARE, Items
+from .._data.support import within
 from .catalogue import FAMILIES
 from .families.base import FAMILIES_BY_UNIT, VARIANTS, Cost, Family
 from .families.mixture_base import MixtureBase, as_mixture
@@ -58,6 +59,8 @@ class CommonOptions(TypedDict, total=False):
     groups: Any
     subjects: Any
     random_intercept: bool
+    exposure: ArrayLike | None
+    truncation: tuple[float | None, float | None] | None
     covariates: Table | None
     covariate_sd: float
     share_means: bool
@@ -188,10 +191,13 @@ class Model(_Rows):
         if beside.get("subjects") is not None and not self.data.panel:
             units = "" if self.data.groups is None else " For its units, pass groups=."
             raise ValueError(f"This model was fitted without subjects=. Leave it out.{units}")
+        if self.data.exposure is not None and beside.get("exposure") is None:
+            raise ValueError("This model's rates are for one unit of exposure: pass exposure= too.")
         missing = self.family.structure.missing
         data = as_data(y, x, missing=missing, like=self.family.columns, covariates_like=wanted or None, **beside)
         self.family.form._check_reading(data)
         self.family.check_rows(data.rows)
+        data = within(data, self.family.structure.limits)
         return data if data.groups is None else self._among_the_fitted_units(data)
 
     def _among_the_fitted_units(self, data: Data) -> Data:
@@ -262,6 +268,13 @@ def model_of(data: Data, k: int, prior: Prior | None, structure: Structure) -> M
         raise ValueError(f"{' and '.join(asked)} ask for different kinds of weights. Leave one of them out.")
     blocks = [FAMILIES[name] for name in kind.columns_by_family(data.y, structure.spelling)]
     structure.check_taken(kind, *blocks, *asked.values())
+    if structure.limits and (
+        kind is not FAMILIES[structure.family] or blocks != [kind] or structure.missing == "model"
+    ):
+        raise ValueError(
+            'truncation= is for one family on one column, without missing="model". With groups=, add share_means=True.'
+        )
+    data = within(data, structure.limits)
     k = _checked_k(data, k)
     family = kind(data if kind.takes_subjects else data.rows, k, prior, structure)
     if not family.prior._proper and data.groups is not None:
@@ -271,14 +284,15 @@ def model_of(data: Data, k: int, prior: Prior | None, structure: Structure) -> M
     return Model(data, Parts(weights, family, observations_of(data, structure)))
 
 # %% ../../nbs/api/3_models/05_model.ipynb #a1d33c4e
-ROW_OPTIONS = ("x", "counts", "classes", "errors", "groups", "subjects", "covariates")
+ROW_OPTIONS = ("x", "counts", "classes", "errors", "exposure", "groups", "subjects", "covariates")
 
 
 def _help_on_parts() -> str:
     names = ", ".join(f'"{name}"' for name in FAMILIES)
     lines = [
-        f'family : {names}; or "auto" for the better of Gaussian and t components. Under "categorical" every column is '
-        'an item. Under "mixed", text, Boolean and categorical columns are items and the rest Gaussian; a dict of '
+        f'family : {names}; or "auto" for the best of Gaussian and t components and, for exact and complete rows, '
+        'their skew forms. Under "categorical" every column is an item. '
+        'Under "mixed", text, Boolean and categorical columns are items and the rest Gaussian; a dict of '
         "column → family does the same, but for the columns that it lists."
     ]
     lines += [f"{name} : {option.description}" for name, option in OPTIONS.items()]
@@ -354,6 +368,7 @@ def checksum(y: Table, **options: Unpack[CommonOptions]) -> str:
     arrays = {name: getattr(data, name) for name in ("values", *ROW_FIELDS)}
     if data.panel:
         arrays |= {
+            "exposure": data.rows.exposure,
             "rows": data.rows.values,
             "bounds": data.rows.bounds,
             "errors": data.rows.errors,

@@ -237,7 +237,7 @@ def curves(ax: Axes, names: Sequence[str], grid: Floats, heights: Floats, level:
 
 
 def scaled_densities(form: MixtureBase, draws: Parameters, column: int, grid: Floats) -> Floats:
-    return draws["weights"][..., None] * form._marginal(draws, column, grid)
+    return draws["weights"][..., None] * form._recorded_marginal(draws, column, grid)
 
 
 def _follows(values: Floats, ascending: Floats) -> bool:
@@ -266,16 +266,21 @@ def outlines(plane: Plane, form: MixtureBase, draws: Parameters, mass: float) ->
 
 # %% ../../nbs/api/6_pictures/01_drawing.ipynb #56e11876
 def with_errors(draws: Parameters, data: Data, shares: Floats, plane: Plane, count: int) -> list[Parameters]:
-    """The components, widened by each of `count` typical errors. `shares` is (n, k)."""
-    if data.errors is None:
+    """The components, widened by each of `count` typical errors or scaled by as many exposures. `shares` is (n, k)."""
+    if data.errors is None and data.exposure is None:
         return [draws]
     rows = np.flatnonzero(~np.isnan(plane.points).any(axis=1))
     rows = rows[:: 1 + len(rows) // 20_000] if len(rows) else np.arange(data.n)
-    sizes = np.einsum("ac,icd,ad->i", plane.directions, data.errors[rows], plane.directions)
+    if data.errors is None:
+        sizes = data.given[rows, 0]
+    else:
+        sizes = np.einsum("ac,icd,ad->i", plane.directions, data.errors[rows], plane.directions)
     rows = rows[np.argsort(sizes, kind="stable")]
     ranks = np.cumsum(shares[rows] * data.copies[rows, None] + 1e-12, axis=0)
     quantiles = (np.arange(count) + 0.5) / count
     typical = np.transpose([rows[np.searchsorted(own, quantiles * own[-1])] for own in ranks.T])
+    if data.errors is None:
+        return [draws | {"rates": draws["rates"] * exposures} for exposures in data.given[typical]]
     return [draws | {"covariances": draws["covariances"] + errors} for errors in data.errors[typical]]
 
 

@@ -46,7 +46,7 @@ def lines_of(data: Data, plane: Plane, mixture: MixtureBase) -> list[Line]:
             draw.line_heights(draws, data.rows.values[:, 1:], plane.column - 1, grid)[0], 3 if data.panel else 1.8
         )
     noisy = data.errors is not None
-    shares = mixture._shares(data) if noisy else np.empty(0)
+    shares = mixture._shares(data) if noisy or data.exposure is not None else np.empty(0)
     if len(plane.labels) == 2:
         lines = [
             Line(j, outline, width)

@@ -141,6 +141,10 @@ def _estimate_tables(report: Report) -> Iterator[tuple[pd.DataFrame, str, str]]:
         f"Posterior means, {intervals}. A component's size is how many of these {data.individual}s it holds, and its "
         "weight is its share of the population."
     )
+    if posterior._model.family.structure.limits:
+        caption = caption.replace(
+            "of the population", "of the rows that are recorded; the parameters describe all its rows"
+        )
     if data.groups is not None:
         caption += " The parameters are the population's, and a spread is an sd between units."
     yield main, caption, ""
@@ -182,7 +186,7 @@ def _classification(page: _Page, report: Report, entropy: float) -> None:
         f"{data.individual.title()}s by their most probable component, without tied anchors and those of known class."
     )
     page.table(tables.classification_table(posterior), caption)
-    has_cuts = len(data.names) == len(data.y.numeric) == 1 and not data.panel
+    has_cuts = len(data.names) == len(data.y.numeric) == 1 and not data.panel and data.exposure is None
     if has_cuts and len(cuts := boundaries(posterior, report._level)):
         labels = [f"from “{below}” to “{above}”" for below, above in cuts.index]
         table = tables.cells(cuts).set_axis(labels).to_frame(posterior._data.names[0])

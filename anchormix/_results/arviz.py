@@ -35,6 +35,7 @@ def _constants(data: Data) -> dict[str, tuple[tuple[str, ...], Any]]:
         "classes": ((data.noun,), data.classes),
         "bounds": (("row", "end"), rows.bounds),
         "errors": (("row", "column", "column_bis"), rows.errors),
+        "exposure": (("row",), rows.exposure),
         "groups": (("row",), rows.groups),
         "subjects": (("row",), data.owners if data.panel else None),
         "covariates": ((data.noun, "covariate_column"), data.covariates),
@@ -74,6 +75,8 @@ def datasets_of(run: Run, data: Data) -> dict[str, xr.Dataset]:
         return xr.Dataset(variables, coordinates, {"inference_library": "anchormix"})
 
     draws = {name: (("chain", "draw", *axes[name]), value.copy()) for name, value in all_draws(run).items()}
+    for name, (own, function) in run.model.family.derived().items():
+        draws[name] = ("chain", "draw", "component", *own), function(run.draws)
     y = ("row", "column"), data.rows.values[:, : len(data.y)].copy()
     result = {"posterior": dataset(draws), "observed_data": dataset({"y": y})}
     if data.groups is not None:
@@ -94,7 +97,7 @@ def _log_likelihood(run: Run, data: Data, posterior: xr.Dataset) -> xr.Dataset:
 def _replicates(run: Run, data: Data, rng: np.random.Generator) -> Floats:
     """(chain, draw, n, p)"""
     parts, form, shape = run.model.parts, run.model.family.form, run.draws["weights"].shape[:2]
-    y, x = np.hsplit(data.rows.values, [len(data.y)])
+    y, x = data.rows.values[:, : len(data.y)], data.rows.given
     check_memory("The predictive draws", 16 * math.prod(shape) * y.size, "Keep fewer draws.")
     tables = np.empty((*shape, *y.shape))
     for place in np.ndindex(shape):

@@ -113,7 +113,7 @@ def _rows(tree: xr.DataTree, notes: dict[str, Any], beside: dict[str, Any]) -> D
     y, x = map(_columns, notes["columns"])
     values = np.hstack([tree["observed_data/y"].values, *([tree["constant_data/x"].values] if x else [])])
     levels = [tree[f"index/level_{i}"].values for i in range(len(notes.get("index") or ()))]
-    shapes = {"counts": (), "groups": (), "bounds": (2,), "errors": (len(y), len(y))}
+    shapes = {"counts": (), "groups": (), "exposure": (), "bounds": (2,), "errors": (len(y), len(y))}
     own = _checked_arrays(beside, len(values), shapes)
     if "groups" in own:
         labels = tree["units/labels" if "units" in tree else "groups/labels"].values

@@ -98,8 +98,9 @@ class Sample(NamedTuple):
     def of(cls, parts: Parts, data: Data, fixed_labels: Integers) -> "Sample":
         """The fixed anchors are the first rows."""
         places = np.repeat(np.arange(data.n), np.ceil(data.copies * min(1, 4000 / data.size)).astype(int))
-        values = without_swamped(data[places].unfolded()) if data.panel else without_swamped(data)[places]
-        rows = np.nan_to_num(parts.family.standardise(values))
+        seen = parts.family.working(data.unfolded())
+        values = without_swamped(seen) if seen.exposure is None else seen.values / seen.exposure[:, None]
+        rows = np.nan_to_num(parts.family.standardise(values if data.panel else values[places]))
         points = parts.family.points(rows)
         points = _subjects_as_points(data[places], rows, points) if data.panel else points
         # Rounding keeps a change of units from breaking ties differently, and the odd step keeps it off round numbers.

@@ -9,7 +9,7 @@ __all__ = ['FAMILIES', 'FAMILIES_BY_UNIT', 'VARIANTS', 'PRIORS', 'MOST_COPIES_WI
 # %% ../../../nbs/api/3_models/07_families/02_family.ipynb #8fea026e
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
@@ -75,6 +75,7 @@ class Required(Integrable, ABC):
     priors: ClassVar[tuple[type[Prior], ...]]
     automatic: ClassVar[bool] = False  # Whether family="auto" tries it.
     nominal: ClassVar[bool] = False  # Whether its columns are items, and are read as labels.
+    skewed: ClassVar[bool] = False  # Whether `check` may suggest it for skewed components.
     takes_x: ClassVar[bool] = False
     takes_subjects: ClassVar[bool] = False  # Whether it is given whole subjects, and not their rows.
     title: ClassVar[str] = ""  # What prose calls it, if not its name.
@@ -128,7 +129,16 @@ class _Advising(Part):
     @cached_property
     def form(self) -> MixtureBase:
         """One of its mixtures with no parameters of its own, for the methods that are given them."""
-        return self.kind.__new__(self.kind)
+        return self.limited(self.kind.__new__(self.kind))
+
+    def limited(self, mixture: MixtureBase) -> MixtureBase:
+        if self.structure.limits:
+            mixture._set(_limits=self.structure.limits)
+        return mixture
+
+    def working(self, data: Data) -> Data:
+        """The rows on the scale on which it standardises them, such as their logs."""
+        return data
 
     def check_rows(self, data: Data) -> None:
         """Refuse rows that this family cannot describe, in fitting or in prediction."""
@@ -148,9 +158,9 @@ class _Advising(Part):
 
     def warn_about_columns(self, data: Data) -> None:
         warn_of_ties(data, self.form._discrete, self.form._readings, whole=not self.structure.is_block)
-        self.warn_about_outliers(data)
+        self.warn_about_outliers(self.working(data))
         if self.structure.correlated and not self.form._discrete:
-            warn_of_collinearity(data, self.profile)
+            warn_of_collinearity(self.working(data), self.profile)
 
     def warn_about_outliers(self, data: Data) -> None:
         warn_of_outliers(data, self.profile, self.structure.asking_for("student") if self.offers_t else "")
@@ -227,6 +237,7 @@ class Family(_Measuring):
                 f"family={structure.family!r} and the first one listed differ on which columns are items. Fit each."
             )
         self.check_rows(data)
+        data = self.working(data)
         self.profile = profile(data, k)
         self.center, self.scale = self.profile.center, self.units()
         self.prior: Prior = self.default_prior(data, self.profile) if prior is None else prior
@@ -252,6 +263,11 @@ class Family(_Measuring):
             cls.title = vars(cls).get("title", "")  # A family that builds on another is not called by its title.
             FAMILIES[name] = cls
             cls.register(f"family={name!r}", cls.options)
+
+    @classmethod
+    def suits_auto(cls, data: Data, options: Mapping[str, Any]) -> bool:
+        """Whether family="auto" tries it for these data and options."""
+        return cls.automatic and data.reading in cls.kind._readings
 
     @classmethod
     def items(cls, spelling: Any) -> Items:
@@ -300,14 +316,26 @@ class Family(_Measuring):
         return ~np.isnan(values[:, : self.p]) @ -np.log(self.scale[: self.p])
 
     def log_units(self, data: Data) -> Floats:
-        """The same for any rows: a probability has no units."""
+        """The same for any rows: a probability has no units, and counts y with exposure e lack y log e."""
         rows = data.unfolded()
-        return data.summed(self.log_jacobian(rows.values) * rows.exact)
+        logs = np.where(rows.exact, self.log_jacobian(rows.values), 0)
+        return data.summed(logs if rows.exposure is None else logs + rows.values.sum(axis=1) * np.log(rows.exposure))
 
     def mixture(self, parameters: dict[str, Any], **labels: Any) -> MixtureBase:
         y = self.columns[0]
         own = {name: parameters[name] for name in ("weights", *self.form._dimensions)}
-        return self.kind(**own, **labels, columns=y.names if y.given else None)
+        return self.limited(self.kind(**own, **labels, columns=y.names if y.given else None))
+
+    def derived(self) -> dict[str, tuple[tuple[str, ...], Callable[[Parameters], Floats]]]:
+        """Further draws that follow from its own: each one's axes, and the function that gives it."""
+        return {"population_weights": ((), self.form._population_weights)} if self.structure.limits else {}
+
+    def moments(self) -> dict[str, tuple[tuple[str, ...], Callable[[Parameters], Floats]]]:
+        """Two such draws, for a family whose own parameters are not its means and covariances."""
+        return {
+            "means": (("column",), self.form._locations),
+            "covariances": (("column", "column_bis"), self.form._covariances),
+        }
 
     def pooled(self) -> "Family":
         """The family that EM uses in its place, unless it `has_mode`."""

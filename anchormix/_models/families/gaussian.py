@@ -28,7 +28,7 @@ from ..hooks import KernelPrior, Likelihood
 from ..observations.censored import Censored, Fillings
 from ..observations.missing import Incomplete
 from ..observations.noisy import Noisy, NoisyColumn
-from ..options import MISSING, Option, Structure
+from ..options import MISSING, TRUNCATION, Option, Structure
 from anchormix._models.priors import (
     Gamma,
     GaussianPrior,
@@ -102,14 +102,17 @@ class Gaussian(Family, name="gaussian"):
     draws = {
         "means": "(chain, draw, k, p), for Gaussian components.",
         "covariances": "(chain, draw, k, p, p), for Gaussian components.",
+        "population_weights": "(chain, draw, k), with truncation: the weights among all rows, recorded or not.",
     }
     options = {
         "covariance": Option(
             "full",
-            'for Gaussian and t components: "full"; "shared" by all components; "diagonal"; "shared-diagonal", as in '
-            'latent profile analysis; "spherical", with one variance for all columns; or "auto" for the best of these',
+            'for Gaussian, t, skew and lognormal components: "full"; "shared" by all components; "diagonal"; '
+            '"shared-diagonal", as in latent profile analysis; "spherical", with one variance for all columns; '
+            'or "auto" for the best of these',
         ),
         "missing": MISSING,
+        "truncation": TRUNCATION,
     }
     automatic = True
     prior: GaussianPrior

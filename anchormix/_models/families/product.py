@@ -138,6 +138,13 @@ class _SideBySide(Family):
     def standardise(self, values: Floats) -> Floats:
         return self._gathered([family.standardise(own) for family, own in self._with_values(values)])
 
+    def working(self, data: Data) -> Data:
+        rows = [block.rows(data) for block in self.layout]
+        found = [family.working(own) for family, own in zip(self.families, rows)]
+        if all(new is old for new, old in zip(found, rows)):
+            return data
+        return replace(data, values=self._gathered([own.values for own in found]))
+
     def log_jacobian(self, values: Floats) -> Floats:
         return np.sum([family.log_jacobian(own) for family, own in self._with_values(values)], axis=0)
 
@@ -216,6 +223,8 @@ class Product(_Compiled, name="mixed"):
     priors = (ProductPrior,)
 
     def __init__(self, data: Data, k: int, prior: Prior | None, structure: Structure) -> None:
+        if data.exposure is not None:
+            raise ValueError("exposure= does not go with mixed columns. Fit the counts alone, with their own family.")
         divided = _divided(data.y, structure.spelling)
         given = _priors_by_block(prior, list(divided))
         self.families, forms = [], {}

@@ -162,9 +162,9 @@ class ProductMixture(_BlockByBlock, MixtureBase):
         self._set(blocks=dict(self.blocks), **laid_out(forms, y, x))
         self._set(**{key: block.form._parameters[name] for block in self._blocks for name, key in block.keys.items()})
 
-    def _check_rows(self, rows: Data) -> None:
+    def _check_rows(self, data: Data) -> None:
         for block in self._blocks:
-            own = block.rows(rows)
+            own = block.rows(data)
             if "gaps" not in block.form._readings:
                 remedy = f'missing="model" does not cover the block {block.name!r}. Drop those rows.'
                 refuse_cells(np.isnan(own.values), own.names, "missing values (NaN)", remedy)

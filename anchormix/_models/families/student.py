@@ -10,7 +10,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar, cast
+from typing import ClassVar
 
 import numpy as np
 
@@ -32,7 +32,7 @@ from ..hooks import LOCATION, KernelPrior, Likelihood
 from ..observations.censored import Fillings
 from ..observations.inexact import drawn_latent_values, log_interval_likelihoods, squares_seen
 from ..observations.missing import Incomplete
-from ..options import Option
+from ..options import DOF
 
 # %% ../../../nbs/api/3_models/07_families/04_student/01_student.ipynb #8bc78fc8
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,8 +81,7 @@ class StudentMixture(MixtureBase):
         widening = np.sqrt(dof / rng.chisquare(dof, (len(dof), rows, 1)))
         return parameters["means"][:, None] + widening * correlated_noise(parameters["covariances"], rows, rng)
 
-    def _inexact_likelihoods(self, data: Data) -> Floats:
-        return log_interval_likelihoods(cast(Floats, data.bounds), self._parameters)
+    _log_probabilities = staticmethod(log_interval_likelihoods)
 
     @staticmethod
     def _latent_values(data: Data, parameters: Parameters, rng: np.random.Generator) -> Floats:
@@ -103,7 +102,7 @@ class Student(Gaussian, name="student"):
         "covariances": "For t components, their scale matrices.",
         "dof": "(chain, draw, k), for t components.",
     }
-    options = Gaussian.options | {"dof": Option(None, "the fixed degrees of freedom of a t; None learns them")}
+    options = Gaussian.options | {"dof": DOF}
     relative_cost = 6.0
 
     @property

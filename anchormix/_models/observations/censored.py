@@ -6,7 +6,6 @@
 __all__ = ['Fillings', 'standardised', 'add_filled', 'Censored']
 
 # %% ../../../nbs/api/3_models/08_observations/05_censored.ipynb #6d572517
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,7 @@ from ..._compiling.compile import implements, inlined, kernel
 from ..._compiling.conditionals import Stream, multinomial
 from ..._compiling.elementary import exp, log, maximum
 from ..._compiling.lanes import BLOCK, LANES, Lanes, lane_table, load, splat, store, total, where_less
+from ..._compiling.special import mills
 from ..._data.checks import Floats, Integers
 from ..families.gaussian_likelihood import HALF_LOG_2PI, MEAN, ROOT, add_sums
 from ..hooks import Likelihood, accumulate, log_densities, row_sum, wraps_a_likelihood
@@ -100,29 +100,6 @@ def add_filled(
             accumulate(work.exact, work.values, top, used, theta[j : j + 1], work.weights, stats[j : j + 1], rng)
             used = top
 
-# %% ../../../nbs/api/3_models/08_observations/05_censored.ipynb #f39601b7
-def _scaled_mills(mapped: float) -> float:
-    x = fraction = 5 * (1 + mapped) / (1 - mapped)
-    if x < 2:
-        return (x + 5) * math.sqrt(math.pi / 2) * math.erfc(x / math.sqrt(2)) * math.exp(x * x / 2)
-    for depth in range(150, 0, -1):
-        fraction = x + depth / fraction
-    return (x + 5) / fraction
-
-
-_CHEBYSHEV = np.polynomial.chebyshev.chebinterpolate(np.vectorize(_scaled_mills), 21)
-_MILLS_SERIES = tuple(np.polynomial.chebyshev.cheb2poly(_CHEBYSHEV)[::-1].tolist())
-
-
-@inlined
-def _mills(x: Lanes) -> Lanes:
-    inverse = 1.0 / (x + 5.0)
-    mapped, odd, even = (x - 5.0) * inverse, splat(0.0), splat(0.0)
-    square = mapped * mapped
-    for i in range(0, len(_MILLS_SERIES), 2):  # Two short chains of products run side by side.
-        odd, even = odd * square + _MILLS_SERIES[i], even * square + _MILLS_SERIES[i + 1]
-    return (odd * mapped + even) * inverse
-
 # %% ../../../nbs/api/3_models/08_observations/05_censored.ipynb #3cc7ccfd
 @inlined
 def _gaussian_parts(table: Floats, at: int, mean: float, root: float) -> tuple[Lanes, Lanes, Lanes]:
@@ -132,7 +109,7 @@ def _gaussian_parts(table: Floats, at: int, mean: float, root: float) -> tuple[L
     width = load(table, 2, at) * root
     a, b = maximum(lower, 0.0 - upper), maximum(upper, 0.0 - lower)
     fall, height = exp(-0.5 * width * (a + b)), exp(-0.5 * a * a - HALF_LOG_2PI)
-    near, far = _mills(maximum(a, 0.0 - a)), fall * _mills(b)
+    near, far = mills(maximum(a, 0.0 - a)), fall * mills(b)
     factor = where_less(a, 0.0, 1.0 - height * (near + far), near - far)
     exponent, ratio = where_less(a, 0.0, 0.0, -0.5 * a * a - HALF_LOG_2PI), where_less(a, 0.0, height, 1.0) / factor
 
