@@ -13,6 +13,7 @@ from anchormix._engine.sampling.marginal import Surface, rows_of
 from anchormix._models.model import build_model
 
 GAUSSIAN = am.IndependentNormalGamma(0, 1, 4, 3)
+WISHART = am.NormalWishart([0, 0], 1, 6, np.eye(2) / 6)
 DISPERSED = am.MeanDispersion(0.5, 2, 0.4)
 
 
@@ -49,13 +50,16 @@ def poisson(shape, p, rng, exposure=1):
     return {"rates": rng.gamma(2, 1, (*shape, p))}, lambda own: rng.poisson(exposure * own["rates"])
 
 
-def skew(shape, p, rng, heavy=False, dof_of_shape=2):
+def skew(shape, p, rng, heavy=False, full=False, dof_of_shape=2):
     means, core = symmetric(shape, p, rng)
-    sds = np.sqrt(core.sum(axis=-1))
+    if full:
+        core = stats.invwishart(6, 6 * np.eye(2)).rvs(shape, random_state=rng)
+        means = (np.linalg.cholesky(core) @ means[..., None])[..., 0]
     whitened = rng.normal(0, 2 / p**0.5, means.shape) / np.sqrt(rng.chisquare(dof_of_shape, (*shape, 1)) / dof_of_shape)
-    tails = sds * whitened
+    tails = (np.linalg.cholesky(core) @ whitened[..., None])[..., 0]
     scales = core + tails[..., None] * tails[..., None, :]
-    shapes = np.sqrt(sds**2 + tails**2) * whitened / sds / np.sqrt(1 + np.sum(whitened**2, axis=-1, keepdims=True))
+    slants = np.linalg.solve(core, tails[..., None])[..., 0] / np.sqrt(1 + np.sum(whitened**2, axis=-1, keepdims=True))
+    shapes = np.diagonal(scales, 0, -2, -1) ** 0.5 * slants
     drawn = {"locations": means - (2 / np.pi) ** 0.5 * tails, "scales": scales, "shapes": shapes}
     drawn |= {"dof": 2 + rng.gamma(2, 10, shape)} if heavy else {}
 
@@ -87,12 +91,14 @@ LAWS = {
 
 def simulated(family, p, way, count, rng, law=None):
     law, prior = law or LAWS[family][0], LAWS[family][1]
-    drawn, rows = law((count, 2), p, rng, *([EXPOSURE[:, None]] if way == "exposure" else []))
+    extra = {"exposure": {"exposure": EXPOSURE[:, None]}, "full": {"full": True}}.get(way, {})
+    drawn, rows = law((count, 2), p, rng, **extra)
     drawn["weights"] = rng.dirichlet([1, 1], count)
     labels = np.c_[np.zeros(count, int), np.ones(count, int), rng.random((count, 6)) < drawn["weights"][:, 1:]]
     own = {name: value[np.arange(count)[:, None], labels] for name, value in drawn.items()}
     y = 1.0 * rows(own)
     options = {"family": family, "prior": prior} | ({"covariance": "diagonal"} if prior is GAUSSIAN else {})
+    options |= {"covariance": "full", "prior": WISHART} if way == "full" else {}
     options |= {"truncated": {"truncation": (0.3, 5)}, "exposure": {"exposure": EXPOSURE}}.get(way, {})
     example = np.tile(1 + np.arange(8)[:, None] % 4, p)
     parts = build_model(
@@ -129,6 +135,7 @@ def keeps_the_joint_distribution(family, p, way, moves=None, count=2500, law=Non
 
 MODELS = [
     *((family, 2, "exact") for family in ("gamma", "negative-binomial", "skew-normal", "skew-student")),
+    ("skew-normal", 2, "full"),
     *((family, 1, "censored") for family in ("lognormal", "gamma", "skew-normal")),
     *((family, 1, "truncated") for family in ("gaussian", "lognormal", "gamma", "skew-student")),
     *((family, 2, "exposure") for family in ("poisson", "negative-binomial")),
@@ -147,9 +154,9 @@ def test_the_joint_distribution_and_the_gradient(family, p, way):
         np.testing.assert_allclose(surface(surface.start)[1], differences, atol=0.01, rtol=1e-3)
 
 
-@pytest.mark.parametrize("family", ["negative-binomial", "skew-student"])
-def test_hmc_keeps_it_too(family):
-    assert keeps_the_joint_distribution(family, 1, "exact", moves={"steps": 4, "gibbs_rate": 0})
+@pytest.mark.parametrize("model", [("negative-binomial", 1, "exact"), ("skew-student", 1, "exact"), MODELS[4]], ids=str)
+def test_hmc_keeps_it_too(model):
+    assert keeps_the_joint_distribution(*model, moves={"steps": 4, "gibbs_rate": 0})
 
 
 def test_a_wrong_prior_on_the_skew_is_caught():

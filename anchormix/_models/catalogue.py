@@ -64,6 +64,7 @@ import anchormix._models.families.gamma  # noqa: F401
 import anchormix._models.families.negative_binomial  # noqa: F401
 import anchormix._models.families.skew_mixtures  # noqa: F401
 import anchormix._models.families.skew_likelihood  # noqa: F401
+import anchormix._models.families.skew_prior  # noqa: F401
 import anchormix._models.families.skew  # noqa: F401
 import anchormix._models.observations.base  # noqa: F401
 import anchormix._models.observations.missing  # noqa: F401

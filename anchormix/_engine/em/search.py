@@ -57,6 +57,20 @@ def _ranked(problem: Problem, states: list[Climb], effort: Effort) -> tuple[list
     return [states[place] for place in order], scores[order]
 
 
+_SAME = 0.05  # The most by which two climbs to one optimum differ, in the internal units.
+
+
+def _without_followers(problem: Problem, ranked: list[Climb]) -> list[Climb]:
+    """On a plateau, many starts creep along one path. One of them is enough."""
+    features = np.sort(problem.parts.features(np.array([state.theta for state in ranked])), axis=1)
+    bounds, kept = np.array([state.bound for state in ranked]), list[int]()
+    for place, state in enumerate(ranked):
+        near = np.abs(features[kept] - features[place]).max(axis=(1, 2)) < _SAME / 2
+        if state.status != RUNNING or not (near & (np.abs(bounds[kept] - bounds[place]) < 0.5)).any():
+            kept.append(place)
+    return [ranked[place] for place in kept]
+
+
 def _race(model: Model, problem: Problem, field: list[Climb], effort: Effort, keep: int, runner: Runner) -> list[Climb]:
     """Those that finish, best first. A state that has already converged only sets the pace."""
     seconds, done = 3 * model.seconds_a_pass(problem.observed.n), 0
@@ -72,13 +86,11 @@ def _race(model: Model, problem: Problem, field: list[Climb], effort: Effort, ke
         field, scores = _ranked(problem, [state for state in states if state.status != COLLAPSED], effort)
         cutoff = min(scores[0] - (5 + 0.01 * problem.observed.size) * 30 / done, scores[:keep][-1])
         field = [state for state, score in zip(field, scores) if state.status != RUNNING or score >= cutoff]
+        field = _without_followers(problem, field) if done >= 100 else field
         runner.advance(len(running) - sum(state.status == RUNNING for state in field))
     return field
 
 # %% ../../../nbs/api/4_engine/2_em/05_search.ipynb #b0a4210a
-_SAME = 0.05  # The most by which two climbs to one optimum differ, in the internal units.
-
-
 class Reached(NamedTuple):
     state: Climb
     starts: int  # How many reached this optimum.
