@@ -26,6 +26,7 @@ from typing import Any
 
 import accuracy
 import covariate_fits
+import family_fits
 import latent_classes as latent
 import numpy as np
 import nuts
@@ -282,6 +283,24 @@ def subjects() -> Iterator[Row]:
         yield measured(f"Fit to convergence, {name}{how}", typical(partial(subject_fits.converged_fit, case), 3), "s")
 
 
+def families() -> Iterator[Row]:
+    for family, p in product(family_fits.FAMILIES, (1, 5)):
+        fit = partial(family_fits.converged_fit, family_fits.simulated(family, p), 2, family=family)
+        yield measured(f"{family}, p = {p}", typical(fit, 1), "s")
+    y = family_fits.simulated("gaussian", 1)
+    fit = partial(family_fits.converged_fit, y[y[:, 0] > -1], 2, truncation=(-1, None))
+    yield measured("truncated gaussian, p = 1", typical(fit, 1), "s")
+
+
+def automatic() -> Iterator[Row]:
+    tables = {"galaxies": am.datasets.galaxies(), "Old Faithful": am.datasets.faithful(), "wine": load_wine().data}
+    for family, p in product(("gaussian", "skew-normal"), (1, 5)):
+        tables[f"2,000 {family} rows, p = {p}"] = family_fits.simulated(family, p, 2000)
+    for name, y in tables.items():
+        auto, symmetric = (partial(family_fits.choice, y, family) for family in ("auto", ["gaussian", "student"]))
+        yield beside(name, auto, "Gaussian and t alone", symmetric, rounds=3)
+
+
 def plain() -> Iterator[Row]:
     return map(reported, plain_cases.rows())
 
@@ -313,10 +332,8 @@ def machine() -> Row:
 
 def main() -> None:
     speed = ratios, whole_jobs, choosing, chosen_and_fitted, observations, overlap, small_fits, growth, beside_nuts
-    parts = {
-        part.__name__: part
-        for part in (*speed, items, item_fits, covariates, subjects, plain, hard_tables, search, classes)
-    }
+    models = items, item_fits, covariates, subjects, families, automatic
+    parts = {part.__name__: part for part in (*speed, *models, plain, hard_tables, search, classes)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {', '.join(unknown)}. Choose from {', '.join(parts)}.")
     results = json.loads(RESULTS.read_text()) | {"machine": machine(), "peak_flops": work.peak_flops()}

@@ -68,6 +68,26 @@ def trajectories(pool: Executor) -> Iterator[dict[str, Any]]:
     return pool.map(import_module("test_studies_trajectories").replicate, *zip(*cases))
 
 
+def families(pool: Executor) -> Iterator[dict[str, Any]]:
+    study = import_module("test_studies_families")
+    kinds = [*itertools.product(study.FAMILIES, (1, 5)), ("truncated", 1)]
+    return pool.map(study.coverage, *zip(*((*kind, number) for number in range(80) for kind in kinds)))
+
+
+def family_choices(pool: Executor) -> Iterator[dict[str, Any]]:
+    study = import_module("test_studies_families")
+    kinds = [(kind, "own") for kind in study.FAMILIES] + [(kind, "auto") for kind in (*study.FAMILIES[:2], "gaussian")]
+    cases = [(*kind, k, p) for kind in kinds for k in (1, 2) for p in (1, 5)]
+    cases += [("truncated", "own", k, 1) for k in (1, 2)]
+    return pool.map(study.choice, *zip(*((*case, number) for number in range(20) for case in cases)))
+
+
+def held_out(pool: Executor) -> Iterator[dict[str, Any]]:
+    scored = import_module("test_studies_families").held_out
+    futures = {name: pool.submit(scored, table[0]) for name in TABLES if (table := unshipped(f"labelled/{name}"))}
+    return ({"table": name} | future.result() for name, future in futures.items())
+
+
 def run(name: str, study: Iterator[dict[str, Any]]) -> None:
     lines = []
     for line in study:
@@ -80,7 +100,7 @@ def run(name: str, study: Iterator[dict[str, Any]]) -> None:
 
 def main() -> None:
     every = easy_problems, seeds, choosing_k, latent_classes, covariates_and_outcomes, trajectories
-    studies = {study.__name__: study for study in every}
+    studies = {study.__name__: study for study in (*every, families, family_choices, held_out)}
     if unknown := set(sys.argv[1:]) - set(studies):
         sys.exit(f"There is no study {', '.join(unknown)}. Choose from {', '.join(studies)}.")
     pool = ProcessPoolExecutor(2, get_context("spawn"))

@@ -19,9 +19,10 @@ def structures(y, **options):
 
 def test_auto_tries_what_suits_the_other_options():
     y, both = am.datasets.faithful(), {"family": "auto", "covariance": "auto"}
-    assert len(structures(y, **both)) == 10 and len(structures(y["waiting"], **both)) == 4
-    assert len(structures(y, prior=am.NormalWishart(0, 1, 3, np.eye(2)), **both)) == 4
-    assert structures(y, family="auto", dof=3) == [("gaussian", "full", "raise", None), ("student", "full", "raise", 3)]
+    assert len(structures(y, **both)) == 20 and len(structures(y["waiting"], **both)) == 8
+    assert len(structures(y, prior=am.NormalWishart(0, 1, 3, np.eye(2)), **both)) == 8
+    dofs = {family: dof for family, _, _, dof in structures(y, family="auto", dof=3)}
+    assert dofs == {"gaussian": None, "student": 3, "skew-normal": None, "skew-student": 3}
 
 
 @pytest.mark.parametrize(

@@ -90,11 +90,12 @@ def test_only_public_modules_lie_at_the_top():
     assert [module for module in SOURCES if module.startswith("_") and "." not in module] == []
 
 
-@pytest.mark.parametrize("word", ["poisson", "student"])
-def test_a_family_is_named_in_no_other_code(word):
+@pytest.mark.parametrize("word, heirs", [("poisson", ["negative_binomial"]), ("student", ["skew", "skew_mixtures"])])
+def test_a_family_is_named_only_by_itself_and_those_that_extend_it(word, heirs):
     def names(source):
         nodes = ast.walk(ast.parse(source))
         return [str(getattr(node, field, "")) for node in nodes for field in ("id", "attr", "name", "module")]
 
     naming = {module for module, source in SOURCES.items() if word in " ".join(names(source)).lower()}
-    assert naming - {"priors", "_models.catalogue"} == {f"_models.families.{word}"}  # The export writes those two.
+    homes = {f"_models.families.{name}" for name in (word, *heirs)}
+    assert naming - {"priors", "_models.catalogue"} == homes  # The export writes those two.

@@ -52,7 +52,7 @@ def test_the_remedy_suits_the_fault_and_removes_it():
 def test_skew_has_the_datas_direction_and_a_transform_removes_it(sign, side):
     logs = np.random.default_rng(0).normal(np.repeat([0, 4], 300), 0.5)
     verdict = verdict_of(sign * np.exp(logs))
-    assert f"skewed to the {side}" in verdict and "Transform" in verdict and "student" not in verdict
+    assert f"skewed to the {side}" in verdict and ('"lognormal"' if sign > 0 else '"skew-') in verdict
     assert "skewed" not in verdict_of(logs)
     assert side not in _finding("skew", observed=-sign * 0.5, z=sign * 6)[1]
 

@@ -26,7 +26,6 @@ def replicate(number, gap, n, own_intercepts):
         "covered": np.mean((found["lower"] < slopes) & (slopes < found["upper"])),
         "warned": bool(said),
         "k = 2": am.select_k(y, random_intercept=own_intercepts, **options).k == 2,
-        "k, if they are ignored": am.select_k(y, **options).k if own_intercepts else np.nan,
     }
 
 

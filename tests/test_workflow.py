@@ -102,5 +102,5 @@ def test_contradictions_are_refused(options, message):
 def test_auto_chooses_the_family_and_the_structure_and_says_so():
     y = am.StudentMixture([0.5, 0.5], [[0, 0, 0], [9, 9, 9]], [np.diag([1, 4, 9])] * 2, 3).sample(600, seed=0)[0]
     result = fit(y, 2, family="auto", covariance="auto", seed=0)
-    assert (result.family, result.covariance) == ("student", "shared-diagonal") and len(result.selection.table) == 10
+    assert (result.family, result.covariance) == ("student", "shared-diagonal") and len(result.selection.table) == 20
     assert "runner-up" in repr(result) and fit(am.datasets.faithful(), 2, seed=0).selection is None

@@ -18,6 +18,7 @@ import pandas as pd
 from .check_measures import beside_simulations, measures_of, pair_name
 from .members import excess_errors, members_of, two_clusters
 from .subject_effects import subject_effects
+from .suggestions import better_family
 from .._data.checks import Frozen, position
 from .._data.display import Description, Displayed
 from .._models.families.base import Family
@@ -153,8 +154,17 @@ def _block_with(family: Family, *columns: str) -> Family:
     return next((block for block in family.blocks if set(columns) <= set(block.columns[0].names)), family)
 
 
-def _worst(table: pd.DataFrame, family: Family) -> tuple[str, str]:
+def _remedy(posterior: Posterior, family: Family, fault: str, column: str) -> str:
+    """Gaussian components with heavy tails and no skew have their own."""
+    may_be_skew = fault == "skew" or (fault in ("heavy", "light", "density") and family.skewed)
+    if may_be_skew and (better := better_family(posterior, family, column)):
+        return f"Try {family.structure.asking_for(better)}"
+    return family.remedy(fault)
+
+
+def _worst(table: pd.DataFrame, posterior: Posterior) -> tuple[str, str]:
     """The finding, and its remedy."""
+    family = posterior._model.family
     component, check, column = row = _worst_row(table)
     observed, _, z, _ = table.loc[row]
     y = family.columns[0]
@@ -164,9 +174,9 @@ def _worst(table: pd.DataFrame, family: Family) -> tuple[str, str]:
         return finding, _block_with(family, *pair).remedy(check)
     family = _block_with(family, column)
     if check == "density":
-        return f"The model misses the distribution of {column!r}", family.remedy(check)
+        return f"The model misses the distribution of {column!r}", _remedy(posterior, family, check, column)
     fault, words = _finding(check, observed, z)
-    return f"Component {component!r} {words} in {column!r}", family.remedy(fault)
+    return f"Component {component!r} {words} in {column!r}", _remedy(posterior, family, fault, column)
 
 # %% ../../nbs/api/2_assessment/04_fit_check.ipynb #b8a31045
 class _Cause(NamedTuple):
@@ -225,10 +235,10 @@ def _all_is_well(table: pd.DataFrame, family: Family) -> str:
     return f"Nothing stands out in {', '.join(checks)} or density{unchecked}."
 
 
-def _verdict(table: pd.DataFrame, causes: list[_Cause], family: Family) -> str:
+def _verdict(table: pd.DataFrame, causes: list[_Cause], posterior: Posterior) -> str:
     if not table["flagged"].any():
-        return _all_is_well(table, family)
-    finding, remedy = (causes[0].finding, causes[0].remedy) if causes else _worst(table, family)
+        return _all_is_well(table, posterior._model.family)
+    finding, remedy = (causes[0].finding, causes[0].remedy) if causes else _worst(table, posterior)
     return f"{finding} ({table['flagged'].sum()} of {len(table)} checks fail). {remedy}."
 
 
@@ -245,4 +255,4 @@ def check_fit(posterior: Posterior) -> Check:
     index = pd.MultiIndex.from_tuples(list(rows), names=["component", "check", "column"])
     table = pd.DataFrame(list(rows.values()), index, ["observed", "expected", "z", "flagged"]).sort_index()
     worst = causes[0].key if causes else _worst_row(table)
-    return Check(_verdict(table, causes, posterior._model.family), limit, table, posterior, worst)
+    return Check(_verdict(table, causes, posterior), limit, table, posterior, worst)

@@ -177,10 +177,12 @@ class Walk:
                     break
 
     def _is_hopeless(self, ladder: Ladder, path: list[int]) -> bool:
-        if len(path) < 3:
+        # A skewed component does the work of several symmetric ones, so more of them seldom help.
+        steps = 1 if path[-1] > path[0] and ladder.rungs[path[0]].model.family.skewed else 2
+        if len(path) <= steps:
             return False
         scores = ladder.scores()
-        rate = max((scores[path[-3]] - scores[path[-1]]) / 2, 0.0)
+        rate = max((scores[path[-1 - steps]] - scores[path[-1]]) / steps, 0.0)
         return scores[path[-1]] - 4 * rate > min(self.scores().values()) + _CLOSE
 
     def _due(self, allowed: list[int]) -> Iterator[tuple[Ladder, int, Effort]]:

@@ -73,10 +73,10 @@ class LognormalMixture(MixtureBase):
 
     def _quantities(self, parameters: Parameters, names: Sequence[str]) -> Parameters:
         sds = np.sqrt(np.diagonal(self._spreads(parameters), axis1=-2, axis2=-1))
-        of_logs = elliptical_quantities(
-            parameters["log_means"], parameters["log_covariances"], [f"log {name}" for name in names], "sd"
-        )
-        return by_column(names, mean=self._locations(parameters), sd=sds) | of_logs
+        logs = elliptical_quantities(parameters["log_means"], parameters["log_covariances"], names, "sd")
+        own = {label.replace("[", "log[", 1): value for label, value in logs.items() if not label.startswith("corr[")}
+        correlations = {label: value for label, value in logs.items() if label.startswith("corr[")}
+        return by_column(names, mean=self._locations(parameters), sd=sds) | own | correlations
 
     def _simulate(self, parameters: Parameters, x: Floats, rng: np.random.Generator) -> Floats:
         return np.exp(np.minimum(Mixture._simulate(_of_logs(parameters), x, rng), 120))
