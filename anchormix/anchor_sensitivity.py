@@ -18,12 +18,13 @@ from ._assessment.anchor_search import cheapest_rows
 from ._assessment.results import Fitted
 from ._compiling.assignment import cheapest_columns
 from ._data.anchor_sets import grouped, with_classes
-from ._data.checks import Floats, Frozen, Integers, Seed, generator, listing, positive, recorded_seed
+from ._data.checks import Floats, Frozen, Integers, Seed, generator, listing, one_of, positive, recorded_seed
 from ._data.display import Description, Displayed
-from ._engine.em.optima import choose_anchors
+from ._engine.em.optima import anchors_needed, choose_anchors
 from ._engine.em.search import Effort
 from ._engine.labelling import GOOD_ALPHA
 from ._engine.runner import Progress, Runner
+from ._models.model import Model, model_of
 from .anchors import Anchors
 from .posterior import Posterior
 
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
 # %% ../nbs/api/2_assessment/07_sensitivity.ipynb #652dab1b
 @dataclass(frozen=True, eq=False, repr=False)
 class Sensitivity(Frozen, Displayed):
-    """How far the estimates move under other anchors.
+    """How far the estimates move under other anchors, or a wider and a narrower prior.
 
     Attributes
     ----------
@@ -50,6 +51,7 @@ class Sensitivity(Frozen, Displayed):
     parameters: tuple[str, ...]
     threshold: float
     doubt: str
+    _varied: tuple[str, ...] = ("anchors",)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -70,10 +72,12 @@ class Sensitivity(Frozen, Displayed):
         if self.doubt and not self.flagged:
             return f"Inconclusive: {self.doubt}"
         if not self.flagged:
-            return f"Robust: no estimate moves by more than {sizes.max():.2f} posterior sds under other anchors."
-        _, j, parameter = np.unravel_index(sizes.argmax(), sizes.shape)
+            others = " or ".join({"anchors": "anchors", "prior": "priors"}[name] for name in self._varied)
+            return f"Robust: no estimate moves by more than {sizes.max():.2f} posterior sds under other {others}."
+        worst, j, parameter = np.unravel_index(sizes.argmax(), sizes.shape)
+        cause = "prior" if self.alternatives[worst][0].endswith("prior") else "anchors"
         return (
-            f"Sensitive: component {listing(map(repr, self.flagged), 12)} moves with the anchors, by up to "
+            f"Sensitive: component {listing(map(repr, self.flagged), 12)} moves with the {cause}, by up to "
             f"{sizes.max():.1f} posterior sds ({self.parameters[parameter]} of {self.names[j]!r})."
         )
 
@@ -105,7 +109,8 @@ def _alternatives(fit: Fitted, rng: np.random.Generator, runner: Runner) -> Iter
     usable = model.anchorable
     counts = np.clip([len(rows) for rows in posterior.anchors.rows], 1, max(3, model.family.p + 1))
     labels = np.repeat(np.arange(model.k), counts)
-    labels = labels[labels >= len(model.data.class_names)]
+    anchored = np.r_[anchors_needed(model, 1), model.anchor_rows(posterior.anchors)[1]]
+    labels = labels[(labels >= len(model.data.class_names)) & np.isin(labels, anchored)]
     if 0 < len(labels) <= len(usable):
         shares = np.maximum(posterior.allocation_probabilities[usable], 1e-300).T[labels]
         unlikely = np.where(shares < 0.5, 1e3, 0) - np.log(shares)
@@ -119,6 +124,29 @@ def _alternatives(fit: Fitted, rng: np.random.Generator, runner: Runner) -> Iter
         if count * model.k <= len(usable) and _passes(model.check_anchor_counts, [count] * model.k):
             found = choose_anchors(model, count, Effort(tol=1e-7, by_mass=True), rng, runner)
             yield f"EM, {count} a component", found.anchors
+
+
+def _refits(
+    fit: Fitted, varied: tuple[str, ...], rng: np.random.Generator, runner: Runner
+) -> Iterator[tuple[str, Anchors, Model]]:
+    model = fit.posterior._model
+    for name, factor in {"wider prior": 2, "narrower prior": 0.5}.items() if "prior" in varied else ():
+        prior = model.parts.prior._widened(factor)
+        yield name, fit.posterior.anchors, model_of(model.data, model.stated_k, prior, model.family.structure)
+    for name, anchors in _alternatives(fit, rng, runner) if "anchors" in varied else ():
+        if _passes(model.anchor_rows, anchors):
+            yield name, anchors, model
+
+
+def _varied(model: Model, anchors: Anchors, vary: str | None) -> tuple[str, ...]:
+    is_informed, anchored = bool(model.parts.kinds.any() or model.data.roster.named), len(model.anchor_rows(anchors)[0])
+    if vary is None:
+        vary = "anchors" if not is_informed else "both" if anchored else "prior"
+    one_of("vary", vary, ("anchors", "prior", "both"))
+    if vary != "prior" and not anchored and (model.data.class_names or is_informed):
+        source = "classes=, which are data" if model.data.class_names else "what is known of its components"
+        raise ValueError(f'The labels of this fit come from {source}. It has no anchors to vary: use vary="prior".')
+    return ("anchors", "prior") if vary == "both" else (vary,)
 
 
 def _passes(check: Callable[[Any], object], anchors: Anchors | list[int]) -> bool:
@@ -137,6 +165,7 @@ def _means(posterior: Posterior) -> Floats:
 
 def _shifts(base: Posterior, other: Posterior) -> tuple[Floats, Integers]:
     shared = base.allocation_probabilities.T * base._data.copies @ other.allocation_probabilities
+    shared = np.where(base._model.parts.may_swap, shared + 1e-12, 0)
     order = cheapest_columns(-shared)
     owners = np.argsort(order)
     strangers = shared[owners, range(len(order))] < 0.05 * shared.sum(axis=0)
@@ -162,6 +191,7 @@ def _doubt(fit: Fitted) -> str:
 def sensitivity(
     fit: Fitted,
     *,
+    vary: str | None = None,
     threshold: float = 1.0,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -169,6 +199,9 @@ def sensitivity(
     progress: Progress = True,
 ) -> Sensitivity:
     """Refit with about ten other sets of anchors, and report how far each component's estimates move.
+
+    `vary` is "anchors"; "prior", for a prior with about twice the sds and one with about half; or "both". By default
+    the prior is varied too if the model has a dict of priors, fixed values or noise.
 
     A component is flagged if any of its posterior means moves by more than `threshold` posterior sds. Monte Carlo
     error alone gives shifts of up to about 0.2 in a converged fit.
@@ -178,16 +211,16 @@ def sensitivity(
     threshold = positive("threshold", threshold)
     rng = generator(seed)
     base = fit.posterior
-    if base._data.class_names and not len(base._model.anchor_rows(base.anchors)[0]):
-        raise ValueError("The labels of this fit come from classes=, which are data. It has no anchors to vary.")
+    varied = _varied(base._model, base.anchors, vary)
     names = base.anchors.names
     alternatives, shifts = [], []
     with Runner(progress, workers, executor) as runner:
-        for name, anchors in _alternatives(fit, rng, runner):
-            if _passes(base._model.anchor_rows, anchors):
-                shift, order = _shifts(base, base._resampled(anchors, recorded_seed(rng), runner))
-                alternatives.append((name, Anchors({label: anchors.rows[j] for label, j in zip(names, order)})))
-                shifts.append(shift)
+        for name, anchors, model in _refits(fit, varied, rng, runner):
+            shift, order = _shifts(base, base._resampled(anchors, recorded_seed(rng), runner, model))
+            alternatives.append((name, Anchors({label: anchors.rows[j] for label, j in zip(names, order)})))
+            shifts.append(shift)
     if not shifts:
         raise ValueError("These data allow no other anchors under this prior, so there is nothing to compare.")
-    return Sensitivity(tuple(alternatives), np.array(shifts), names, tuple(base._quantities), threshold, _doubt(fit))
+    return Sensitivity(
+        tuple(alternatives), np.array(shifts), names, tuple(base._quantities), threshold, _doubt(fit), varied
+    )

@@ -47,10 +47,22 @@ _all_ = [
 ]
 
 # %% ../nbs/api/6_pictures/05_plots.ipynb #d76eb5d5
+def _label(result: Result, parameter: str | int) -> str:
+    labels = list(posterior_of(result)._quantities)
+    return labels[position(parameter, labels, "parameter")]
+
+
 def _quantity(result: Result, parameter: str | int) -> tuple[str, Floats]:
-    quantities = posterior_of(result)._quantities
-    name = list(quantities)[position(parameter, list(quantities), "parameter")]
-    return draw.literal(name), quantities[name]
+    label = _label(result, parameter)
+    return draw.literal(label), posterior_of(result)._quantities[label]
+
+
+def _having(result: Result, parameter: str | int) -> list[int]:
+    return posterior_of(result)._having(_label(result, parameter))
+
+
+def _is_fixed(result: Result, j: int, parameter: str | int) -> bool:
+    return (j, _label(result, parameter)) in posterior_of(result)._model.parts.fixed
 
 
 def _look(result: Result, j: int) -> dict[str, Any]:
@@ -75,29 +87,60 @@ def traces(result: Result, parameter: str | int = 1, *, legend: bool = True, ax:
     """One parameter's draws for every component, with the chains one after another."""
     name, values = _quantity(result, parameter)
     ax = draw.axes_or_new(ax)
-    chains, length, k = values.shape
+    chains, length, _ = values.shape
     kept = np.arange(0, chains * length, max(1, chains * length // 1000))
-    for j in range(k):
+    shown = _having(result, parameter)
+    for j in shown:
         ax.plot(kept, values[..., j].ravel()[kept], linewidth=0.7, alpha=0.85, **_look(result, j) | {"marker": "None"})
     if chains <= 12:
         for chain in range(1, chains):
             ax.axvline(chain * length, color="0.3", linewidth=0.6, linestyle=":", label="next chain")
     ax.set(xlabel="draw" if chains == 1 else "draw, chain after chain", ylabel=name)
     if legend:
-        draw.legend(ax, posterior_of(result).anchors.names, ax.lines[k : k + 1], **draw.BESIDE)
+        draw.legend(ax, posterior_of(result).anchors.names[: len(shown)], ax.lines[len(shown) :][:1], **draw.BESIDE)
     return ax
 
 
-def marginals(result: Result, parameter: str | int = 1, *, legend: bool = True, ax: Axes | None = None) -> Axes:
-    """One parameter's posterior density for every component."""
+def _priors_beside(ax: Axes, result: Result, parameter: str | int, shown: list[int]) -> None:
+    """The view takes in the posteriors, and the bulk of any prior that is not over ten times as wide as they."""
+    from scipy.ndimage import gaussian_filter1d
+
+    draws = posterior_of(result)._prior_quantities[_label(result, parameter)]
+    low, high = ax.get_xlim()
+    reaches = [ends for j in shown if np.ptp(ends := np.quantile(draws[..., j], [0.02, 0.98])) < 10 * (high - low)]
+    low, high = np.min([[low, high], *reaches]), np.max([[low, high], *reaches])
+    for j in shown:
+        edges = np.linspace(low, high, 401)
+        heights = np.histogram(draws[..., j], edges)[0] / draws[..., j].size / (edges[1] - edges[0])
+        width = min(
+            0.8 * np.ptp(np.quantile(draws[..., j], [0.25, 0.75])) * draws[..., j].size ** -0.2, (high - low) / 15
+        )
+        heights = gaussian_filter1d(heights, max(width / (edges[1] - edges[0]), 0.5))
+        ax.plot((edges[1:] + edges[:-1]) / 2, heights, color=draw.colour(j), linestyle="--", linewidth=1, label="prior")
+
+
+def marginals(
+    result: Result, parameter: str | int = 1, *, prior: bool = False, legend: bool = True, ax: Axes | None = None
+) -> Axes:
+    """One parameter's posterior density for every component, and with `prior` its prior density, dashed.
+
+    A fixed value is a vertical line.
+    """
     name, values = _quantity(result, parameter)
-    ax = draw.axes_or_new(ax)
-    for j in range(values.shape[2]):
-        density, (grid,) = _smoothed(values[..., j])
-        ax.plot(grid, density, markevery=[int(density.argmax())], **_look(result, j))
-    ax.set(xlabel=name, ylabel="posterior density", ylim=(0, None))
+    ax, shown = draw.axes_or_new(ax), _having(result, parameter)
+    free = [j for j in shown if not _is_fixed(result, j, parameter)]
+    for j in shown:
+        if j in free:
+            density, (grid,) = _smoothed(values[..., j])
+            ax.plot(grid, density, markevery=[int(density.argmax())], **_look(result, j))
+        else:
+            ax.axvline(values[0, 0, j], **_look(result, j))
+    if flag("prior", prior):
+        _priors_beside(ax, result, parameter, free)
+    ax.set(xlabel=name, ylabel="density" if prior else "posterior density", ylim=(0, None))
     if legend:
-        draw.legend(ax, posterior_of(result).anchors.names)
+        keys = [draw.key("prior", linestyle="--", linewidth=1)] if prior else []
+        draw.legend(ax, posterior_of(result).anchors.names[: len(shown)], keys)
     return ax
 
 
@@ -114,15 +157,17 @@ def joint(
         raise ValueError(f"joint takes two parameters, such as ['weight', 1], not {parameters!r}.")
     (x_name, x), (y_name, y) = (_quantity(result, parameter) for parameter in parameters)
     ax = draw.axes_or_new(ax, (5, 4))
-    for j in range(x.shape[2]):
-        density, grids = _smoothed(x[..., j], y[..., j])
-        ranked = np.sort(density.ravel())
-        levels = np.unique(ranked[np.searchsorted(ranked.cumsum() / ranked.sum(), [0.1, 0.5])])
-        ax.contour(*grids, density.T, levels, colors=draw.colour(j), linewidths=sorted(draw.CONTOURS.values()))
+    shown = min((_having(result, parameter) for parameter in parameters), key=len)
+    for j in shown:
+        if not any(_is_fixed(result, j, parameter) for parameter in parameters):
+            density, grids = _smoothed(x[..., j], y[..., j])
+            ranked = np.sort(density.ravel())
+            levels = np.unique(ranked[np.searchsorted(ranked.cumsum() / ranked.sum(), [0.1, 0.5])])
+            ax.contour(*grids, density.T, levels, colors=draw.colour(j), linewidths=sorted(draw.CONTOURS.values()))
         ax.plot(x[..., j].mean(), y[..., j].mean(), **_look(result, j))
     ax.set(xlabel=x_name, ylabel=y_name)
     if legend:
-        draw.legend(ax, posterior_of(result).anchors.names, draw.contour_keys())
+        draw.legend(ax, posterior_of(result).anchors.names[: len(shown)], draw.contour_keys())
     return ax
 
 # %% ../nbs/api/6_pictures/05_plots.ipynb #9a881e87
@@ -133,7 +178,7 @@ def forest(result: Result, parameter: str | int = 1, *, level: float = 0.95, ax:
     """
     name, values = _quantity(result, parameter)
     posterior = posterior_of(result)
-    names = posterior.anchors.names
+    names = posterior.anchors.names[: len(_having(result, parameter))]
     widths = [(0.5, 3.5), (probability("level", level), 1.2)]
     by_unit = {} if posterior._data.groups is None else posterior._unit_quantities
     units = {draw.literal(key): own for key, own in by_unit.items()}

@@ -33,9 +33,9 @@ from ._data.display import Description, Displayed, rounded
 from ._data.inputs import Data
 from ._engine.prediction import evenly_spaced, packed_draws, predict
 from ._engine.runner import Progress, Runner
-from ._engine.sampling.chains import Run, Settings, advance, warn_if_interrupted
+from ._engine.sampling.chains import Chain, Run, Settings, advance, warn_if_interrupted
 from ._engine.sampling.diagnostics import SUMMARY_COLUMNS, batch_means_error, in_batches, summary_rows
-from ._engine.sampling.starts import begin_dispersed
+from ._engine.sampling.starts import begin_dispersed, without_rows
 from ._models.families.mixture_base import Parameters, sample_size, simulate
 from ._models.model import Model
 from ._models.options import Draws
@@ -97,6 +97,14 @@ class _Draws(Frozen, Draws):
     def _quantities(self) -> Parameters:
         return self._run.quantities
 
+    def _having(self, label: str) -> list[int]:
+        """The components for which that quantity has a meaning."""
+        return list(range(self._model.k if label in ("weight", *self._of_weights) else self._model.stated_k))
+
+    @cached_property
+    def _of_weights(self) -> Parameters:
+        return self._model.parts.weights.own_quantities(self._run.draws)
+
     def _draws_at(self, picks: Integers) -> Parameters:
         return self._run.draws_at(picks)
 
@@ -111,7 +119,7 @@ class _Draws(Frozen, Draws):
     @property
     def prior(self) -> Prior:
         """The prior that was used."""
-        return self._model.family.prior
+        return self._model.parts.prior
 
     @property
     def weights(self) -> Floats:
@@ -321,7 +329,14 @@ class _Summarised(_Units):
             errors = np.array([batch_means_error(draws) for draws in batch]) if batch_means else found.mcse
             rows.append(summary_rows(batch, found._replace(mcse=errors), level))
         index = pd.MultiIndex.from_product([self.anchors.names, self._quantities], names=["component", "parameter"])
-        return pd.DataFrame(np.concatenate(rows), index, SUMMARY_COLUMNS)
+        table = pd.DataFrame(np.concatenate(rows), index, SUMMARY_COLUMNS)
+        cells = [(j, label) for j in range(self._model.k) for label in self._quantities]
+        if fixed := self._model.parts.fixed:
+            table["fixed"] = marked = [cell in fixed for cell in cells]
+            table.loc[marked, "mean"], table.loc[marked, "sd"] = table.loc[marked, "lower"], 0.0
+        if self._data.roster.noise:
+            table = table[[j in self._having(label) for j, label in cells]]
+        return table
 
     @cached_property
     def _summary(self) -> pd.DataFrame:
@@ -333,6 +348,7 @@ class _Summarised(_Units):
         Its columns are the posterior `mean` and `sd`, the central credible interval from `lower` to `upper` that holds
         `level`, the Monte Carlo error of the mean `mcse`, `ess_bulk`, `ess_tail` and `r_hat`. `mcse="obm"` estimates
         that error by overlapping batch means, as the paper does, instead of from the effective sample size.
+        If the model has fixed values, a last column, `fixed`, marks them. The noise has only its weight.
         """
         batch_means = one_of("mcse", mcse, ("ess", "obm")) == "obm"
         if probability("level", level) == 0.95 and not batch_means:
@@ -354,6 +370,13 @@ class _Summarised(_Units):
         return summarise_latent_values(self._run, cells, probability("level", level), draws, generator(seed))
 
 # %% ../nbs/api/1_method/07_posterior.ipynb #ef62c6f6
+def _uninterrupted(run: Run, draws: int, runner: Runner) -> Run:
+    run, interrupted = advance(run, draws, runner)
+    if interrupted:
+        raise KeyboardInterrupt
+    return run
+
+
 class Posterior(_Summarised, Displayed):
     """MCMC draws from the posterior, as made by `sample` or `fit`. Arrays are (chain, draw, ...) and read-only."""
 
@@ -383,13 +406,22 @@ class Posterior(_Summarised, Displayed):
         wanted = flag("log_likelihood", log_likelihood), flag("posterior_predictive", posterior_predictive)
         return to_arviz(self._run, *wanted, generator(seed))
 
-    def _resampled(self, anchors: Anchors, seed: int, runner: Runner) -> "Posterior":
-        """As long a run with other anchors."""
+    def _resampled(self, anchors: Anchors, seed: int, runner: Runner, model: Model | None = None) -> "Posterior":
+        """As long a run with other anchors, or of another model."""
         settings = replace(self._settings, seed=seed, keep_allocations=False)
-        run, interrupted = advance(begin_dispersed(self._model, anchors, settings, runner), self._run.length, runner)
-        if interrupted:
-            raise KeyboardInterrupt
-        return Posterior(run)
+        run = begin_dispersed(model or self._model, anchors, settings, runner)
+        return Posterior(_uninterrupted(run, self._run.length, runner))
+
+    @cached_property
+    def _prior_quantities(self) -> Parameters:
+        """As `_quantities`, in draws from the prior."""
+        parts, run = self._model.parts, self._run
+        if not parts.family.prior._proper:
+            raise ValueError("An improper prior has no draws to show. Use a proper prior.")
+        thetas = parts.pack(run.some_draws(4))
+        chains = tuple(Chain(theta, np.zeros((parts.k, parts.stats_width)), np.zeros(4, np.uint64)) for theta in thetas)
+        empty = without_rows(replace(run, settings=replace(run.settings, thin=2)), chains, generator(run.settings.seed))
+        return _uninterrupted(empty, int(np.clip(2e5 / thetas[0].size, 100, 2500)), Runner(workers=1)).quantities
 
     def _relabeled(self, order: Integers, naming: Anchors | None) -> "Posterior":
         """In draw t, label h takes component `order[t, h]`."""
@@ -430,6 +462,11 @@ class Posterior(_Summarised, Displayed):
                 f"{rounded(mean, sd)} ± {rounded(sd, sd)}" if sd > 1e-13 * abs(mean) else f"{mean:.6g}"
                 for mean, sd in moments
             ]
+            for j in range(self._model.k):
+                if (j, label) in self._model.parts.fixed:
+                    cells[label][j] = f"{self._model.parts.fixed[j, label]:.6g} (fixed)"
+                elif j not in self._having(label):
+                    cells[label][j] = ""
         return pd.DataFrame(cells, pd.Index(self.anchors.names, name="component")).T
 
     def _describe(self) -> Description:

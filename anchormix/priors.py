@@ -15,6 +15,8 @@ from anchormix._models.families.poisson import PoissonGamma
 from anchormix._models.families.item_mixture import CategoricalDirichlet
 from anchormix._models.families.product_mixture import ProductPrior
 from anchormix._models.families.dispersion import MeanDispersion
+from anchormix._models.knowledge.component_priors import About
+from anchormix._models.knowledge.component_priors import ComponentPriors
 
 __all__ = [
     "Prior",
@@ -30,4 +32,6 @@ __all__ = [
     "CategoricalDirichlet",
     "ProductPrior",
     "MeanDispersion",
+    "About",
+    "ComponentPriors",
 ]

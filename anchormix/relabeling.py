@@ -180,6 +180,8 @@ def relabel(
         raise ValueError("Relabeling does not go with groups=. Give anchors, or let fit choose them.")
     if source._data.class_names:
         raise ValueError("classes= labelled these draws, and relabeling would misname them. Use them as they are.")
+    if source._model.parts.kinds.any():
+        raise ValueError("prior=, fixed= or noise= named these components, and relabeling would misname them. Use fit.")
     naming = None if anchors is None else anchors_for(source._data, anchors)
     quantities = source._quantities
     key = np.concatenate(list(quantities.values())[position(by, list(quantities), "parameter")])

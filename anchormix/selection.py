@@ -94,8 +94,8 @@ def select_k(
     effort = checked_effort(starts)
     family = family if isinstance(family, str | Mapping) or not isinstance(family, Iterable) else list(family)
     data = data_of(y, {**options, "family": family})
-    least = max(1, len(data.class_names))
-    if counts and counts[-1] >= least:  # There cannot be fewer components than classes.
+    least = data.least_k
+    if counts and counts[-1] >= least:  # There cannot be fewer components than names.
         counts = [k for k in counts if k >= least]
     models = candidates(data, max(counts or [least]), {**options, "family": family, "covariance": covariance})
     with Runner(progress, workers, executor) as runner:

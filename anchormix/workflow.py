@@ -22,6 +22,7 @@ from ._assessment.advice import warn_about_anchors, warn_about_units
 from ._assessment.anchor_search import anchors_by_rule
 from ._assessment.candidates import candidates, select
 from ._assessment.comparison import Selection
+from ._assessment.conflicts import warn_of_conflicts
 from ._assessment.fit_check import Check as Check
 from ._assessment.fit_check import check_fit
 from ._assessment.members import warn_of_left_out_clusters
@@ -247,7 +248,8 @@ def _title(fit: Fit) -> str:
     model = fit.posterior._model
     data = model.data
     families = " × ".join(block.structure.family for block in model.family.blocks)
-    title = f"Fit of {model.k} {families} components to {data.rows.n:,} rows"
+    noise = " and noise" if data.roster.noise else ""
+    title = f"Fit of {model.stated_k} {families} components{noise} to {data.rows.n:,} rows"
     if data.counts is not None:
         title += f" ({data.size:,} observations)"
     title += model.parts.for_rows(data.rows).observations.description
@@ -299,19 +301,28 @@ def load(path: str | os.PathLike[str]) -> Fit:
     return Fit(*read(path))
 
 # %% ../nbs/api/1_method/08_workflow.ipynb #afacbfb8
+def _warn_about_mode(fit: Fit) -> None:
+    mixture, names = fit.em.mixture, np.array(fit.anchors.names, dtype=object)
+    for own in (own for own in fit.posterior._model.parts.sets if own.is_free):
+        alone = {name: value[own.members] for name, value in mixture._draw.items()}
+        shares = {"weights": alone["weights"] / alone["weights"].sum()}
+        own.family.warn_about_mode(own.family.pooled().mixture(alone | shares), names[own.members].tolist())
+
+
 def _judged(
     fit: Fit, record: Record, run: Run, interrupted: bool, k_from_classes: bool, fixed_length: bool, progress: Progress
 ) -> Fit:
     with recorded_warnings() as about_length:
         warn_if_interrupted(run, interrupted)
     with recorded_warnings() as said:
-        run.model.family.warn_about_mode(fit.em.mixture, fit.anchors.names)
+        _warn_about_mode(fit)
         warn_about_anchors(fit, chosen=record.anchor_rule != "given")
         if not interrupted:
             with contextlib.suppress(KeyboardInterrupt):  # Ctrl-C here must not cost a finished run.
                 if k_from_classes:
                     warn_of_left_out_clusters(fit.posterior)
                 warn_of_unmeasured(fit.posterior)
+                warn_of_conflicts(fit)
                 warn_about_units(fit.posterior)
                 if has_converged(fit.summary(), run.settings.chains):
                     warn_of_unvisited_mode(run, fit.em, progress)
@@ -362,7 +373,8 @@ def fit(
         components, so that choosing them from the data cannot distort the mixture; for k up to 16.
     criterion, k_prior : for choosing k, the family or the covariance, as in `select_k`; your anchors are not used
     per_component, starts : as in `anchored_em`, but the optimum with the most posterior mass wins, not the highest
-    prior : None for `default_prior`
+    prior : None for `default_prior`; a prior for all components; or a dict of name → prior, as in
+        {"low": am.About(5, 1)}. Named components come first, and are anchored only if their priors leave them in doubt.
     {the family, and the options of each part}
     x : the predictors of a regression, (n,) or (n, columns)
     classes : each row's class, or a missing value. The sorted classes name the first components, and their rows are
@@ -405,20 +417,20 @@ def fit(
             )
         k_from_classes = k is None and isinstance(rule, str) and len(data.class_names) > 1
         if k is None and (isinstance(rule, Anchors) or len(data.class_names) > 1):
-            k = rule.k if isinstance(rule, Anchors) else len(data.class_names)
+            k = rule.k - data.roster.noise if isinstance(rule, Anchors) else data.least_k
         settings = Settings(chains, burn, thin, permute, keep_allocations, recorded_seed(seed), moves, anchoring)
         chances = prior_of_k(k_prior, None, one_of("criterion", criterion, CRITERIA))
         if chances and k is not None:
             raise ValueError("k_prior is for choosing k, but k, anchors or classes have fixed it. Leave k_prior out.")
         effort = THOROUGH._replace(starts=checked_effort(starts).starts)
         cap = None if max_sweeps is None else whole("max_sweeps", max_sweeps)
-        models = candidates(data, 1 if k is None else k, options)
+        models = candidates(data, data.least_k if k is None else k, options)
         model = models[0]
         settings.check(model, FEWEST_KEPT if draws is None else draws)
         selection = None
         with Runner(progress, workers, executor) as runner:
             if k is None or len(models) > 1:
-                ks = None if k is None else [model.k]
+                ks = None if k is None else [model.stated_k]
                 selection, model = select(
                     models, options.get("prior"), ks, criterion, effort, settings.seed, runner, chances
                 )

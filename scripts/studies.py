@@ -88,6 +88,15 @@ def held_out(pool: Executor) -> Iterator[dict[str, Any]]:
     return ({"table": name} | future.result() for name, future in futures.items())
 
 
+def known_null(pool: Executor) -> Iterator[dict[str, Any]]:
+    return pool.map(import_module("test_studies_knowledge").with_a_null, range(300))
+
+
+def background(pool: Executor) -> Iterator[dict[str, Any]]:
+    cases = itertools.product(range(20), (2, 3), (1, 2, 5), (0.2, 0.0))
+    return pool.map(import_module("test_studies_knowledge").with_noise, *zip(*cases))
+
+
 def run(name: str, study: Iterator[dict[str, Any]]) -> None:
     lines = []
     for line in study:
@@ -100,7 +109,7 @@ def run(name: str, study: Iterator[dict[str, Any]]) -> None:
 
 def main() -> None:
     every = easy_problems, seeds, choosing_k, latent_classes, covariates_and_outcomes, trajectories
-    studies = {study.__name__: study for study in (*every, families, family_choices, held_out)}
+    studies = {study.__name__: study for study in (*every, families, family_choices, held_out, known_null, background)}
     if unknown := set(sys.argv[1:]) - set(studies):
         sys.exit(f"There is no study {', '.join(unknown)}. Choose from {', '.join(studies)}.")
     pool = ProcessPoolExecutor(2, get_context("spawn"))

@@ -83,7 +83,7 @@ def choice(kind, family, k, p, number):
 
 
 def held_out(y):
-    order = np.random.default_rng(0).permutation(len(y))
+    y, order = np.asarray(y), np.random.default_rng(0).permutation(len(y))
     line = {}
     for name, family in ("symmetric", ["gaussian", "student"]), ("auto", "auto"):
         with warnings.catch_warnings(action="ignore"):

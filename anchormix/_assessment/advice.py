@@ -67,7 +67,7 @@ def wandering(posterior: Posterior) -> float:
 # %% ../../nbs/api/2_assessment/16_advice.ipynb #3bdff456
 def _naming(posterior: Posterior) -> str:
     """What to ask for so that the anchors only name the components, or "" if they cannot."""
-    if posterior.anchors.k > NAMING_UP_TO or posterior._data.class_names:
+    if posterior.anchors.k > NAMING_UP_TO or posterior._data.class_names or len(posterior._model.parts.swaps):
         return ""
     needs = ['anchoring="labels"']
     if not posterior.prior._proper:
@@ -107,7 +107,9 @@ def warn_about_anchors(fit: Fitted, chosen: bool) -> None:
     """`chosen` is whether the library chose them."""
     anchors = fit.posterior.anchors
     measured = fit.identifiability
-    bare = [repr(name) for name, rows in zip(anchors.names, anchors.rows) if not rows]
+    kinds = fit.posterior._model.parts.kinds
+    unanchored = [j for j, rows in enumerate(anchors.rows) if not rows]
+    bare = [repr(anchors.names[j]) for j in unanchored if np.sum(kinds[unanchored] == kinds[j]) > 1]
     if len(bare) > 1:
         warn(
             f"Fewer than k - 1 components have anchors, so the labels of {', '.join(bare)} are interchangeable and "

@@ -12,10 +12,10 @@ import numpy as np
 
 from .._compiling.assignment import cheapest_columns
 from .._compiling.permutations import permanent
-from .._data.anchor_sets import grouped, labels_to_fill
+from .._data.anchor_sets import grouped, labels_to_fill, with_classes
 from .._data.checks import Floats, Integers, generator
 from .._data.inputs import Data
-from .._engine.em.optima import EMResult, choose_anchors, mode_given, mode_named
+from .._engine.em.optima import EMResult, anchors_needed, choose_anchors, mode_given, mode_named
 from .._engine.em.search import Effort
 from .._engine.labelling import anchor_logs, identifiability_from
 from .._engine.prediction import pointwise_log_likelihood
@@ -98,9 +98,9 @@ def min_entropy(data: Data, mixture: MixtureBase, per_component: int | Iterable[
         raise ValueError("anchors='min-entropy' does not go with classes=. Leave anchors out.")
     usable = np.flatnonzero(~np.isnan(data.values).any(axis=1) & (data.copies > 0))
     data = data[usable]
-    labels = labels_to_fill(per_component, k, data.n)
+    labels = labels_to_fill(per_component, k - data.roster.noise, data.n)
     if len(labels) == 0:
-        return Anchors.none(k)
+        return with_classes(data, Anchors.none(k))
     densities = np.maximum(mixture._log_likelihoods(data), -1e290)
     starts = surest_rows(data, mixture, labels), cheapest_rows(-densities.T[labels])
     candidates = [starts[0], *(_descend(rows, labels, mixture, data.values) for rows in starts)]
@@ -115,7 +115,7 @@ def min_entropy(data: Data, mixture: MixtureBase, per_component: int | Iterable[
         swaps = (logs + logs.T - own - own[:, None])[np.triu_indices(k, 1)]
         return mislabelled, round(result.entropy, 12), swaps.max(initial=-np.inf)
 
-    return grouped(usable[min(candidates, key=badness)], labels, k)
+    return with_classes(data, grouped(usable[min(candidates, key=badness)], labels, k))
 
 # %% ../../nbs/api/2_assessment/06_anchor_search.ipynb #294ad3fe
 def anchors_by_rule(
@@ -134,7 +134,11 @@ def anchors_by_rule(
         mode = choose_anchors(model, per_component if anchored else 0, effort, generator(seed), runner)
         if rule == "em" and tied:
             return mode
-        rule = mode.anchors if rule == "em" else min_entropy(model.data, mode.mixture, per_component)
+        if rule == "em":
+            rule = mode.anchors
+        else:
+            counts = np.bincount(anchors_needed(model, per_component, mode), minlength=model.stated_k)
+            rule = min_entropy(model.data, mode.mixture, counts)
         effort = effort._replace(hints=(*effort.hints, mode.mixture))
     return (mode_given if tied else mode_named)(model, rule, effort, generator(seed), runner)
 

@@ -19,7 +19,7 @@ from .._data.checks import Floats, generator
 from .._engine.runner import Runner
 from .._engine.sampling.chains import Run, Settings, seconds_a_sweep, swept_on
 from .._engine.sampling.diagnostics import diagnose
-from .._engine.sampling.starts import begin_dispersed
+from .._engine.sampling.starts import begin_dispersed, without_rows
 from .._models.families.mixture_base import log_sum_exp
 from .._models.integrals import Estimate, log_integral
 from .._models.model import Model
@@ -113,14 +113,16 @@ def _log_ratios(space: Space, integrand: Integrand, slots: Slots, proposal: Prop
 def _integrated(run: Run, draws: int, rng: np.random.Generator, runner: Runner) -> Bridged:
     chains, space = len(run.chains), Space(run.model.parts, run.chains[0].theta)
     integrand, d = Integrand(run.model, run.anchors), space.size
+    if d == 0:  # Everything is fixed.
+        return Bridged(Estimate(float(integrand(space.template[None])[0])), "")
     training = int(max(min(max(draws, draws * d * d / 30_000), _MOST_VALUES / chains / d), d / 2, 100))
     run, points = _draw_points(_thinned(run, 5e-5), space, training, rng, runner)
     _check_declared(space, integrand, run, rng)
-    slots = Slots.fitted(points.own)
+    slots = Slots.fitted(points.own, run.model.parts.barriers)
     points = points._replace(own=slots.aligned(points.own))
-    proposal = Proposal(points.flat(), len(space.shared), rng)
+    proposal = Proposal(space.flat(points), len(space.shared), rng)
     run, points = _draw_points(_thinned(run, 1e-4), space, draws, rng, runner)
-    posterior = points._replace(own=slots.aligned(points.own)).flat()
+    posterior = space.flat(points._replace(own=slots.aligned(points.own)))
     seconds = run.model.seconds_a_pass() + 2e-10 * d * d
     proposed = proposal.draw(len(posterior) * (4 if seconds < 3e-4 else 1), rng)
     step = int(np.clip(0.1 / seconds, 1, 2000))
@@ -142,16 +144,10 @@ MOST_WITH_ANCHORS = 14  # Each point then costs a permanent.
 
 def _of_the_prior(run: Run, draws: int, rng: np.random.Generator, runner: Runner) -> Bridged:
     model, pooled = run.model, run.model.parts.pooled
-    family, weights = (
-        log_integral(own, model.k, rng) for own in (pooled.family.kernel_prior(), pooled.weights.kernel())
-    )
+    family, weights = (log_integral(own, model.k, rng) for own in (pooled.kernel_prior(), pooled.weights.kernel()))
     if family and weights:
         return Bridged(family.plus(*weights), "")
-    nothing = replace(model.data[np.flatnonzero(model.informative)[:1]], counts=np.zeros(1), classes=None)
-    streams = (np.random.SFC64(rng.integers(2**63)).state["state"]["state"] for _ in run.chains)
-    chains = tuple(chain._replace(stream=stream) for chain, stream in zip(run.chains, streams))
-    empty = Run(Model(nothing, model.parts), Anchors.none(model.k), run.settings, chains, 2000, {})
-    return _integrated(empty, draws, rng, runner)
+    return _integrated(without_rows(run, run.chains, rng), draws, rng, runner)
 
 
 def bridged_evidence(model: Model, anchors: Anchors, draws: int, seed: int, runner: Runner) -> Bridged:

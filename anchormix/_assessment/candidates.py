@@ -19,9 +19,8 @@ from .._data.inputs import Data
 from .._engine.em.search import Effort
 from .._engine.runner import Runner
 from .._models.families.base import FAMILIES, Family
-from .._models.model import Model, data_of, family_of, model_of, structure_of
+from .._models.model import Model, PriorLike, data_of, family_of, model_of, structure_of
 from .._models.options import COVARIANCES, Structure
-from .._models.priors import Prior
 
 # %% ../../nbs/api/2_assessment/03_candidates.ipynb #857f03cb
 def _listed(value: Any, automatic: Callable[[], list[str]]) -> list[Any]:
@@ -38,7 +37,7 @@ def _is_product(family: Any) -> bool:
     return isinstance(family, Mapping) or family == "mixed"
 
 
-def _structures_for(data: Data, prior: Prior | None, families: list[str]) -> list[str]:
+def _structures_for(data: Data, prior: PriorLike, families: list[str]) -> list[str]:
     """Each distinct structure that goes with this prior."""
     widths = []
     for name in families:
@@ -50,14 +49,18 @@ def _structures_for(data: Data, prior: Prior | None, families: list[str]) -> lis
         return ["full"]
     family = families[0] if _is_product(families[0]) else "gaussian"
     distinct = COVARIANCES if max(widths) > 1 else ["full", "shared-diagonal"]
+    if data.roster.named:
+        distinct = [name for name in distinct if not Structure(covariance=name).shared]
     return [
         name for name in distinct if prior is None or _accepts(data, prior, Structure(family, covariance=name))
     ] or ["full"]
 
 
-def _accepts(data: Data, prior: Prior, structure: Structure) -> bool:
+def _accepts(data: Data, prior: PriorLike, structure: Structure) -> bool:
     try:
-        model_of(replace(data, classes=None, class_names=(), groups=None, covariates=None), 1, prior, structure)
+        model_of(
+            replace(data, classes=None, class_names=(), groups=None, covariates=None), data.least_k, prior, structure
+        )
     except (ValueError, TypeError):
         return False
     return True
@@ -105,7 +108,7 @@ class Choice(NamedTuple):
 
 def select(
     models: list[Model],
-    prior: Prior | None,
+    prior: PriorLike,
     ks: list[int] | None,
     criterion: str,
     effort: Effort,

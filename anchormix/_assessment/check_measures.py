@@ -73,7 +73,7 @@ def _whole_tables(model: Model, draws: Parameters, data: Data, known: Integers, 
     for j in range(model.k):
         members = np.where(known < 0, drawn, known) == j
         first = np.argsort(~members, axis=1, kind="stable")[:, : members.sum(axis=1).max()]
-        simulated = model.family.form._recorded_rows(_component(model.family, draws, j), x[first], rng)
+        simulated = model.family.form._simulator(j)._recorded_rows(_component(model.family, draws, j), x[first], rng)
         tables[members] += simulated[np.take_along_axis(members, first, 1)]
     return tables
 
@@ -96,7 +96,9 @@ def _residuals(
         own_x = np.tile(x[members[0]], (_TABLES, 1, 1))
         yield (
             residuals,
-            family.form._recorded_rows(own, own_x, rng) - family.form._expected(own, own_x) + 0 * y[members[0]],
+            family.form._simulator(j)._recorded_rows(own, own_x, rng)
+            - family.form._expected(own, own_x)
+            + 0 * y[members[0]],
         )
 
 
@@ -138,7 +140,7 @@ def pair_name(first: str, second: str) -> str:
 def measures_of(posterior: Posterior) -> Measures:
     model, draws, data, known, rng = _ingredients(posterior)
     found: Measures = {}
-    for name, tables in zip(posterior.anchors.names, _residuals(model, draws, data, known, rng)):
+    for name, tables in zip(posterior.anchors.names[: model.stated_k], _residuals(model, draws, data, known, rng)):
         found |= {(name, check, column): own for check, column, own in _of_component(model.family, *tables)}
     whole = _whole_tables(model, draws, data[:1000], known[:1000], rng)
     for c, name in enumerate(data.y.names):

@@ -80,6 +80,11 @@ class Pairs(NamedTuple):
     strays: NDArray[np.bool_]  # (k,)
     overshoot: float | None = None  # Of one column.
 
+    def set_apart(self, components: Integers) -> None:
+        """These are what the user says they are, with a valley or without."""
+        self.supports[components] = self.supports[:, components] = np.inf
+        self.strays[components] = False
+
     def standard(self, strict: bool) -> Standard:
         if self.overshoot is None:
             return Standard(3, 0.2) if strict else Standard(1, 0.2)
@@ -132,7 +137,8 @@ def pairs_of(data: Data, mixture: MixtureBase, shares: Floats, measured: bool = 
     spreads = spreads / rows_each  # A subject's values are its means.
     if measured:
         means, spreads = _moments(values, rows)
-    for small, large in itertools.combinations(np.argsort(sizes), 2):
+    shaped = [j for j in np.argsort(sizes) if not mixture._is_noise(j)]
+    for small, large in itertools.combinations(shaped, 2):
         pair, few = [small, large], sizes[small] < min(10, sizes[large] / 20)
         if _answer_differently(chances[pair], rows_each * sizes[pair], len(data.y.items)):
             continue
@@ -143,4 +149,4 @@ def pairs_of(data: Data, mixture: MixtureBase, shares: Floats, measured: bool = 
                 pairs.supports[small, large] = valley.support
     if len(data.y.numeric) > 1:
         return pairs
-    return pairs._replace(overshoot=_overshoot(values, sizes, means[:, 0], spreads[:, 0, 0]))
+    return pairs._replace(overshoot=_overshoot(values, sizes[shaped], means[shaped, 0], spreads[shaped, 0, 0]))

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from .._data.checks import Floats, listing
 from .._data.inputs import ROW_FIELDS
+from .._data.roster import Roster
 from .._models.families.gaussian import Gaussian
 from .._models.families.mixture_base import log_sum_exp
 from .._models.integrals import log_wishart_constant
@@ -53,8 +54,8 @@ def obstacle_to_enumeration(model: Model, free: int, choices: int) -> str | None
     complete_gaussian = (family.structure.family, family.structure.missing) == ("gaussian", "raise")
     if any(getattr(model.data, name) is not None for name in ROW_FIELDS):
         return "Enumeration does not cover counts=, classes=, Intervals, errors=, groups=, subjects= or covariates=."
-    if family.structure.limits:
-        return "Enumeration does not cover truncation=."
+    if family.structure.limits or model.data.roster != Roster():
+        return "Enumeration does not cover truncation=, fixed=, noise= or a dict of priors."
     if not isinstance(model.parts.weights, Dirichlet):
         return f"Enumeration does not cover {listing(model.parts.weights.options)}."
     if not (complete_gaussian and cast(Gaussian, family).prior._is_conjugate(family.structure)):

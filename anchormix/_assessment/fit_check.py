@@ -230,7 +230,11 @@ def _all_is_well(table: pd.DataFrame, family: Family) -> str:
         checks.append("dependence")
     if not checks:
         return "Nothing stands out in the shares of the levels."
-    small = family.k - len({component for component, check, _ in table.index if check != "density"})
+    small = (
+        family.k
+        - family.structure.noise
+        - len({component for component, check, _ in table.index if check != "density"})
+    )
     unchecked = f"; {small} {'component is' if small == 1 else 'components are'} too small to check" if small else ""
     return f"Nothing stands out in {', '.join(checks)} or density{unchecked}."
 

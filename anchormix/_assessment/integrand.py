@@ -6,7 +6,6 @@
 __all__ = ['Points', 'Space', 'Integrand']
 
 # %% ../../nbs/api/2_assessment/10_integrand.ipynb #8d1a0c64
-import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,62 +14,75 @@ import numpy as np
 from .._compiling.compile import entry
 from .._compiling.lanes import BLOCK, lane_table
 from .._compiling.permutations import log_permanents
-from .._data.checks import Floats
+from .._data.checks import Floats, Integers
 from .._engine.sampling.driver import fill_label_costs
 from .._engine.sampling.marginal import Rows, rows_of
-from .._models.hooks import FOR_DENSITIES, FOR_EM, LOCATION, Target, log_prior, log_weights_prior, refresh
+from .._models.families.mixture_base import log_gamma
+from .._models.hooks import FOR_DENSITIES, FOR_EM, Target, log_prior, log_weights_prior, refresh
+from .._models.integrals import Integrable
 from .._models.model import Model
 from .._models.parts import Parts
 from .._models.scoring import Observed, score_block, share_out
 from ..anchors import Anchors
 
-# %% ../../nbs/api/2_assessment/10_integrand.ipynb #7cc9f8e1
+# %% ../../nbs/api/2_assessment/10_integrand.ipynb #d8930e2c
 class Points(NamedTuple):
-    own: Floats  # (draws, k, width)
+    own: Floats  # (draws, k, width), with zeros for what is fixed.
     shared: Floats  # (draws, width)
-
-    def flat(self) -> Floats:
-        return np.hstack([self.shared, self.own.reshape(len(self.own), -1)])
 
 
 class Space:
-    """`template` is any `theta`. It supplies the columns that never change."""
+    """`template` is any `theta`. It supplies the cells that never change."""
 
     def __init__(self, parts: Parts, template: Floats) -> None:
-        edge = parts.width - parts.weights.width
-        self.template = template
-        self.parts = (parts.family, slice(LOCATION, edge)), (parts.weights, slice(edge, None))
-        self.limits = np.concatenate([[np.nan], *(part.random_limits() for part, _ in self.parts)])
-        shared = [columns.start + c for part, columns in self.parts for c in part.shared_columns()]
-        self.sets = [columns.start + np.array(equal) for part, columns in self.parts for equal in part.equal_columns()]
-        random = np.setdiff1d(np.flatnonzero(~np.isnan(self.limits)), [c for equal in self.sets for c in equal[1:]])
-        self.own, self.shared = random[~np.isin(random, shared)], random[np.isin(random, shared)]
-        self.size = parts.k * len(self.own) + len(self.shared)
+        self.template, self.limits, self.equal = template, parts.limits(random=True), parts.equal()
+        # A set that is partly fixed keeps its own columns as coordinates.
+        self.parts: list[tuple[Integrable, Integers, Integers]] = [
+            *((own.family, own.members, own.columns) for own in parts.sets if own.is_free),
+            (parts.weights, np.arange(parts.k), np.arange(parts.width - parts.weights.width, parts.width)),
+        ]
+        free = ~np.isnan(self.limits)
+        self.shared = [(rows, c) for rows, c in parts.shared() if free[rows[0], c]]
+        for rows, c in self.shared:
+            free[rows, c] = False
+        for j, columns in self.equal:
+            free[j, columns[1:]] = False
+        self.own = np.flatnonzero(free.any(axis=0))
+        self.free = free[:, self.own]
+        self.size = int(self.free.sum()) + len(self.shared)
 
     def points(self, thetas: Floats, rng: np.random.Generator) -> Points:
         values = thetas.copy()
-        for part, columns in self.parts:
-            part.to_coordinates(values[..., columns], rng)
+        for part, rows, columns in self.parts:
+            part.to_coordinates(own := values[:, rows[:, None], columns], rng)
+            values[:, rows[:, None], columns] = own
         limited = self.limits > -np.inf
-        values[..., limited] = np.log(np.maximum(values[..., limited] - self.limits[limited], 1e-300))
-        return Points(values[..., self.own], values[:, 0, self.shared])
+        values[:, limited] = np.log(np.maximum(values[:, limited] - self.limits[limited], 1e-300))
+        shared = values[:, [rows[0] for rows, _ in self.shared], [c for _, c in self.shared]]
+        return Points(np.where(self.free, values[..., self.own], 0), shared)
+
+    def flat(self, points: Points) -> Floats:
+        return np.hstack([points.shared, points.own[:, self.free]])
 
     def unflattened(self, flat: Floats) -> Points:
-        edge = len(self.shared)
-        return Points(flat[:, edge:].reshape(len(flat), len(self.template), -1), flat[:, :edge])
+        own = np.zeros((len(flat), *self.free.shape))
+        own[:, self.free] = flat[:, len(self.shared) :]
+        return Points(own, flat[:, : len(self.shared)])
 
     def thetas(self, points: Points) -> tuple[Floats, Floats]:
         """And for each, the log Jacobian plus what the priors' hooks lack."""
-        values = np.tile(self.template, (len(points.own), 1, 1))
-        values[..., self.own] = points.own
-        values[..., self.shared] = points.shared[:, None]
-        for equal in self.sets:
-            values[..., equal] = values[..., equal[:1]]
-        limited = self.limits > -np.inf
-        logs = points.own[..., limited[self.own]].sum(axis=(1, 2)) + points.shared[:, limited[self.shared]].sum(axis=1)
-        values[..., limited] = self.limits[limited] + np.exp(values[..., limited])
-        for part, columns in self.parts:
-            logs += part.from_coordinates(values[..., columns])
+        values, limited = np.tile(self.template, (len(points.own), 1, 1)), self.limits > -np.inf
+        values[..., self.own] = np.where(self.free, points.own, values[..., self.own])
+        logs = points.own[:, limited[:, self.own]].sum(axis=1)
+        for (rows, c), shared in zip(self.shared, points.shared.T):
+            values[:, rows, c] = shared[:, None]
+            logs += shared * limited[rows[0], c]
+        for j, columns in self.equal:
+            values[:, j, columns] = values[:, j, columns[:1]]
+        values[:, limited] = self.limits[limited] + np.exp(values[:, limited])
+        for part, rows, columns in self.parts:
+            logs += part.from_coordinates(own := values[:, rows[:, None], columns])
+            values[:, rows[:, None], columns] = own
         return values, logs
 
 # %% ../../nbs/api/2_assessment/10_integrand.ipynb #3dc8d3ae
@@ -114,11 +126,14 @@ class Integrand:
         self.rows = rows_of(self.parts, data, anchored, labels)._replace(observed=free)
 
     def __call__(self, thetas: Floats) -> Floats:
-        """The log of the prior as the hooks write it, times the likelihood summed over labellings."""
+        """The log of the prior as the hooks write it, times the likelihood summed over labellings within kinds."""
         k = self.parts.k
         costs, logs = np.zeros((len(thetas), k, k)), np.empty(len(thetas))
         targets = self.parts.target(FOR_DENSITIES), self.parts.pooled.target(FOR_EM)
         _evaluate(*targets, self.rows, thetas.copy(), lane_table(k), lane_table(k), costs, logs)
         valid = np.isfinite(logs) & np.isfinite(costs).all(axis=(1, 2))
-        logs[valid] += log_permanents(-costs[valid]) if len(self.rows.anchor_labels) else math.lgamma(k + 1)
+        if len(self.rows.anchor_labels):
+            logs[valid] += log_permanents(-costs[valid] - self.parts.barriers)
+        else:
+            logs += log_gamma(np.bincount(self.parts.kinds) + 1).sum()
         return np.where(valid, logs + self.log_units, -np.inf)

@@ -89,7 +89,7 @@ def members_of(posterior: Posterior, rng: np.random.Generator) -> list[Members]:
     data, anchored = single_observations(posterior, rng)
     last, labels = last_draw(posterior), drawn_labels(posterior, data, anchored, rng)
     components, numeric = [], data.y.numeric  # Items have no valleys, and no errors.
-    for j, name in enumerate(posterior.anchors.names if numeric else ()):
+    for j, name in enumerate(posterior.anchors.names[: posterior._model.stated_k] if numeric else ()):
         rows = data[np.flatnonzero(labels == j)[:2000]].of_columns(numeric)
         y = rows.values[:, : len(numeric)]
         if rows.bounds is not None:

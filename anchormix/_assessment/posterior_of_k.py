@@ -54,7 +54,8 @@ _NEGLIGIBLE = math.log(200)
 
 
 def _evidence(ladder: Ladder, k: int) -> Bridged:
-    model, none = ladder.rungs[k].model, Anchors.none(k)
+    model = ladder.rungs[k].model
+    none = Anchors.none(model.k)
     if obstacle_to_enumeration(model, model.data.n, k) is None:
         return Bridged(Estimate(exact_evidence(model, none)), "")
     return bridged_evidence(model, none, 1000, int(ladder.setting.rng.integers(2**63)), ladder.setting.runner)

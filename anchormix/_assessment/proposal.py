@@ -19,23 +19,24 @@ from .._models.families.mixture_base import log_sum_exp
 class Slots(NamedTuple):
     centres: Floats  # (k, width)
     variances: Floats
+    barriers: Floats | float  # They keep each component to the slots of its kind.
 
     def order(self, own: Floats) -> Integers:
         """The component in each slot, (draws, k), for a stack of points' own coordinates."""
         costs = (1 / self.variances) @ np.square(own).mT - 2 * (self.centres / self.variances) @ own.mT
-        return cheapest_columns(costs)
+        return cheapest_columns(costs + self.barriers)
 
     def aligned(self, own: Floats) -> Floats:
         return np.take_along_axis(own, self.order(own)[..., None], axis=1)
 
     @classmethod
-    def fitted(cls, own: Floats) -> "Slots":
+    def fitted(cls, own: Floats, barriers: Floats | float = 0.0) -> "Slots":
         own = own[:: 1 + len(own) // 2000]
         overall = own.var(axis=(0, 1)) + 1e-12
-        slots = cls(own[0], np.tile(overall, (own.shape[1], 1)))
+        slots = cls(own[0], np.tile(overall, (own.shape[1], 1)), barriers)
         for _ in range(10):
             own = slots.aligned(own)
-            slots = cls(own.mean(axis=0), own.var(axis=0) + 1e-9 * overall)
+            slots = cls(own.mean(axis=0), own.var(axis=0) + 1e-9 * overall, barriers)
         return slots
 
 # %% ../../nbs/api/2_assessment/11_proposal.ipynb #22a5e5b5

@@ -29,7 +29,10 @@ def _joint_on(grid: Floats, posterior: Posterior, j: int) -> Floats:
     picks = evenly_spaced(np.arange(posterior.weights[..., 0].size), 2000)
     own = {name: value[picks * family.k + j] for name, value in posterior._components.items()}
     each_draw = family.mixture(own | {"weights": np.full(len(picks), 1 / len(picks))})
-    return each_draw._log_likelihoods(Data.of(grid[:, None])) + np.log(posterior.weights[..., j].ravel()[picks])
+    logs = each_draw._log_likelihoods(Data.of(grid[:, None]))
+    if family.form._noise and family.form._is_noise(j):
+        logs = family.form._noise.log_likelihoods(Data.of(grid[:, None]))[:, None]
+    return logs + np.log(posterior.weights[..., j].ravel()[picks])
 
 
 def _crossings(grid: Floats, odds: Floats, near: float) -> Floats:

@@ -95,6 +95,8 @@ def criteria_of(model: Model, data: Data, mixture: MixtureBase) -> Criteria:
     entropy = _entropy(shares, data.copies)
     working = model.family.working(data)
     pairs = pairs_of(working, mixture, shares, measured=working is not data or bool(model.family.structure.limits))
+    fixed = (own.members for own in model.parts.sets if not own.is_free)
+    pairs.set_apart(np.r_[*fixed, np.arange(model.stated_k, model.k)])
 
     @cache
     def within(modes: tuple[int, ...]) -> float:
@@ -103,10 +105,13 @@ def criteria_of(model: Model, data: Data, mixture: MixtureBase) -> Criteria:
 
     def clustering(strict: bool) -> Clustering:
         standard = pairs.standard(strict)
-        return Clustering(within(tuple(pairs.modes(standard))), pairs.count_clusters(standard))
+        return Clustering(
+            within(tuple(pairs.modes(standard))), pairs.count_clusters(standard) - model.data.roster.noise
+        )
 
-    parameters = model.family.free_parameters + model.parts.weights.free_parameters
-    charge = model.parts.weights.free_parameters * math.log(data.size) + model.family.charge(data.copies @ shares)
+    parameters, counts = model.parts.free_parameters, data.copies @ shares
+    charge = model.parts.weights.free_parameters * math.log(data.size)
+    charge += sum(own.charge(counts) for own in model.parts.sets)
     bic = parameters * math.log(data.size) - 2 * fit
     return Criteria(
         fit,
@@ -125,7 +130,7 @@ def alpha_of(model: Model, data: Data, mixture: MixtureBase) -> float:
         rare = _evaluated(model, data, mixture)[0].argmax(axis=0)
         data = data[np.unique(np.r_[np.arange(20_000), rare, data.classed])]
     free = np.flatnonzero(data.known < 0)
-    labels = np.arange(len(data.class_names), model.k)[: len(free)]
+    labels = np.arange(len(data.class_names), model.stated_k)[: len(free)]
     rows = free[surest_rows(data[free], mixture, labels)] if len(labels) else labels
     anchors = with_classes(data, grouped(rows, labels, model.k))
     return identifiability_from(anchor_logs(data, anchors, mixture), anchors.names).alpha

@@ -43,7 +43,7 @@ def subject_effects(posterior: Posterior, rng: np.random.Generator) -> dict[tupl
     labels = drawn_labels(posterior, data, model.anchored_to(posterior._tied), rng)[data.owners]
     y, x = data.rows.values[:, : len(data.y)], data.rows.given
     last, found = last_draw(posterior), {}
-    for j, name in enumerate(posterior.anchors.names):
+    for j, name in enumerate(posterior.anchors.names[: model.stated_k]):
         own, members = {key: last[key][:, j] for key in model.family.form._dimensions}, labels == j
         residuals = y[members].copy()
         residuals[:, data.y.numeric] -= model.family.form._expected(own, x[None, members])[0][:, data.y.numeric]

@@ -81,7 +81,7 @@ def better_family(posterior: Posterior, block: Family, column: str) -> str | Non
     whole = posterior._data.rows.of_columns(list(map(names.index, block.columns[0].names)), keep_x=False)
     data, anchored = single_observations(posterior, rng)
     labels, values = drawn_labels(posterior, data, anchored, rng), data.values[:, [names.index(column)]]
-    sizes = np.bincount(labels)
+    sizes = np.bincount(labels)[: posterior._model.stated_k]
     largest = [j for j in np.argsort(-sizes)[:4] if sizes[j] > 5]
     kept = np.flatnonzero(np.isin(labels, largest) & ~np.isnan(values[:, 0]))[:2000]
     families = dict.fromkeys([block.structure.family, *_candidates(posterior)])

@@ -41,14 +41,17 @@ def warn_of_unmeasured(posterior: Posterior) -> None:
     names = np.array(posterior.anchors.names, dtype=object)
     shares = posterior.allocation_probabilities
     empty = (data.copies * posterior._model.informative) @ shares < 0.5
-    if empty.any():
-        spare = empty[len(data.class_names) :].any()
+    learned = np.zeros(len(names), dtype=bool)
+    for own in posterior._model.parts.sets:
+        learned[own.members] = own.free_parameters > 0
+    if (unnamed := empty & learned & ~np.isin(names, data.roster.named)).any():
+        spare = unnamed[len(data.class_names) :].any()
         warn(
-            f"Component {listing(map(repr, names[empty]))} holds no {data.noun}s, so its parameters come only from "
+            f"Component {listing(map(repr, names[unnamed]))} holds no {data.noun}s, so its parameters come only from "
             "the prior. " + ("Lower k." if spare else "Leave out the rows of that class, whose counts are 0."),
             DataWarning,
         )
-    found = _unmeasured_columns(data.rows, shares[data.owners]) & ~empty[:, None]
+    found = _unmeasured_columns(data.rows, shares[data.owners]) & (learned & ~empty)[:, None]
     if not found.any():
         return
     j = found.any(axis=1).argmax()

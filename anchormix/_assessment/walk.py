@@ -18,9 +18,8 @@ from .._engine.em.driver import FIXED
 from .._engine.em.search import Effort, arrange, search_arranged
 from .._engine.runner import Runner
 from .._models.families.mixture_base import MixtureBase
-from .._models.model import Model, distinct_rows, model_of
+from .._models.model import Model, PriorLike, distinct_rows, model_of
 from .._models.options import Structure
-from .._models.priors import Prior
 
 # %% ../../nbs/api/2_assessment/24_walk.ipynb #77008f7c
 _NONE = np.empty(0, dtype=np.int64)
@@ -41,7 +40,7 @@ class Setting(NamedTuple):
 
     data: Data
     arranged: Data
-    prior: Prior | None
+    prior: PriorLike
     criterion: str
     rng: np.random.Generator
     runner: Runner
@@ -57,7 +56,7 @@ class Ladder:
         data, arranged, prior, _, rng, runner = self.setting
         model = self.rungs[k].model if k in self.rungs else model_of(data, k, prior, self.structure)
         own = (self.rungs[near].mixture for near in (k, k - 1) if near in self.rungs)
-        asked = effort._replace(hints=(*hints, *own)) if k > 1 else effort._replace(starts=1)
+        asked = effort._replace(hints=(*hints, *own)) if model.k > 1 else effort._replace(starts=1)
         pooled = model.pooled
         best = search_arranged(pooled, arranged, _NONE, FIXED, asked, rng, runner)[0]
         mixture = pooled.mixture(best.state.theta)
@@ -115,7 +114,7 @@ class Walk:
     def __init__(
         self,
         models: list[Model],
-        prior: Prior | None,
+        prior: PriorLike,
         criterion: str,
         effort: Effort,
         rng: np.random.Generator,
@@ -128,7 +127,7 @@ class Walk:
         few_rows = first.size <= 100 * first.family.p**2
         shared_is_listed = any(ladder.structure.covariance == "shared" for ladder in self.listed)
         if criterion == "clusters" and prior is None and few_rows and not shared_is_listed:
-            limits = zip(self.listed, (model.family.fully_pooled() for model in models))
+            limits = zip(self.listed, (model.parts.fully_pooled() for model in models))
             self.pooled = {ladder: Ladder(setting, limit) for ladder, limit in limits if limit}
         self.thorough = effort._replace(tol=1e-7, by_mass=criterion == "clusters", repeats=0)
         self.quick = self.thorough._replace(starts=min(effort.starts, 4), tol=1e-5, split_merge=False, finalists=1)
@@ -143,8 +142,8 @@ class Walk:
 
     def allowed(self, ks: list[int] | None) -> list[int]:
         data = self.listed[0].setting.data
-        least = max(1, len(data.class_names))
-        most = min(distinct_rows(data, least + 29), max(2, data.size // 3))
+        least = data.least_k
+        most = min(distinct_rows(data, least + 29) - data.roster.noise, max(2, data.size // 3))
         return ks or list(range(least, max(least, most) + 1))
 
     def run(self, ks: list[int] | None) -> None:

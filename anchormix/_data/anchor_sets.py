@@ -6,7 +6,6 @@
 __all__ = ['AnchorsLike', 'labels_to_fill', 'grouped', 'with_names', 'with_classes', 'anchors_for']
 
 # %% ../../nbs/api/5_data/1_in/08_anchor_sets.ipynb #e128e56f
-import itertools
 import numbers
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -18,6 +17,7 @@ from .checks import DataWarning, Integers, listing, warn, whole
 from .inputs import Data
 from .labels import groups_of, is_index, rows_labelled
 from .levels import label_name
+from .roster import NOISE, Roster
 from ..anchors import Anchors
 
 # %% ../../nbs/api/5_data/1_in/08_anchor_sets.ipynb #d181b418
@@ -97,14 +97,30 @@ def _as_positions(data: Data, given: AnchorsLike) -> Anchors:
     return anchors
 
 # %% ../../nbs/api/5_data/1_in/08_anchor_sets.ipynb #4fe606cf
+def _in_order(data: Data, given: dict[str, tuple[int, ...]]) -> dict[str, tuple[int, ...]]:
+    roster, first = data.roster, data.roster.first(data.class_names)
+    if roster.noise and given.get(NOISE):
+        raise ValueError(f"The noise is never anchored. Leave row {listing(given[NOISE])} out of the anchors.")
+    names = [*first, *(name for name in given if name not in first and not (roster.noise and name == NOISE))]
+    for j in roster.positions(data.class_names):
+        if j >= len(names) or names[j] != str(j):
+            raise ValueError(
+                f"prior= or fixed= names component {j}, but the anchors have {listing(map(repr, names))}. Use the "
+                "same names in both."
+            )
+    return {name: given.get(name, ()) for name in ([*names, NOISE] if roster.noise else names)}
+
+
 def with_classes(data: Data, anchors: Anchors, by_position: bool = True) -> Anchors:
-    names = data.class_names
-    if not names:
+    """With the rows of known class, and with the roster's names and order.
+
+    Anchors that are named `by_position` must include the noise.
+    """
+    if not data.class_names and data.roster == Roster():
         return anchors
     if by_position:
-        spare = (name for number in itertools.count(1) if (name := f"other {number}") not in names)
-        anchors = with_names(anchors, itertools.chain(names, spare))
-    members = dict.fromkeys(names, tuple[int, ...]()) | dict(zip(anchors.names, anchors.rows))
+        anchors = with_names(anchors, data.roster.names(data.class_names, anchors.k - data.roster.noise))
+    members = _in_order(data, dict(zip(anchors.names, anchors.rows)))
     for j, (name, rows) in enumerate(members.items()):
         if wrong := [row for row in rows if row < data.n and data.known[row] not in (-1, j)]:
             raise ValueError(f"Row {listing(wrong)} is anchored to {name!r}, but has another class. Correct either.")
@@ -115,4 +131,4 @@ def with_classes(data: Data, anchors: Anchors, by_position: bool = True) -> Anch
 def anchors_for(data: Data, given: AnchorsLike) -> Anchors:
     anchors = _as_positions(data, given)
     unnamed = not isinstance(given, Mapping) and anchors.names == tuple(map(str, range(anchors.k)))
-    return with_classes(data, anchors, unnamed)
+    return with_classes(data, Anchors([*anchors.rows, []]) if unnamed and data.roster.noise else anchors, unnamed)

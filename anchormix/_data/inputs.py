@@ -19,6 +19,7 @@ from .checks import ArrayLike, Floats, Frozen, Integers, Table, listing, one_of
 from .levels import BESIDE_Y, Items
 from .panel import Panel, per_subject, read_panel
 from .repeats import Repeats, repeats_of
+from .roster import Roster
 from .row_options import read_classes, read_counts, read_errors, read_exposure, read_groups
 from anchormix._data.tables import (
     Columns,
@@ -59,6 +60,12 @@ class _Fields(Frozen):
     exposure: Floats | None = None
     subjects: Integers | None = None  # If each line is a subject, its position in the `panel`.
     panel: Panel | None = None
+    roster: Roster = Roster()
+
+    @property
+    def least_k(self) -> int:
+        """With room for every component that has a name."""
+        return self.roster.least(self.class_names)
 
     @property
     def n(self) -> int:

@@ -85,7 +85,7 @@ def predict(parts: Parts, data: Data, thetas: Floats, runner: Runner, densities:
     check_memory("The prediction", 16 * data.n * parts.k, "Pass the rows in parts.")
     if repeats := data.repeats:
         return predict(parts, data[repeats.rows], thetas, runner, densities)[repeats.places]
-    parts = parts.for_rows(data)  # Once, for all the pieces.
+    parts = (parts.for_densities() if densities else parts).for_rows(data)  # Once, for all the pieces.
     runner.stage("Predicting", data.n)
     pieces = []
     for piece in runner.map(average, [(data[i : i + 1024],) for i in range(0, data.n, 1024)], len(thetas) * 2e-5):

@@ -26,12 +26,15 @@ from anchormix._models.families.gamma import GammaMixture
 from anchormix._models.families.negative_binomial import NegativeBinomialMixture
 from anchormix._models.families.skew_mixtures import SkewNormalMixture
 from anchormix._models.families.skew_mixtures import SkewStudentMixture
+from anchormix._models.knowledge.component_priors import About
+from anchormix._models.knowledge.component_priors import ComponentPriors
 from anchormix._models.families.base import FAMILIES as FAMILIES
 import anchormix._models.weights.base  # noqa: F401
 import anchormix._models.weights.dirichlet  # noqa: F401
 import anchormix._models.weights.by_unit  # noqa: F401
 import anchormix._models.weights.logit_hooks  # noqa: F401
 import anchormix._models.weights.logit  # noqa: F401
+import anchormix._models.weights.unequal  # noqa: F401
 import anchormix._models.families.mixture_base  # noqa: F401
 import anchormix._models.families.base  # noqa: F401
 import anchormix._models.families.elliptical  # noqa: F401
@@ -75,6 +78,12 @@ import anchormix._models.observations.noisy  # noqa: F401
 import anchormix._models.observations.subjects  # noqa: F401
 import anchormix._models.observations.quadrature  # noqa: F401
 import anchormix._models.observations.truncated  # noqa: F401
+import anchormix._models.knowledge.component_priors  # noqa: F401
+import anchormix._models.knowledge.fixed_values  # noqa: F401
+import anchormix._models.knowledge.noise  # noqa: F401
+import anchormix._models.knowledge.set_hooks  # noqa: F401
+import anchormix._models.knowledge.informed_parts  # noqa: F401
+import anchormix._models.knowledge.declaring  # noqa: F401
 
 __all__ = [
     "Prior",
@@ -101,4 +110,6 @@ __all__ = [
     "NegativeBinomialMixture",
     "SkewNormalMixture",
     "SkewStudentMixture",
+    "About",
+    "ComponentPriors",
 ]

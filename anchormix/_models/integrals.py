@@ -29,6 +29,10 @@ class Integrable(Part):
         """As `lower_limits`, but with a limit for each hyperparameter that the prior's hook takes as given."""
         return self.lower_limits()
 
+    def hyperparameter_columns(self) -> Sequence[int]:
+        """Those of its columns that only its prior needs, and that another prior might lack."""
+        return range(0)
+
     def shared_columns(self) -> Sequence[int]:
         """Those of its columns that are the same in every component."""
         return range(0)

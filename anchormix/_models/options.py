@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from .._data.checks import Floats, one_of
+from .._data.checks import Floats, flag, one_of
+from .._data.roster import read_fixed
 from .._data.support import read_limits
 
 # %% ../../nbs/api/3_models/04_options.ipynb #5d8fc1e9
@@ -104,6 +105,9 @@ class Structure:
 
     def __init__(self, family: str | Mapping[Any, str] = "gaussian", **options: Any) -> None:
         self.spelling = dict(family) if isinstance(family, Mapping) else family
+        self.fixed = {} if options.get("fixed") is None else read_fixed(options["fixed"])
+        self.noise = flag("noise", options.get("noise", False))
+        options |= {"fixed": self.fixed or None} if "fixed" in options else {}
         plain = {name: np.asarray(v).tolist() if hasattr(v, "__array__") else v for name, v in options.items()}
         self.given = {name: value for name, value in plain.items() if value != OPTIONS[name].default}
         self.family = "mixed" if isinstance(family, Mapping) else family
@@ -124,7 +128,7 @@ class Structure:
     def of_block(self, family: str, options: Iterable[str]) -> "Structure":
         """With only those options."""
         block = Structure(family, **{name: self.given[name] for name in options if name in self.given})
-        block.is_block = True
+        block.is_block, block.noise = True, self.noise
         return block
 
     def asking_for(self, family: str) -> str:

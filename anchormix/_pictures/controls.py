@@ -50,7 +50,7 @@ class Controls:
         self.up = field(ipywidgets.Dropdown, "up", 175, options=columns[:1] if data.x else columns)
         self.up.index = int(len(data.y) == 2 and not data.y.items)
         self.canvas = Canvas(layout={"flex": "3 1 520px", "min_width": "0"})
-        self.busy, self.hover, self.error, self.doubts, self.code = (ipywidgets.HTML() for _ in range(5))
+        self.busy, self.hover, self.error, self.known, self.doubts, self.code = (ipywidgets.HTML() for _ in range(6))
         self.modes = ModePanel()
         self.report = ipywidgets.HTML(layout={"flex": "1 1 230px", "overflow": "auto", "max_height": "400px"})
         self.profiles = ipywidgets.HTML(layout={"flex": "1 1 230px", "overflow": "auto", "max_height": "400px"})
@@ -74,6 +74,7 @@ class Controls:
             self.hover,
             row(*axes, self.colour, self.row, self.toggle),
             *below,
+            self.known,
             self.modes,
             self.doubts,
             sampling,

@@ -36,7 +36,7 @@ def _band_key(level: float | None) -> list[Artist]:
 
 
 def _without_errors(ax: Axes, posterior: Posterior, lines: Iterable[Iterable[Floats]]) -> None:
-    for j, (name, line) in enumerate(zip(posterior.anchors.names, lines)):
+    for j, (name, line) in enumerate(zip(posterior.anchors.names[: posterior._model.stated_k], lines)):
         ax.plot(*line, color=draw.colour(j), label=f"component {draw.literal(name)} without errors", **draw.LATENT)
 
 
@@ -169,7 +169,8 @@ def regressions(
     grid = np.union1d(draw.grid_over(x[:, c])[::4], [x[:, c].min(), x[:, c].max()])
     heights = draw.line_heights(posterior._some_draws(), x, c, grid)
     draw.anchor_marks(ax, plane, posterior.anchors)
-    draw.curves(ax, posterior.anchors.names, grid, heights, level and probability("level", level))
+    lined = posterior.anchors.names[: posterior._model.stated_k]
+    draw.curves(ax, lined, grid, heights, level and probability("level", level))
     draw.legend(ax, posterior.anchors.names, [*_band_key(level), draw.anchor_key()], **draw.BESIDE)
     return ax
 
@@ -180,7 +181,7 @@ def best_plane(posterior: Posterior) -> Plane:
         return Plane.of_columns(model.data, [len(model.data.y), _response(posterior)])
     if needs_projecting(model.data.y):
         average = {name: value.mean(axis=0) for name, value in posterior._some_draws().items()}
-        return separating_plane(model.data, model.family.mixture(average))
+        return separating_plane(model.data, model.parts.averaged.mixture(average))
     return Plane.of_columns(model.data, range(len(model.data.y)))
 
 

@@ -258,11 +258,11 @@ def line_heights(draws: Parameters, x: Floats, predictor: int, grid: Floats) -> 
 
 
 def outlines(plane: Plane, form: MixtureBase, draws: Parameters, mass: float) -> Floats:
-    """At the average parameters. There are none along an item."""
+    """At the average parameters. There are none along an item, and the noise has none."""
     if any(plane.levels):
         return np.empty((0, 0, 2))
     average = {name: value.mean(axis=0) for name, value in draws.items()}
-    return outlines_in(plane, form._locations(average), form._spreads(average), mass)
+    return outlines_in(plane, form._locations(average), form._spreads(average), mass)[: -1 if form._noise else None]
 
 # %% ../../nbs/api/6_pictures/01_drawing.ipynb #56e11876
 def with_errors(draws: Parameters, data: Data, shares: Floats, plane: Plane, count: int) -> list[Parameters]:

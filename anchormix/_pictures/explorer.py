@@ -77,7 +77,8 @@ class Explorer(Display):
         anchors = anchors_for(model.data, proposal["value"])
         anchors._flat(model.data.n)
         if anchors.k != model.k:
-            self._model = model_of(model.data, anchors.k, self._given.options.get("prior"), model.family.structure)
+            k = anchors.k - model.data.roster.noise
+            self._model = model_of(model.data, k, self._given.options.get("prior"), model.family.structure)
         return anchors
 
     @traitlets.observe("anchors")
@@ -113,7 +114,7 @@ class Explorer(Display):
             self._syncing = before
 
     def _sync(self) -> None:
-        self._controls.k.value = self.anchors.k
+        self._controls.k.value = self._model.stated_k
         self._controls.canvas.chosen = min(self._controls.canvas.chosen, self.anchors.k - 1)
         self._controls.undo.disabled = len(self._history) < 2
 
@@ -180,6 +181,8 @@ def _obey(explorer: Explorer, message: dict[str, Any]) -> None:
     elif kind == "rename":
         if message["component"] < len(explorer._model.data.class_names):
             raise ValueError("That name comes from classes=. Change it there.")
+        if explorer.anchors.names[message["component"]] in editing.reserved(explorer._model.data):
+            raise ValueError("That name comes from prior=, fixed= or noise=. Change it there.")
         explorer.anchors = editing.renamed(explorer.anchors, message["component"], message["name"])
     elif (kind == "release") == any(message["row"] in rows for rows in explorer.anchors.rows):
         _toggle(explorer, message["row"], message.get("component", 0))
@@ -259,7 +262,15 @@ def _connect(explorer: Explorer) -> None:
     guarded = explorer._guarded
 
     def resize() -> None:
-        explorer.anchors = editing.resized(explorer.anchors, controls.k.value, explorer._model.data.class_names)
+        data = explorer._model.data
+        if data.roster.named and controls.k.value < data.least_k:
+            raise ValueError(
+                f"The components that you named need k = {data.least_k}. Change prior= or fixed= for fewer."
+            )
+        kept = [*data.class_names, *editing.reserved(data)]
+        explorer.anchors = editing.resized(
+            explorer.anchors, controls.k.value + data.roster.noise, dict.fromkeys(kept), data.roster.noise
+        )
 
     def choose_component(_: object) -> None:
         if controls.colour.value == "gain":

@@ -13,10 +13,11 @@ import traitlets
 from matplotlib.figure import Figure
 
 from .. import plots
-from .._data.checks import Integers, Table
+from .._data.checks import Integers, Table, listing
 from .._data.display import verbatim
 from .._engine.em.optima import EMResult
 from .._models.families.mixture_base import MixtureBase
+from .._models.knowledge.component_priors import by_component
 from .._models.model import Model
 from . import drawing as draw
 from . import scene
@@ -43,6 +44,12 @@ _HINT = (
     "Click a {} to anchor it to the chosen component. Drag an anchor to move it; double-click to release it. "
     "Ctrl+scroll zooms."
 )
+
+
+def _what_is_known(model: Model) -> list[str]:
+    priors = by_component(model.parts.prior).named
+    laws = [f"Component “{name}” has its own prior: {listing(one._laws(), 2)}." for name, one in priors.items()]
+    return [*laws, *model.parts.knowledge()]
 
 
 class Display(Illustrated):
@@ -77,6 +84,7 @@ class Display(Illustrated):
             controls.error.value = sentences([str(error)], "error")
         controls.report.value = report(self.anchors, self._assessment.identifiability) if self._assessment else ""
         controls.doubts.value = sentences(self._assessment.doubts if self._assessment else [])
+        controls.known.value = sentences(known, "info") if (known := _what_is_known(self._model)) else ""
         controls.modes.offer(self._assessment.rivals if self._assessment else [])
         code = f'<pre style="white-space:pre-wrap;user-select:all;margin:4px 0">{escape(self.code)}</pre>'
         controls.code.value = verbatim(f"<details open><summary>Code</summary>{code}</details>")

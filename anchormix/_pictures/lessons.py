@@ -13,9 +13,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .._assessment.anchor_search import surest_rows
-from .._data.anchor_sets import grouped, labels_to_fill
+from .._data.anchor_sets import grouped
 from .._data.inputs import as_data
 from .._engine.em.driver import COLLAPSED, EXACT, Climb, Problem, climb
+from .._engine.em.optima import anchors_needed
 from .._engine.em.starts import Sample, guesses
 from .._models.model import Model, collapse_error
 from . import drawing as draw
@@ -47,9 +48,11 @@ class EMLesson(Lesson):
     def __init__(self, model: Model, per_component: int | Iterable[int], rng: np.random.Generator) -> None:
         self.model, self.rng = model, rng
         self.rows = np.flatnonzero(model.informative)
-        labels = labels_to_fill(per_component, model.k, len(model.anchorable), len(model.data.class_names))
+        labels = anchors_needed(model, per_component)
         if len(labels) == 0:
-            raise ValueError("per_component asks for no anchors, so there are none to watch. Ask for at least one.")
+            raise ValueError(
+                "per_component asks for no anchors, or none are needed. Ask for one, in a list by component."
+            )
         self.problem = Problem.of(model.parts, model.data[self.rows], labels, EXACT, 0.0)
         self.sample = Sample.of(model.parts, model.data[self.rows], labels[:0])
         self.step = field(ipywidgets.IntSlider, "iteration", 420, min=1)
@@ -82,7 +85,11 @@ class EMLesson(Lesson):
         data = self.model.data
         step = self.step.value
         state = self.states[step - 1]
-        order = np.arange(self.model.k) if data.class_names else self.model.parts.order(self.states[-1].theta)
+        order = (
+            np.arange(self.model.k)
+            if data.class_names or self.model.parts.kinds.any()
+            else self.model.parts.order(self.states[-1].theta)
+        )
         anchors = grouped(self.rows[state.anchors], np.argsort(order)[self.problem.labels], self.model.k)
         plane = Plane.of_columns(data, [1, 0] if data.x else range(min(2, len(data.y))))
         show_state(left, data, plane, anchors, self.model.mixture(state.theta[order]))

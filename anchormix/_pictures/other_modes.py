@@ -48,12 +48,12 @@ class RivalMode(NamedTuple):
     disputes: Disputes
 
 
-def _matched(best: Floats, logs: Floats, movable: Integers) -> Integers:
+def _matched(best: Floats, logs: Floats, movable: Integers, barriers: Floats) -> Integers:
     """The order of components that agrees most with the best mode, if only these may move."""
     order = np.arange(best.shape[1])
     if len(movable):
         agreement = np.exp(best[:, movable]).T @ np.exp(logs[:, movable])
-        order[movable] = movable[cheapest_columns(-agreement[None])[0]]
+        order[movable] = movable[cheapest_columns(barriers[np.ix_(movable, movable)] - agreement)]
     return order
 
 
@@ -64,13 +64,16 @@ def rival_modes(model: Model, em: EMResult) -> list[RivalMode]:
     if not len(rows):
         return []
     bare = np.flatnonzero([not own for own in em.anchors.rows])
+    barriers = model.parts.barriers
     listed = [best := _log_shares(model, rows, em.mixture)]
     found: list[RivalMode] = []
     for rival in sorted(rivals(model, em, usual_margin(model) + 2)[1:], key=lambda rival: -rival.log_mass):
         logs = _log_shares(model, rows, model.mixture(rival.theta))
-        renamed = (_disputes(rows, logs[:, _matched(other, logs, np.arange(model.k))], other) for other in listed)
+        renamed = (
+            _disputes(rows, logs[:, _matched(other, logs, np.arange(model.k), barriers)], other) for other in listed
+        )
         if len(found) < 3 and all(len(disputes.rows) for disputes in renamed):
-            order = _matched(best, logs, bare)
+            order = _matched(best, logs, bare, barriers)
             listed.append(logs[:, order])
             found.append(
                 RivalMode(model.mixture(rival.theta[order]), rival.log_mass, _disputes(rows, listed[-1], best))

@@ -81,14 +81,16 @@ def separating_plane(data: Data, mixture: MixtureBase) -> Plane:
         plane = separating_plane(data.rows, mixture)
         return plane._replace(points=data.panel.means(plane.points), paths=Paths.of(data, plane.points, joined=False))
     means = mixture._locations(mixture._parameters)
-    centre = mixture.weights @ means
-    within = np.tensordot(mixture.weights, mixture._spreads(mixture._parameters), 1)
+    weights = np.array([0 if mixture._is_noise(j) else weight for j, weight in enumerate(mixture.weights)])
+    weights /= weights.sum()
+    centre = weights @ means
+    within = np.tensordot(weights, mixture._spreads(mixture._parameters), 1)
     sds = np.sqrt(np.diag(within))
     gaps = (means - centre) / sds
     correlations = within / np.outer(sds, sds)
     whitener = np.linalg.inv(np.linalg.cholesky(correlations + 1e-9 * np.eye(len(sds))))
     scatter = correlations * np.where(np.isin(data.y.sources, data.y.items), 0.3, 1)  # Numbers spread the rows better.
-    between = gaps.T * mixture.weights @ gaps + 1e-6 * scatter @ scatter.T
+    between = gaps.T * weights @ gaps + 1e-6 * scatter @ scatter.T
     loadings = np.linalg.eigh(whitener @ between @ whitener.T)[1].T[:-3:-1] @ whitener
     leading = np.argsort(-np.abs(loadings), axis=1)[:, :1]
     loadings *= np.sign(np.take_along_axis(loadings, leading, 1))

@@ -98,7 +98,7 @@ def profiles(
     probabilities of their levels; of two levels only the second is drawn. The legend has the weights.
     """
     posterior = posterior_of(result)
-    data, names = posterior._data, posterior.anchors.names
+    data, names = posterior._data, posterior.anchors.names[: posterior._model.stated_k]
     if data.x:
         raise ValueError("A regression's components have no means to draw. Use plots.regressions or plots.forest.")
     chosen = [columns] if isinstance(columns, str | int) else data.names if columns is None else columns

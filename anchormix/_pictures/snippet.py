@@ -14,6 +14,7 @@ from collections.abc import Mapping
 from types import FrameType
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._data.inputs import Data
@@ -72,7 +73,9 @@ def _source(value: Any) -> str:
     if isinstance(value, dict):
         arguments = ", ".join(f"{name}={_source(item)}" for name, item in value.items() if name != "class")
         return f"am.{value['class']}({arguments})"
-    value = value.item() if hasattr(value, "item") else value
+    if isinstance(value, pd.Series):
+        return _source(value.to_dict())
+    value = np.asarray(value).tolist() if hasattr(value, "item") or isinstance(value, list) else value
     return 'float("inf")' if value == math.inf else repr(value)
 
 # %% ../../nbs/api/6_pictures/07_explorer/06_snippet.ipynb #1debb099

@@ -42,9 +42,8 @@ def lines_of(data: Data, plane: Plane, mixture: MixtureBase) -> list[Line]:
         return [Line(j, np.column_stack([grid, own]), width, dotted) for j, own in enumerate(heights)]
 
     if data.x:
-        return curves(
-            draw.line_heights(draws, data.rows.values[:, 1:], plane.column - 1, grid)[0], 3 if data.panel else 1.8
-        )
+        heights = draw.line_heights(draws, data.rows.values[:, 1:], plane.column - 1, grid)[0]
+        return curves(heights[: mixture.k - data.roster.noise], 3 if data.panel else 1.8)
     noisy = data.errors is not None
     shares = mixture._shares(data) if noisy or data.exposure is not None else np.empty(0)
     if len(plane.labels) == 2:

@@ -52,14 +52,15 @@ def _data(model: Model) -> str:
 def _model(fit: Fitted) -> Iterator[str]:
     model = fit.posterior._model
     family = model.family
-    components = counted(model.k, f"{family.title or family.structure.family} component")
+    components = counted(model.stated_k, f"{family.title or family.structure.family} component")
     spread = [
         one for one in family.blocks if "covariance" in one.options and not getattr(one.prior, "_known_variance", False)
     ]
-    if model.k > 1 and spread:
+    if model.stated_k > 1 and spread:
         where = " in the measurements" if len(family.blocks) > 1 else ""
         components += f", {_STRUCTURES[family.structure.covariance][max(one.p for one in spread) > 1]}{where},"
     yield f"We fitted a Bayesian mixture of {components} to {_data(model)}."
+    yield from model.parts.knowledge()
     yield from family.assumptions()
     yield from model.parts.weights.assumptions()
     yield model.parts.for_rows(model.data.rows).observations.assumption
@@ -78,7 +79,7 @@ def _model(fit: Fitted) -> Iterator[str]:
 
 def _prior(fit: Fitted) -> str:
     prior = fit.posterior.prior
-    weights = "equal weights" if math.isinf(prior.concentration) else f"weights ~ Dirichlet({prior.concentration:g})"
+    weights = "equal weights" if math.isinf(prior.concentration) else f"weights {prior._weights_law()}"
     whose = type(prior).__name__
     if fit._record and fit._record.default_prior:
         scaled = ", which is scaled to the data" if fit.posterior._data.y.numeric else ""
@@ -109,6 +110,8 @@ def _labels(fit: Fitted) -> Iterator[str]:
         yield f"The class of {counted(known, data.individual)} was known."
     if posterior.anchors.k == 1:
         return
+    if data.roster.named:
+        yield f"What was known beforehand named component {listing(f'“{name}”' for name in data.roster.named)}."
     if count := len(posterior._model.anchor_rows(posterior.anchors)[0]):
         rule = _RULES[fit._record.anchor_rule] if fit._record else ""
         yield (

@@ -104,7 +104,8 @@ class Report:
     @property
     def _title(self) -> str:
         model = self._fit.posterior._model
-        return f"A mixture of {counted(model.k, 'component')}, fitted to {counted(model.size, model.data.individual)}"
+        components = counted(model.stated_k, "component") + (" and noise" if model.data.roster.noise else "")
+        return f"A mixture of {components}, fitted to {counted(model.size, model.data.individual)}"
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one HTML file, with the figures inside, that opens in any browser."""

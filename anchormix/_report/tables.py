@@ -34,7 +34,8 @@ def cell(mean: float, lower: float, upper: float) -> str:
 
 
 def cells(summary: pd.DataFrame) -> pd.Series:
-    return pd.Series([cell(*row) for row in summary[["mean", "lower", "upper"]].to_numpy()], summary.index, object)
+    rows = zip(summary[["mean", "lower", "upper"]].to_numpy(), summary.get("fixed", np.zeros(len(summary))))
+    return pd.Series([f"{row[0]:.6g} (fixed)" if fixed else cell(*row) for row, fixed in rows], summary.index, object)
 
 
 def by_component(summary: pd.DataFrame) -> pd.DataFrame:
@@ -49,7 +50,8 @@ def estimates_table(posterior: Posterior, level: float) -> pd.DataFrame:
     sizes = size_draws(posterior)
     lower, upper = np.quantile(sizes, [(1 - level) / 2, (1 + level) / 2], axis=0, method="inverted_cdf")
     first = [f"{mean:.0f} ({low:.0f}, {high:.0f})" for mean, low, high in zip(sizes.mean(axis=0), lower, upper)]
-    rows = [first, *cells(summary).to_numpy().reshape(len(names), -1).T]
+    whole = cells(summary).reindex(pd.MultiIndex.from_product([names, parameters]), fill_value="")
+    rows = [first, *whole.to_numpy().reshape(len(names), -1).T]
     return pd.DataFrame(rows, pd.Index(["size", *parameters], name="parameter"), pd.Index(names, name="component"))
 
 # %% ../../nbs/api/7_report/02_report_tables.ipynb #f00c9572

@@ -106,7 +106,7 @@ def _replicates(run: Run, data: Data, rng: np.random.Generator) -> Floats:
         labels = np.where(data.known < 0, drawn_allocations(weights, rng)[0], data.known)[data.owners]
         for j in np.unique(labels):
             own = {name: draw[name][[j]] for name in form._dimensions}
-            tables[place][labels == j] = form._simulate_subjects(
+            tables[place][labels == j] = form._simulator(j)._simulate_subjects(
                 own, x[None, labels == j], data.owners[labels == j], rng
             )[0]
         tables[place] += parts.family.offsets(draw, (labels,), data)

@@ -35,6 +35,8 @@ def latent_draws(
     offsets = parts.family.offsets(draws, picks, seen) + np.zeros_like(seen.values)
     centred = replace(seen, values=seen.values - offsets, bounds=None if seen.bounds is None else seen.bounds - offsets)
     latent = offsets + form._latent_values(centred, {name: draws[name][picks] for name in form._dimensions}, rng)
+    if form._noise:
+        latent = np.where(picks[1][:, None] == form._noise.place, form._noise.completed(seen, rng), latent)
     return labels, latent.reshape(*labels.shape, -1), offsets.reshape(*labels.shape, -1)
 
 

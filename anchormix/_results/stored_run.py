@@ -58,8 +58,8 @@ def store_run(run: Run) -> Stored:
         "classes": data.class_names,
         "components": run.anchors.names,
         "anchors": run.anchors.rows,
-        "structure": {"family": spelling} | options,
-        "prior": family.prior._plain(),
+        "structure": {"family": spelling} | family.structure.given | options,
+        "prior": run.model.parts.prior._plain(),
         "settings": asdict(run.settings),
         "until_kept": run.until_kept,
         "burn": run.burn,
@@ -146,8 +146,9 @@ def _data(tree: xr.DataTree, notes: dict[str, Any]) -> Data:
 
 def _model(tree: xr.DataTree, notes: dict[str, Any]) -> Model:
     structure, prior, data = _structure(notes["structure"]), _prior(notes["prior"]), _data(tree, notes)
-    model = model_of(data, len(notes["components"]), prior, structure)
-    model.family.restore_units(tree["sampler/center"].values, tree["sampler/scale"].values)
+    model = model_of(data, len(notes["components"]) - structure.noise, prior, structure)
+    for family in {model.family, *(own.family for own in model.parts.sets)}:
+        family.restore_units(tree["sampler/center"].values, tree["sampler/scale"].values)
     return model
 
 # %% ../../nbs/api/5_data/2_out/05_stored_run.ipynb #b5fd8a10

@@ -13,12 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._compiling.compile import entry, inlined, kernel, spliced
+from ..._compiling.compile import entry, implements, inlined, kernel, spliced
 from ..._compiling.conditionals import TINY
+from ..._compiling.handles import Handle
 from ..._compiling.lanes import BLOCK, lane_table
 from ..._data.checks import Floats, Integers
 from ..._data.inputs import Data
 from .anchor_choice import Shortlist, choose_exactly, choose_greedily, consider
+from ..entrywise import NO_MOVE, entrywise, further_move, objective
 from anchormix._models.hooks import (
     FOR_EM,
     LOCATION,
@@ -50,6 +52,7 @@ class Workspace(NamedTuple):
     shares: Floats
     stats: Floats
     gathered: Floats  # A block of anchored rows.
+    entries: Handle = NO_MOVE  # Of the move for components that are partly fixed.
 
 # %% ../../../nbs/api/4_engine/2_em/01_em_driver.ipynb #ab960734
 @spliced
@@ -78,7 +81,7 @@ def tie_anchors(
 @kernel
 def _e_step(target: Target, theta: Floats, work: Workspace) -> float:
     """Choose the anchors and fill `stats`. Returns the log likelihood less the anchors' price; NaN on a collapse."""
-    (table, n, _, counts, classes), solver, shortlist, scores, shares, stats, gathered = work
+    (table, n, _, counts, classes), solver, shortlist, scores, shares, stats, gathered, _ = work
     if not refresh(target.likelihood, theta):
         return math.nan
     clear(stats)
@@ -109,6 +112,14 @@ def _bound(target: Target, theta: Floats, work: Workspace) -> float:
     return value + log_prior(target.prior, theta, False) + log_weights_prior(target.weights, theta, False)
 
 # %% ../../../nbs/api/4_engine/2_em/01_em_driver.ipynb #7d1bedfa
+class _Bound(NamedTuple):
+    target: Target
+    work: Workspace
+
+
+implements(objective, _Bound)(lambda bound, theta: _bound(bound.target, theta, bound.work))
+
+
 @spliced
 def _squarem_step(history: Floats, limit: float, theta: Floats) -> float:
     """Extrapolate from the three values in `history`; a length of 1 lands on the last. Returns the next limit."""
@@ -141,6 +152,8 @@ def _iterate(
         regress_weights(
             target.weights, work.observed.table, work.observed.n, work.observed.counts, work.stats, theta, None
         )
+        if len(work.entries.memory):
+            further_move(work.entries, theta, None)
         copy(theta, history[held])
         held = (held + 1) % 3
         if held == 0:
@@ -194,7 +207,8 @@ def climb(problem: Problem, state: Climb, iterations: int) -> Climb:
     shortlist = shortlist._replace(labels=labels.copy(), chosen=np.arange(len(labels), dtype=np.int64))
     stats, history = np.zeros((k, parts.stats_width)), np.zeros((3, *theta.shape))
     work = Workspace(observed, solver, shortlist, lane_table(k), lane_table(k), stats, lane_table(len(observed.table)))
-    status, count, limit = _iterate(
-        parts.target(FOR_EM), theta, work, history, state.limit, tolerance * observed.size, trace
-    )
+    target = parts.target(FOR_EM)
+    if len(parts.loose.limits):
+        work = work._replace(entries=entrywise(parts, _Bound(target, work), random=False))
+    status, count, limit = _iterate(target, theta, work, history, state.limit, tolerance * observed.size, trace)
     return Climb(theta, np.concatenate([state.trace, trace[:count]]), shortlist.chosen, status, limit)

@@ -73,7 +73,7 @@ def _without_followers(problem: Problem, ranked: list[Climb]) -> list[Climb]:
 
 def _race(model: Model, problem: Problem, field: list[Climb], effort: Effort, keep: int, runner: Runner) -> list[Climb]:
     """Those that finish, best first. A state that has already converged only sets the pace."""
-    seconds, done = 3 * model.seconds_a_pass(problem.observed.n), 0
+    seconds, done = 3 * model.passes_an_update * model.seconds_a_pass(problem.observed.n), 0
     runner.stage("Anchored EM" if problem.solver != FIXED else "EM", len(field))
     while running := [state for state in field if state.status == RUNNING and done < effort.max_iter]:
         steps = max(done, int(np.clip(0.03 / seconds, 6, 30)))
@@ -142,7 +142,7 @@ def _split_and_merged(
 def _searched(
     model: Model, problem: Problem, sample: Sample, effort: Effort, rng: np.random.Generator, runner: Runner
 ) -> list[Reached]:
-    seconds = 100 * effort.starts * model.seconds_a_pass(problem.observed.n)
+    seconds = 100 * effort.starts * model.passes_an_update * model.seconds_a_pass(problem.observed.n)
     hinted = [start for hint in effort.hints for start in inherited(sample, hint, rng)]
     finished: list[Climb] = []
     winners = []

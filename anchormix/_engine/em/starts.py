@@ -123,7 +123,8 @@ class Sample(NamedTuple):
         rows, labels = self.rows[labels >= 0], labels[labels >= 0]
         clusters = [rows[labels == j] if (labels == j).any() else rows[[rng.integers(len(rows))]] for j in range(k)]
         sizes = np.array([len(cluster) for cluster in clusters])
-        return Climb(self.parts.joined(self.parts.family.guess(clusters, rng), {"weights": sizes / sizes.sum()}))
+        own, pinned = self.parts.family.guess(clusters, rng), np.unique(known[known >= 0])
+        return Climb(self.parts.started(own, sizes / sizes.sum(), self.data, of_lines, pinned, rng))
 
 
 def guesses(sample: Sample, count: int, rng: np.random.Generator) -> list[Climb]:

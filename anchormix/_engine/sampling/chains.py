@@ -36,6 +36,11 @@ def check_naming(model: Model) -> None:
         raise ValueError("anchoring='labels' does not go with classes=, which are data and not names. Leave one out.")
     if not model.family.prior._proper:
         raise ValueError('The Jeffreys prior is improper under anchoring="labels". Use a proper one, or "model".')
+    if len(model.parts.swaps):
+        raise ValueError(
+            "anchoring='labels' does not go with a prior= that differs by component, which names them itself. "
+            'Use anchoring="model".'
+        )
     if model.k > NAMING_UP_TO:
         raise ValueError(f'Anchors can name up to {NAMING_UP_TO} components, not {model.k}. Use anchoring="model".')
 
@@ -198,7 +203,7 @@ def segment(
     count = _kept_within(sweeps, until_kept, settings.thin)
     n = rows.observed.n
     kept = Kept.room(theta, count, 0 if pilot else n, n if settings.keep_allocations else 0)
-    scratch = Scratch.create(theta, rows, rng := np.random.Generator(bits))
+    scratch = Scratch.create(parts, theta, rows, rng := np.random.Generator(bits))
     schedule = Schedule(sweeps, until_kept, settings.thin, bool(stats.any()), settings.permute)
     if not run_sweeps(*sweep_arguments(parts, rows, plan), rows, theta, stats, rng, scratch, kept, schedule):
         raise collapse_error()

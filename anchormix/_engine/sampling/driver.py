@@ -17,8 +17,10 @@ from ..._compiling.handles import Handle, Interface, Needs
 from ..._compiling.lanes import BLOCK, LANES, lane_numbers, lane_table, load, splat, store, where_less
 from ..._compiling.permutations import Labelling, draw_by_swaps, draw_exactly
 from ..._data.checks import Floats, Integers
+from ..entrywise import further_move
 from .marginal import Rows
 from .moves import Moves, try_move
+from .swaps import further_moves
 from anchormix._models.hooks import (
     Target,
     accumulate,
@@ -33,6 +35,7 @@ from anchormix._models.hooks import (
     update,
     update_weights,
 )
+from ..._models.parts import Parts
 from ..._models.scoring import exponentiate, score_block
 
 EXACT_LABELLING_UP_TO = 8
@@ -46,15 +49,19 @@ class Scratch(NamedTuple):
     previous: Floats
     labelling: Labelling
     words: NDArray[np.uint64]  # Of the random stream.
+    barriers: Floats
+    entries: Handle  # Of the move for components that are partly fixed,
+    swaps: Handle  # and of the one between unlike components.
     sharing: Handle = Handle(np.zeros(0, dtype=np.int64))  # Of the code that does so.
 
     @classmethod
-    def create(cls, theta: Floats, rows: Rows, rng: np.random.Generator) -> "Scratch":
+    def create(cls, parts: Parts, theta: Floats, rows: Rows, rng: np.random.Generator) -> "Scratch":
         k, most = len(theta), NAMING_UP_TO
         if len(rows.anchor_rows) or len(rows.observed.classes):
             most = EXACT_LABELLING_UP_TO
         labelling = Labelling.empty(k, len(rows.anchor_labels) > 0 and k <= most)
-        scratch = cls(lane_table(k), lane_table(1), lane_table(k), theta.copy(), labelling, open_state(rng))
+        room = lane_table(k), lane_table(1), lane_table(k), theta.copy(), labelling, open_state(rng)
+        scratch = cls(*room, np.array(parts.barriers), *further_moves(parts, rows))
         if len(rows.observed.counts):
             return scratch._replace(sharing=_SHARING.handle(_Sharing(), Needs((), (_add_copies,))))
         return scratch
@@ -98,6 +105,9 @@ def _permute(target: Target, rows: Rows, theta: Floats, scratch: Scratch, rng: n
     for h in range(k):
         labelling.chosen[h] = h
     fill_label_costs(target, rows, theta, scratch.scores, labelling.cost)
+    for h in range(k):
+        for j in range(k):
+            labelling.cost[h, j] += scratch.barriers[h, j]
     if len(labelling.sums):
         draw_exactly(labelling, rng)
     else:
@@ -225,6 +235,10 @@ def run_sweeps(
         if (allocated or sweep == 0) and not refresh(target.likelihood, theta):
             return False
         own_move(target.prior, rows.observed.table, rows.observed.n, stats, theta, rng)
+        for move in scratch.entries, scratch.swaps if schedule.permute else Handle(scratch.swaps.memory[:0]):
+            if len(move.memory):
+                further_move(move, theta, rng)
+                refresh(target.likelihood, theta)
         allocated = True
         if moves is not None:
             for jump in range(0 if moves.steps else 1, 1 + (rng.random() < moves.jump_rate)):

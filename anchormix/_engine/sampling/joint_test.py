@@ -35,9 +35,11 @@ def swept(
     target, moves = sweep_arguments(parts, tables[0], plan)
     stats = np.zeros((parts.k, parts.stats_width))
     schedule = Schedule(sweeps, sweeps + 1, 1, False, permute)
-    scratch = Scratch.create(thetas[0], tables[0], rng)
+    scratch = Scratch.create(parts, thetas[0], tables[0], rng)
     nothing = Kept.room(thetas[0], 0, 0, 0)
     for theta, rows in zip(thetas, tables, strict=True):
+        if len(scratch.entries.memory) or len(scratch.swaps.memory):  # They hold their own table.
+            scratch = Scratch.create(parts, theta, rows, rng)
         if moves:
             moves.here.theta[:] = np.nan  # What it remembers is of the last table.
         if not run_sweeps(target, moves, rows, theta, stats, rng, scratch, nothing, schedule):
@@ -49,7 +51,9 @@ def swept(
 def _functions_of(parts: Parts, draws: Parameters, y: Floats) -> Floats:
     columns = [value.reshape(len(y), -1) for value in draws.values()]
     columns += [np.abs(value[:, 0] - value[:, 1]).reshape(len(y), -1) for value in draws.values()]
-    columns += [np.abs(parts.family.form._locations(draws)[..., 0] - y[:, row, :1]) for row in (0, y.shape[1] // 2)]
+    locations = parts.family.form._locations(draws)[..., 0]
+    locations = locations[:, np.ptp(locations, axis=0) > 1e-9]  # Without those that the model fixes.
+    columns += [np.abs(locations - y[:, row, :1]) for row in (0, y.shape[1] // 2)]
     return np.hstack(columns).round(9)
 
 # %% ../../../nbs/api/4_engine/3_sampling/14_joint_test.ipynb #a05b286a

@@ -19,7 +19,6 @@ from ..._data.inputs import Data
 from ..em.driver import tie_anchors
 from anchormix._models.hooks import (
     FOR_SLOPES,
-    LOCATION,
     LOG_WEIGHT,
     Target,
     add_log_weights,
@@ -63,24 +62,17 @@ class Coordinates(NamedTuple):
     places: Integers  # (slots, columns of theta): where each entry is in a point, or -1.
     limits: Floats  # One for each column of theta.
     copies: Floats  # For each column, how many entries hold one value.
+    kinds: Integers  # A component can only be in a slot of its own kind.
+    reference: int  # The slot that the log odds are against.
 
     @classmethod
     def of(cls, parts: Parts) -> "Coordinates":
-        limits = np.concatenate([[np.nan], parts.family.lower_limits(), parts.weights.lower_limits()])
-        shared = LOCATION + np.array(parts.family.shared_columns(), dtype=int)
-        sets = [LOCATION + np.array(equal) for equal in parts.family.equal_columns()]
-        own = np.tile(~np.isnan(limits), (parts.k, 1))
-        own[1:, shared] = own[-1, LOG_WEIGHT] = False
-        for equal in sets:
-            own[:, equal[1:]] = False
-        places = np.where(own, np.cumsum(own).reshape(own.shape) - 1, -1)
-        places[:, shared] = places[0, shared]
-        copies = np.ones(len(limits))
-        copies[shared] = parts.k
-        for equal in sets:
-            places[:, equal] = places[:, equal[:1]]
-            copies[equal] = len(equal)
-        return cls(places, limits, copies)
+        limits = parts.limits()
+        reference = max(np.flatnonzero(~np.isnan(limits[:, LOG_WEIGHT])), default=parts.k - 1)
+        limits[reference, LOG_WEIGHT] = np.nan
+        places = parts.numbered(limits).numbers
+        copies = np.where(places < 0, 1, np.bincount(places.ravel() + 1)[places + 1]).max(axis=0)
+        return cls(places, np.fmax.reduce(parts.limits()), 1.0 * copies, parts.kinds, int(reference))
 
     @property
     def size(self) -> int:
@@ -96,7 +88,7 @@ def unlimited(value: float, limit: float) -> float:
 def to_point(coordinates: Coordinates, slots: Integers, theta: Floats, point: Floats) -> None:
     reference = 0.0
     for j in range(len(theta)):
-        reference = theta[j, LOG_WEIGHT] if slots[j] == len(theta) - 1 else reference
+        reference = theta[j, LOG_WEIGHT] if slots[j] == coordinates.reference else reference
     for j in range(len(theta)):
         for c in range(theta.shape[1]):
             place = coordinates.places[slots[j], c]
@@ -176,7 +168,7 @@ def log_prior_of_point(target: Target, coordinates: Coordinates, theta: Floats) 
     value = log_prior(target.prior, theta, True) + log_weights_prior(target.weights, theta, True)
     for j in range(len(theta)):
         for c in range(theta.shape[1]):
-            if coordinates.limits[c] > -np.inf:
+            if coordinates.limits[c] > -np.inf and coordinates.places[j, c] >= 0:
                 value += math.log(theta[j, c] - coordinates.limits[c]) / coordinates.copies[c]
     return value if math.isfinite(value) else -np.inf
 
@@ -234,10 +226,10 @@ class Surface:
         observed = Observed.weighted(coreset) if len(coreset) else rows.observed
         self._fixed = parts.target(FOR_SLOPES), rows, observed, self.coordinates, np.arange(parts.k)
         self._work = Evaluation.create(parts, self.coordinates)
-        places, limits, _ = self.coordinates
+        places, limits = self.coordinates.places, self.coordinates.limits
         values, limited = theta.copy(), limits > -np.inf
         values[:, limited] = np.log(theta[:, limited] - limits[limited])
-        values[:, LOG_WEIGHT] -= theta[-1, LOG_WEIGHT]
+        values[:, LOG_WEIGHT] -= theta[self.coordinates.reference, LOG_WEIGHT]
         self.start = np.zeros(self.coordinates.size)
         self.start[places[places >= 0]] = values[places >= 0]
 

@@ -28,8 +28,8 @@ from anchormix._engine.sampling.marginal import (
     to_point,
     unlimited,
 )
-from ..._models.hooks import LOG_WEIGHT, Target, clear, copy
-from ..._models.parts import Parts
+from ..._models.hooks import LOG_WEIGHT, Target, copy
+from ..._models.parts import IMPOSSIBLE, Parts
 from ..._models.scoring import Observed
 
 # %% ../../../nbs/api/4_engine/3_sampling/03_moves.ipynb #54563f45
@@ -75,16 +75,18 @@ class Approximations(NamedTuple):
 @kernel
 def locate(laplace: Approximations, theta: Floats, slots: Integers) -> int:
     """Returns the mode, and fills in each component's slot."""
-    (places, limits, _), cost, k, best, least = laplace.coordinates, laplace.cost, len(theta), -1, np.inf
+    (places, limits, _, kinds, _), cost, k, best, least = laplace.coordinates, laplace.cost, len(theta), -1, np.inf
     for mode in range(len(laplace.centres)):
-        clear(cost)
         for j in range(k):
+            for slot in range(k):
+                cost[j, slot] = 0.0 if kinds[slot] == kinds[j] else IMPOSSIBLE
             for c in range(theta.shape[1] - 1):
-                if places[0, c] >= 0:
+                if places[j, c] >= 0:
                     value = unlimited(theta[j, c], limits[c])
                     for slot in range(k):
-                        gap = (value - laplace.centres[mode, places[slot, c]]) / laplace.sds[mode, places[slot, c]]
-                        cost[j, slot] += min(gap * gap / 2, 1e100)
+                        if kinds[slot] == kinds[j]:
+                            gap = (value - laplace.centres[mode, places[slot, c]]) / laplace.sds[mode, places[slot, c]]
+                            cost[j, slot] += min(gap * gap / 2, 1e90)
         assign(cost, k, k, laplace.matching)
         total = laplace.log_widths[mode]
         for slot in range(k):

@@ -10,10 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._compiling.permutations import permanent
 from ..._data.checks import Floats, Integers
 from ..em.optima import EMResult, Optimum
-from ..labelling import anchor_logs
+from ..labelling import likeliest_labelling
 from ..._models.families.mixture_base import log_sum_exp
 from ..._models.model import Model
 from ...anchors import Anchors
@@ -45,7 +44,7 @@ def _within(model: Model, em: EMResult, margin: float) -> list[Rival]:
     for place, (optimum, theta, mass) in enumerate(zip(em.optima, thetas, masses - masses[0])):
         meant = np.arange(model.k)
         if mass > -margin and optimum.anchors != em.anchors:
-            meant = permanent(anchor_logs(pooled.data, em.anchors, optimum.mixture), exact=False).best
+            meant = likeliest_labelling(pooled, em.anchors, optimum.mixture)
             mass += _price(pooled, rows, labels, em) - _price(pooled, rows, meant[labels], optimum)
         if mass > -margin:
             start = theta[meant] if model.parts.has_mode else model.parts.pack(pooled.parts.unpack(theta[meant]))

@@ -7,7 +7,7 @@ __all__ = ['SIZE_SHAPES', 'SHAPES', 'RATES', 'SPARE', 'AdaptiveWishart', 'scale_
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/06_adaptive_wishart.ipynb #5db960a1
 import math
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import NamedTuple
 
 import numba
@@ -24,7 +24,7 @@ from .normal_gamma import conditionals
 from ..hooks import COUNT, clear, log_prior, update
 from ..integrals import Estimate, log_integral, log_mean, log_normal, log_wishart_constant, wishart
 from ..options import Structure
-from ..priors import GaussianPrior, floor_of, number_or_columns, one_matrix, written
+from ..priors import GaussianPrior, Prior, floor_of, number_or_columns, one_matrix, written
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/06_adaptive_wishart.ipynb #536b44b9
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,6 +60,13 @@ class AdaptiveWishart(GaussianPrior):
             f"correlations are pulled together, with a learned weight of about {self.dof:g} rows",
             f"sds are pulled together by a learned amount, from a low guess of {written(self.scale)}",
         ]
+
+    def _about(self, mean: Floats, sd: Floats) -> Prior:
+        return replace(self, mean=mean, kappa=sd**-2)
+
+    def _widened(self, factor: float) -> Prior:
+        """It learns the rest."""
+        return replace(self, kappa=self.kappa / factor**2)
 
     def _check(self, structure: Structure, p: int) -> None:
         super()._check(structure, p)

@@ -10,8 +10,9 @@ __all__ = ['FAMILIES', 'FAMILIES_BY_UNIT', 'VARIANTS', 'PRIORS', 'MOST_COPIES_WI
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +27,7 @@ from ..._data.ties import warn_of_ties
 from .mixture_base import MixtureBase, Parameters
 from ..hooks import KernelPrior, Likelihood
 from ..integrals import Integrable
+from ..knowledge.component_priors import About
 from ..options import Part, Structure
 from ..priors import Comparable, Prior
 
@@ -145,6 +147,14 @@ class _Advising(Part):
         if data.x:
             raise ValueError('x is only used by family="regression". Choose that family, or leave x out.')
 
+    def prior_about(self, prior: Prior, mean: Floats, sd: Floats) -> Prior:
+        """What `About` makes of its default prior."""
+        return prior._about(mean, sd)
+
+    def with_implied(self, fixed: dict[str, float]) -> dict[str, float]:
+        """A component's fixed values, and any value for the parameters that those leave without effect."""
+        return fixed
+
     def check_anchors(self, anchored: list[Floats]) -> None:
         """Refuse anchors, given as standardised rows for each component, that leave the posterior improper."""
 
@@ -158,7 +168,8 @@ class _Advising(Part):
 
     def warn_about_columns(self, data: Data) -> None:
         warn_of_ties(data, self.form._discrete, self.form._readings, whole=not self.structure.is_block)
-        self.warn_about_outliers(self.working(data))
+        if not self.structure.noise:
+            self.warn_about_outliers(self.working(data))
         if self.structure.correlated and not self.form._discrete:
             warn_of_collinearity(self.working(data), self.profile)
 
@@ -240,7 +251,12 @@ class Family(_Measuring):
         data = self.working(data)
         self.profile = profile(data, k)
         self.center, self.scale = self.profile.center, self.units()
-        self.prior: Prior = self.default_prior(data, self.profile) if prior is None else prior
+        self.prior: Prior = (
+            self.default_prior(data, self.profile) if prior is None or isinstance(prior, About) else prior
+        )
+        if isinstance(prior, About):
+            wanted = (np.squeeze(per_column(name, getattr(prior, name), self.p)) for name in ("mean", "give_or_take"))
+            self.prior = replace(cast(Any, self.prior_about(self.prior, *wanted)), concentration=prior.concentration)
         if not isinstance(self.prior, self.priors):
             names = ", ".join(kind.__name__ for kind in self.priors)
             raise TypeError(

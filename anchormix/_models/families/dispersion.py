@@ -8,7 +8,7 @@ __all__ = ['EXCESS', 'GAP', 'EVENTS', 'EXPECTED', 'MeanDispersion', 'sum_at', 'D
 
 # %% ../../../nbs/api/3_models/07_families/11_positive/02_dispersion.ipynb #686a7a82
 import math
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +21,7 @@ from ..._data.checks import Floats, positive
 from .base import Family, per_column
 from ..hooks import COUNT, LOCATION, KernelPrior, log_prior, update
 from ..integrals import Estimate, log_expectation, log_integral
-from ..priors import Prior, floor_of, number_or_columns, written
+from ..priors import Prior, floor_of, log_moments, number_or_columns, written
 
 # %% ../../../nbs/api/3_models/07_families/11_positive/02_dispersion.ipynb #b6eb1287
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,6 +50,13 @@ class MeanDispersion(Prior):
             f"log mean ~ Normal({written(self.log_mean)}, sd {written(self.kappa**-0.5)})",
             f"coefficient of variation ~ Exponential(mean {self.cv:g})",
         ]
+
+    def _about(self, mean: Floats, sd: Floats) -> Prior:
+        log_mean, log_sd = log_moments(mean, sd)
+        return replace(self, log_mean=log_mean, kappa=log_sd**-2)
+
+    def _widened(self, factor: float) -> Prior:
+        return replace(self, kappa=self.kappa / factor**2, cv=self.cv * factor)
 
 # %% ../../../nbs/api/3_models/07_families/11_positive/02_dispersion.ipynb #6cc3cb9c
 EXCESS, GAP, EVENTS, EXPECTED = range(4)

@@ -166,6 +166,9 @@ class Gaussian(Family, name="gaussian"):
         start = self.p + self.p**2
         return slice(start, start + len(self.prior._hyper_limits(self.p)[0]))
 
+    def hyperparameter_columns(self) -> range:
+        return range(self._kept.start, self._kept.stop)
+
     def random_limits(self) -> Floats:
         limits = self.lower_limits()
         limits[self._kept] = self.prior._hyper_limits(self.p)[0]

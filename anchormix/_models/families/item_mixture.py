@@ -7,7 +7,7 @@ __all__ = ['first_levels', 'CategoricalMixture', 'CategoricalDirichlet']
 
 # %% ../../../nbs/api/3_models/07_families/08_categorical/01_item_mixture.ipynb #ee0042db
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -127,3 +127,6 @@ class CategoricalDirichlet(Prior):
 
     def _laws(self) -> list[str]:
         return [f"each item's probabilities ~ Dirichlet({self.shape:g})"]
+
+    def _widened(self, factor: float) -> Prior:
+        return replace(self, shape=self.shape / factor**2)

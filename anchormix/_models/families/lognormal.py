@@ -18,6 +18,7 @@ from ..._data.support import log_or_minus_infinity, logged, refuse_non_positive
 from .elliptical import by_column, elliptical_quantities, location_and_spread
 from .gaussian import Gaussian
 from .mixture_base import MixtureBase, Parameters
+from ..priors import Prior, log_moments
 from ...mixture import Mixture
 
 # %% ../../../nbs/api/3_models/07_families/11_positive/01_lognormal.ipynb #217fe457
@@ -98,6 +99,9 @@ class Lognormal(Gaussian, name="lognormal"):
 
     def working(self, data: Data) -> Data:
         return logged(data)
+
+    def prior_about(self, prior: Prior, mean: Floats, sd: Floats) -> Prior:
+        return super().prior_about(prior, *log_moments(mean, sd))
 
     def log_jacobian(self, values: Floats) -> Floats:
         return super().log_jacobian(values) - _sum_of_logs(values)

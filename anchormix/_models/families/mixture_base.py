@@ -10,7 +10,7 @@ __all__ = ['Parameters', 'log_sum_exp', 'log_factorials', 'log_gamma', 'Componen
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
 import numpy as np
@@ -20,8 +20,10 @@ from ..._data.checks import ArrayLike, Floats, Frozen, Integers, Seed, Table, fi
 from ..._data.display import Description, Displayed
 from ..._data.inputs import Data, as_data, as_predictors, by_subject, with_exposure
 from ..._data.memory import check_memory
+from ..._data.roster import Roster
 from ..._data.support import Limits, within
 from ..._data.tables import Columns
+from ..knowledge.noise import Noise
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -131,6 +133,14 @@ class Components(Frozen):
 # %% ../../../nbs/api/3_models/07_families/01_mixture_base.ipynb #c53cceaf
 class Recorded(Components):
     _limits: Limits | None = None
+    _noise: Noise | None = None  # If so, it is the last component, whose parameters only stand in.
+
+    def _is_noise(self, j: int) -> bool:
+        return self._noise is not None and j == self._noise.place
+
+    def _simulator(self, j: int) -> "Recorded | Noise":
+        """What makes component j's rows."""
+        return self._noise if self._noise and self._is_noise(j) else self
 
     def _log_recorded(self, parameters: Parameters) -> Floats:
         """Each component's log probability of lying within the limits, (..., k). `parameters` include the weights."""
@@ -138,7 +148,10 @@ class Recorded(Components):
         if self._limits is None:
             return np.zeros(shape)
         stack = {name: parameters[name].reshape(-1, *parameters[name].shape[len(shape) :]) for name in self._dimensions}
-        return self._log_probabilities(np.array([self._limits]), stack).reshape(shape)
+        logs = self._log_probabilities(np.array([self._limits]), stack).reshape(shape)
+        if self._noise:  # Its range lies within the limits.
+            logs[..., -1] = 0
+        return logs
 
     def _population_weights(self, parameters: Parameters) -> Floats:
         logs = np.log(np.maximum(parameters["weights"], 1e-300)) - self._log_recorded(parameters)
@@ -146,10 +159,12 @@ class Recorded(Components):
 
     def _recorded_marginal(self, parameters: Parameters, column: int, grid: Floats) -> Floats:
         heights = self._marginal(parameters, column, grid)
-        if self._limits is None:
-            return heights
-        inside = (self._limits[0] <= grid) & (grid <= self._limits[1])
-        return inside * heights * np.exp(-self._log_recorded(parameters).clip(-600))[..., None]
+        if self._limits is not None:
+            inside = (self._limits[0] <= grid) & (grid <= self._limits[1])
+            heights = inside * heights * np.exp(-self._log_recorded(parameters).clip(-600))[..., None]
+        if self._noise:
+            heights[..., -1, :] = self._noise.marginal(column, grid)
+        return heights
 
     def _recorded_rows(self, parameters: Parameters, x: Floats, rng: np.random.Generator) -> Floats:
         """As `_simulate`."""
@@ -180,7 +195,7 @@ def simulate(
     wanted: Columns,
     rng: np.random.Generator,
 ) -> Floats:
-    """One row from each of the components `picks`."""
+    """One row from each of the components `picks`, counting through one draw after another."""
     if bool(wanted) != (x is not None):
         raise ValueError("A regression needs x=, with one row for each new y." if wanted else "This model has no x.")
     predictors = as_predictors(x, wanted)[0] if x is not None else np.empty((len(picks), 0))
@@ -190,7 +205,11 @@ def simulate(
     for chunk in (slice(start, start + 4096) for start in range(0, len(picks), 4096)):
         chosen = {name: value[picks[chunk]] for name, value in parameters.items()}
         rows.append(form._recorded_rows(chosen, predictors[chunk, None], rng)[:, 0])
-    return np.concatenate(rows)
+    simulated = np.concatenate(rows)
+    if form._noise:
+        noisy = picks % (form._noise.place + 1) == form._noise.place
+        simulated[noisy] = form._noise._recorded_rows(parameters, predictors[noisy, None], rng)[:, 0]
+    return simulated
 
 
 def sample_size(n: int, p: int) -> int:
@@ -210,6 +229,7 @@ class MixtureBase(Recorded, Displayed):
 
     _of_weights: Parameters = {}  # A fitted one may have further parameters of its weights,
     _row_weights: Callable[[Parameters, Data], Floats] | None = None  # and the function that takes them.
+    _label_logs: Callable[[Parameters], Floats] | None = None  # Its prior's terms in P_x, if its components differ.
 
     @property
     def _draw(self) -> Parameters:
@@ -243,19 +263,26 @@ class MixtureBase(Recorded, Displayed):
     ) -> Data:
         rows = with_exposure(self._read(y, x, missing, errors), exposure)
         self._check_reading(rows)
-        return by_subject(within(rows, self._limits), subjects)
+        return replace(by_subject(within(rows, self._limits), subjects), roster=Roster(noise=bool(self._noise)))
 
-    def _log_likelihoods(self, data: Data) -> Floats:
-        """The log of f(what was seen | component), (n, k)."""
-        check_memory("The table of densities", 32 * data.n * self.k, "Pass the rows in parts.")
+    def _shaped_likelihoods(self, data: Data) -> Floats:
+        """As `_log_likelihoods`, if every component were of this family."""
         rows = data.unfolded()
         logs = self._log_densities(rows.values) if rows.reading == "exact" else self._inexact_likelihoods(rows)
         return data.summed(logs if self._limits is None else logs - self._log_recorded(self._draw))
 
-    def _joint(self, data: Data) -> Floats:
+    def _log_likelihoods(self, data: Data, strictly: bool = False) -> Floats:
+        """The log of f(what was seen | component), (n, k). Only `strictly` does the noise end with its range."""
+        check_memory("The table of densities", 32 * data.n * self.k, "Pass the rows in parts.")
+        logs = self._shaped_likelihoods(data)
+        if self._noise:
+            logs[:, -1] = self._noise.log_likelihoods(data, strictly)
+        return logs
+
+    def _joint(self, data: Data, strictly: bool = False) -> Floats:
         """The same times the weight; impossible where a row has another class."""
         with np.errstate(divide="ignore"):
-            joint = self._log_likelihoods(data) + np.log(self._weights_of(data))
+            joint = self._log_likelihoods(data, strictly) + np.log(self._weights_of(data))
         if data.classes is not None:
             joint[(data.classes[:, None] >= 0) & (data.classes[:, None] != range(self.k))] = -np.inf
         return joint
@@ -276,7 +303,7 @@ class MixtureBase(Recorded, Displayed):
         exposure: ArrayLike | None = None,
     ) -> Floats:
         """The log density of each row of `y`, or of each subject, shape (n,); for an interval, its log probability."""
-        return log_sum_exp(self._joint(self._read_all(y, x, missing, errors, subjects, exposure)))
+        return log_sum_exp(self._joint(self._read_all(y, x, missing, errors, subjects, exposure), strictly=True))
 
     def responsibilities(
         self,
@@ -306,7 +333,8 @@ class MixtureBase(Recorded, Displayed):
         return table.T.rename_axis(columns="component")
 
     def _describe(self) -> Description:
-        return [f"{type(self).__name__} of {self.k} components"], self._table()
+        noise = ". The last is uniform noise, of which only the weight has a meaning" if self._noise else ""
+        return [f"{type(self).__name__} of {self.k} components{noise}"], self._table()
 
 
 def as_mixture(name: str, value: object) -> MixtureBase:

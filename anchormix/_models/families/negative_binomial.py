@@ -229,6 +229,11 @@ class NegativeBinomial(Dispersed, name="negative-binomial"):
     def decode(self, own: Floats) -> Parameters:
         return {"rates": np.exp(own[..., : self.p]), "dispersions": np.exp(-own[..., self.p :])}
 
+    def with_implied(self, fixed: dict[str, float]) -> dict[str, float]:
+        """A count that is always 0 has no dispersion to learn."""
+        zeros = [label.removeprefix("mean") for label, value in fixed.items() if label.startswith("mean") and not value]
+        return {f"sd{at}": 0.0 for at in zeros} | {f"dispersion{at}": 1e-9 for at in zeros} | fixed
+
     def derived(self) -> dict[str, Any]:
         return self.moments()
 

@@ -8,7 +8,7 @@ __all__ = ['LOG_RATE', 'TOTAL', 'PoissonMixture', 'PoissonGamma', 'Counts', 'Rat
 # %% ../../../nbs/api/3_models/07_families/06_poisson.ipynb #8cafaecc
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -16,12 +16,12 @@ import numpy as np
 from ..._compiling.compile import implements
 from ..._compiling.conditionals import Stream, gamma, mode_power
 from ..._compiling.lanes import LANES, load, splat, store, total
-from ..._data.checks import Floats, finite_array, positive
+from ..._data.checks import Floats, finite_array
 from ..._data.inputs import Data
 from ..._data.profiles import Profile
 from ..._data.support import refuse_non_counts
 from .base import Family, per_column
-from .mixture_base import MixtureBase, Parameters, log_factorials
+from .mixture_base import MixtureBase, Parameters, log_factorials, log_gamma
 from anchormix._models.hooks import (
     COUNT,
     LOCATION,
@@ -96,18 +96,25 @@ class PoissonMixture(MixtureBase):
 # %% ../../../nbs/api/3_models/07_families/06_poisson.ipynb #4262faba
 @dataclass(frozen=True, eq=False, repr=False)
 class PoissonGamma(Prior):
-    """For `family="poisson"`: rates are Gamma(shape, rate). `rate` may have one value a column."""
+    """For `family="poisson"`: rates are Gamma(shape, rate). Both may have one value a column."""
 
-    shape: float
+    shape: float | Floats
     rate: float | Floats
     concentration: float = 1
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._set(shape=positive("shape", self.shape), rate=number_or_columns("rate", self.rate))
+        self._set(shape=number_or_columns("shape", self.shape), rate=number_or_columns("rate", self.rate))
 
     def _laws(self) -> list[str]:
-        return [f"rate ~ Gamma({self.shape:g}, rate {written(self.rate)})"]
+        return [f"rate ~ Gamma({written(self.shape)}, rate {written(self.rate)})"]
+
+    def _about(self, mean: Floats, sd: Floats) -> Prior:
+        mean = finite_array("The mean in am.About", mean, above_zero=True)
+        return replace(self, shape=(mean / sd) ** 2, rate=mean / sd**2)
+
+    def _widened(self, factor: float) -> Prior:
+        return replace(self, shape=self.shape / factor**2, rate=self.rate / factor**2)
 
 # %% ../../../nbs/api/3_models/07_families/06_poisson.ipynb #a83bbb74
 LOG_RATE = LOCATION  # Of theta: one for each column.
@@ -119,7 +126,7 @@ class Counts(NamedTuple):
 
 
 class Rates(NamedTuple):
-    shape: float
+    shape: Floats
     rate: Floats
 
 
@@ -197,22 +204,23 @@ def _accumulate_exposed(
 def _update(prior: Rates, stats: Floats, theta: Floats, rng: Stream) -> None:
     for j in range(len(theta)):
         for c in range(len(prior.rate)):
-            rate = gamma(rng, prior.shape, stats[j, TOTAL + c]) / (prior.rate[c] + stats[j, COUNT])
+            rate = gamma(rng, prior.shape[c], stats[j, TOTAL + c]) / (prior.rate[c] + stats[j, COUNT])
             theta[j, LOG_RATE + c] = math.log(rate)
 
 
 @implements(log_prior, Rates)
 def _log_prior(prior: Rates, theta: Floats, exact: bool) -> float:
-    value, power = 0.0, prior.shape if exact else mode_power(prior.shape)
+    value = 0.0
     for j in range(len(theta)):
         for c in range(len(prior.rate)):
+            power = prior.shape[c] if exact else mode_power(prior.shape[c])
             value += power * theta[j, LOG_RATE + c] - prior.rate[c] * math.exp(theta[j, LOG_RATE + c])
     return value
 
 
 @log_integral.register
 def _log_integral(prior: Rates, k: int, rng: np.random.Generator) -> Estimate:
-    return Estimate(k * float(np.sum(math.lgamma(prior.shape) - prior.shape * np.log(prior.rate))))
+    return Estimate(k * float(np.sum(log_gamma(prior.shape) - prior.shape * np.log(prior.rate))))
 
 # %% ../../../nbs/api/3_models/07_families/06_poisson.ipynb #86f56ce5
 class Poisson(Family, name="poisson"):
@@ -237,7 +245,7 @@ class Poisson(Family, name="poisson"):
         return ExposedCounts(Counts(self.p)) if observations == "exposure" else self.likelihood()
 
     def kernel_prior(self) -> KernelPrior:
-        return Rates(self.prior.shape, per_column("rate", self.prior.rate, self.p))
+        return Rates(per_column("shape", self.prior.shape, self.p), per_column("rate", self.prior.rate, self.p))
 
     @property
     def stats_width(self) -> int:

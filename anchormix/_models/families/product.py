@@ -103,12 +103,26 @@ class _SideBySide(Family):
     def random_limits(self) -> Floats:
         return self._joined([family.random_limits() for family in self.families], np.nan)
 
+    def _firsts(self) -> Iterator[tuple[Family, int]]:
+        """With the first of its own columns."""
+        return ((family, first + LOCATION) for family, first in zip(self.families, self._edges))
+
+    def hyperparameter_columns(self) -> list[int]:
+        return [at + c for family, at in self._firsts() for c in family.hyperparameter_columns()]
+
     def shared_columns(self) -> list[int]:
-        firsts = ((family, first + LOCATION) for family, first in zip(self.families, self._edges))
-        return [at + c for family, at in firsts for c in family.shared_columns()]
+        return [at + c for family, at in self._firsts() for c in family.shared_columns()]
+
+    def with_implied(self, fixed: dict[str, float]) -> dict[str, float]:
+        for family in self.families:
+            ends = tuple(f"[{name}]" for name in family.columns[0].names)
+            fixed = (
+                family.with_implied({label: value for label, value in fixed.items() if label.endswith(ends)}) | fixed
+            )
+        return fixed
 
     def equal_columns(self) -> list[range]:
-        firsts = ((family, first + LOCATION) for family, first in zip(self.families, self._edges))
+        firsts = self._firsts()
         return [
             range(at + one.start, at + one.stop, one.step) for family, at in firsts for one in family.equal_columns()
         ]

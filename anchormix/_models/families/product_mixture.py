@@ -8,7 +8,7 @@ __all__ = ['Block', 'laid_out', 'ProductMixture', 'ProductPrior']
 # %% ../../../nbs/api/3_models/07_families/09_product/01_product_mixture.ipynb #1cefbd56
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -192,6 +192,9 @@ class ProductPrior(Prior):
 
     def _laws(self) -> list[str]:
         return [f"in the {name} block, {'; '.join(one._laws())}" for name, one in self.blocks.items() if one._laws()]
+
+    def _widened(self, factor: float) -> Prior:
+        return replace(self, blocks={name: one._widened(factor) for name, one in self.blocks.items()})
 
     def _fields_shown(self) -> str:
         blocks = ", ".join(f"{name!r}: {type(one).__name__}(...)" for name, one in self.blocks.items())

@@ -64,7 +64,7 @@ class RandomInterceptMixture(RegressionMixture, MixtureBase):
     def _log_densities(self, values: Floats) -> Floats:
         return self._log_likelihoods(Data.of(values))
 
-    def _log_likelihoods(self, data: Data) -> Floats:
+    def _shaped_likelihoods(self, data: Data) -> Floats:
         rows, sizes = data.unfolded().values, data.sizes[:, None]
         residuals = rows[:, :1] - self.coefficients[:, 0] - rows[:, 1:] @ self.coefficients[:, 1:].T
         means = data.summed(residuals) / sizes

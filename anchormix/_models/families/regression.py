@@ -52,7 +52,15 @@ from anchormix._models.hooks import (
     update,
 )
 from ..integrals import Estimate, log_det, log_integral
-from ..priors import Gamma, IndependentNormalGamma, Prior, normal_gamma_laws, number_or_columns, written
+from anchormix._models.priors import (
+    Gamma,
+    IndependentNormalGamma,
+    Prior,
+    normal_gamma_laws,
+    number_or_columns,
+    widened_normal_gamma,
+    written,
+)
 
 # %% ../../../nbs/api/3_models/07_families/05_regression.ipynb #32e023db
 def _coefficient_labels(predictors: Sequence[str]) -> list[str]:
@@ -133,6 +141,9 @@ class RegressionNormalGamma(Prior):
 
     def _laws(self) -> list[str]:
         return normal_gamma_laws(f"height at x = {written(self.origin)}, and slopes", self)
+
+    def _widened(self, factor: float) -> Prior:
+        return widened_normal_gamma(self, factor)
 
 # %% ../../../nbs/api/3_models/07_families/05_regression.ipynb #f73d80f8
 COEFFICIENT = LOCATION  # Of theta: the line's height, then its slopes.

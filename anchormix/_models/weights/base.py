@@ -30,6 +30,7 @@ KINDS_OF_WEIGHTS: "dict[str, type[Weights]]" = {}
 
 class Weights(Integrable, ABC):
     stats_width = 1  # Its columns of `stats`, with FREE.
+    held: NDArray[np.bool_] = np.zeros(1, dtype=bool)  # Whose weights are fixed, if only some may be.
     row_cost = 0.0  # Rough nanoseconds for one row and component, if they are not next to none.
 
     def __init__(self, data: Data, k: int, concentration: float, structure: Structure) -> None:
