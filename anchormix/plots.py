@@ -102,12 +102,12 @@ def traces(result: Result, parameter: str | int = 1, *, legend: bool = True, ax:
 
 
 def _priors_beside(ax: Axes, result: Result, parameter: str | int, shown: list[int]) -> None:
-    """The view takes in the posteriors, and the bulk of any prior that is not over ten times as wide as they."""
+    """The view takes in the posteriors, and the bulk of any prior that is not over three times as wide as they."""
     from scipy.ndimage import gaussian_filter1d
 
     draws = posterior_of(result)._prior_quantities[_label(result, parameter)]
     low, high = ax.get_xlim()
-    reaches = [ends for j in shown if np.ptp(ends := np.quantile(draws[..., j], [0.02, 0.98])) < 10 * (high - low)]
+    reaches = [ends for j in shown if np.ptp(ends := np.quantile(draws[..., j], [0.02, 0.98])) < 3 * (high - low)]
     low, high = np.min([[low, high], *reaches]), np.max([[low, high], *reaches])
     for j in shown:
         edges = np.linspace(low, high, 401)

@@ -15,10 +15,12 @@ import anchormix as am
 
 OPTIONS = [
     *(("family", name) for name in ("student", "regression", "poisson", "categorical", "mixed", "auto")),
+    *(("family", name) for name in ("skew-normal", "lognormal", "gamma", "negative-binomial")),
     *(("covariance", name) for name in ("shared", "diagonal", "shared-diagonal", "spherical", "auto")),
     ("missing", "model"),
     ("dof", 4),
     ("anchoring", "labels"),
+    *((name, "") for name in ("prior", "fixed", "noise", "truncation", "exposure")),
     *(
         (name, "")
         for name in ("classes", "counts", "Intervals", "errors", "subjects", "covariates", "groups", "share_means")
@@ -36,6 +38,16 @@ def with_items(y, family):
     return cells
 
 
+def what_is_known(family):
+    prior = {
+        "regression": am.RegressionNormalGamma([20, 0], 0.01, 2, 50),
+        "categorical": am.CategoricalDirichlet(2),
+        "mixed": am.ProductPrior({"gaussian": am.About(25, 9)}),
+    }.get(family, am.About(30, 9))
+    fixed = {"regression": {"slope": 0}, "categorical": {"probability[y0=True]": 0.1}, "lognormal": {"meanlog": 3.4}}
+    return {"prior": {"a": prior}, "fixed": {"a": fixed.get(family, {"mean": 30})}}
+
+
 @cache
 def fitted(*given):
     """A short fit with these options, or None if it is refused by name."""
@@ -49,17 +61,21 @@ def fitted(*given):
     beside = {"classes": ["a", *[None] * 38, "b"], "counts": np.arange(40) % 3 + 1, "errors": 2, "groups": UNIT}
     beside["covariates"] = np.arange(40) % 5
     beside["subjects"] = np.arange(40) % 5 + 5 * high
+    beside |= {"noise": True, "truncation": (5, None), "exposure": 1 + np.arange(40) % 2 / 9}
+    beside |= what_is_known(options.get("family"))
     options |= {name: value for name, value in beside.items() if name in options}
     if "share_means" in options:
         options |= {"groups": UNIT, "share_means": True}
-    if options.pop("one column", None) is not None and y.ndim > 1:
+    if (options.pop("one column", None) is not None or "truncation" in options) and y.ndim > 1:
         y = y[:, 0]
     if options.pop("Intervals", None) is not None:
         y = am.Intervals(*np.nan_to_num(y.reshape(40, -1)[:, 0].astype(float), nan=20) + [[-1], [1]])
     if "dof" in options:
         options.setdefault("family", "student")
+    if "exposure" in options:
+        options.setdefault("family", "poisson")
     with warnings.catch_warnings(action="ignore", category=am.ConvergenceWarning):
-        warnings.filterwarnings("ignore", ".* cannot identify")
+        warnings.filterwarnings("ignore", ".* (cannot identify|conflict)")
         try:
             return am.fit(y, 2, starts=3, chains=1, burn=20, draws=20, seed=0, progress=False, **options)
         except ValueError as error:
@@ -77,7 +93,35 @@ def outcome(*pair):
     return "✓"
 
 
+KNOWN = "prior", "fixed", "noise"
+WITH_FAMILY = {  # What each of the later families refuses.
+    "skew-normal": ("missing", "dof", "errors", "groups"),
+    "lognormal": ("dof", "errors", "groups"),
+    "gamma": ("covariance", "missing", "dof", "errors", "groups"),
+    "negative-binomial": ("covariance", "missing", "dof", "Intervals", "errors", "groups"),
+}
+
+
 def is_refused(a, b):
+    is_discrete = a[1] in ("poisson", "negative-binomial", "categorical", "mixed")
+    if b[0] == "exposure":
+        return a[1] not in ("poisson", "negative-binomial") and a[0] not in ("anchoring", "prior", "fixed")
+    if b[0] == "truncation":
+        return is_discrete or a[1] in ("regression", "model")
+    if b[0] == "noise":
+        return is_discrete
+    if b[0] in KNOWN:
+        return (
+            a[1].startswith("shared")
+            if a[0] == "covariance"
+            else (a[1], b[0]) in (("auto", "fixed"), ("labels", "prior"))
+        )
+    if a[0] in KNOWN:
+        return b[0] in ("groups", "share_means")
+    if a[0] in ("truncation", "exposure"):
+        return b[0] in ("errors", "groups") or (a[0], b[0]) == ("exposure", "Intervals")
+    if a[1] in WITH_FAMILY:
+        return b[0] in WITH_FAMILY[a[1]]
     if a[0] in ("covariates", "subjects"):
         return b[0] != "covariates"
     if b[0] == "subjects":
@@ -106,6 +150,8 @@ def new_rows(fit):
     beside = {"x": exact[:, 0] % 7} if fit.family == "regression" else {}
     if "spread[weight]" in fit.summary().index.unique("parameter"):
         beside["groups"] = [0, 3, 1, 99]
+    if fit.posterior._data.exposure is not None:
+        beside["exposure"] = [1, 1.1, 1, 1.1]
     if "log_odds[covariates]" in fit.summary().index.unique("parameter"):
         beside["covariates"] = [0, 1, 4, 2]
     return exact, beside
@@ -142,8 +188,8 @@ def prediction_is_refused(given, way):
     if way == "missing":
         return ("missing", "model") not in given
     if way == "errors":
-        return fit.family != "gaussian"
-    return fit.family not in ("gaussian", "student") or fit.em.mixture.p > 1
+        return fit.family != "gaussian" or ("truncation", "") in given
+    return fit.family not in ("gaussian", "student", "skew-normal", "lognormal", "gamma") or fit.em.mixture.p > 1
 
 
 ONE_COLUMN = [(option, ("one column", "")) for option in OPTIONS if option[0] != "covariance"]

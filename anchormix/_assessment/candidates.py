@@ -16,6 +16,7 @@ from .posterior_of_k import table_by_evidence
 from .walk import Walk
 from .._data.checks import Seed, Table, generator, one_of
 from .._data.inputs import Data
+from .._data.roster import read_fixed
 from .._engine.em.search import Effort
 from .._engine.runner import Runner
 from .._models.families.base import FAMILIES, Family
@@ -67,8 +68,11 @@ def _accepts(data: Data, prior: PriorLike, structure: Structure) -> bool:
 
 
 def _families_for(data: Data, options: Mapping[str, Any]) -> list[str]:
+    """If none suits, the Gaussian will say why."""
+    if any(own.keys() - {"weight"} for own in read_fixed(options.get("fixed") or {}).values()):
+        raise ValueError('family="auto" does not go with parameters in fixed=, as each family has its own. Name one.')
     kinds = {name: family_of(name, data, options.get("share_means", False)) for name in FAMILIES}
-    return [name for name, kind in kinds.items() if kind and kind.suits_auto(data, options)]
+    return [name for name, kind in kinds.items() if kind and kind.suits_auto(data, options)] or ["gaussian"]
 
 
 def _options_for(name: str, families: list[str], options: Mapping[str, Any]) -> dict[str, Any]:

@@ -164,6 +164,12 @@ def informed_parts(
     """`make` gives the family with a number of components and a prior. `asked` is any special kind of weights."""
     names = data.roster.names(data.class_names, k)
     values = [{key: one for key, one in structure.fixed.get(name, {}).items() if key != "weight"} for name in names]
+    stated = [given.named.get(name, given.others) for name in names[:k]]
+    if structure.shared and (any(values) or len({prior and _set_key(prior, {}) for prior in stated}) > 1):
+        raise ValueError(
+            f"covariance={structure.covariance!r} ties the components together, so none can have its own prior= or "
+            "fixed= parameters. Use another structure."
+        )
     ordinary = sum(name not in given.named and not own for name, own in zip(names[:k], values))
     others = make(max(ordinary, 1), given.others).prior
     named = {name: make(1, prior).prior for name, prior in given.named.items()}
@@ -171,11 +177,6 @@ def informed_parts(
     whole = make(len(names), others)
     _check(data, priors, whole)
     numbers = _numbered(map(_set_key, priors[:k], values))
-    if structure.shared and (numbers.any() or any(values)):
-        raise ValueError(
-            f"covariance={structure.covariance!r} ties the components together, so none can have its own prior= or "
-            "fixed= parameters. Use another structure."
-        )
     sets, fixed = [], dict[tuple[int, str], float]()
     for members in (np.flatnonzero(numbers == number) for number in range(numbers.max() + 1)):
         first = members[0]
