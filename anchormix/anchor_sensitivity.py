@@ -20,7 +20,8 @@ from ._compiling.assignment import cheapest_columns
 from ._data.anchor_sets import grouped, with_classes
 from ._data.checks import Floats, Frozen, Integers, Seed, generator, listing, one_of, positive, recorded_seed
 from ._data.display import Description, Displayed
-from ._engine.em.optima import anchors_needed, choose_anchors
+from ._engine.em.needs import anchors_needed
+from ._engine.em.optima import choose_anchors
 from ._engine.em.search import Effort
 from ._engine.labelling import GOOD_ALPHA
 from ._engine.runner import Progress, Runner

@@ -289,6 +289,30 @@ def test_known_classes_are_marked_and_every_refusal_speaks(lab):
     screenshot(it.widget, "classes")
 
 
+def test_components_that_the_options_name_are_shown_and_keep_their_places(lab):
+    source = """rng = np.random.default_rng(0)
+y = np.r_[rng.normal(np.repeat([0, 7], 40)), rng.uniform(-20, 25, 20)]
+explorer = am.explore(y, 2, fixed={"null": {"mean": 0, "sd": 1}}, noise=True)"""
+    it = Explorer(lab, "known.ipynb", source)
+    expect(it.widget).to_contain_text("“null” has fixed values: mean[y] = 0, sd[y] = 1")
+    assert it.anchors() == {"null": [], "1": [], "noise": []}
+    screenshot(it.widget, "known")
+    it.name.click()
+    it.page.keyboard.type("ed\n")
+    expect(it.widget.locator(".anchormix-error")).to_contain_text("comes from prior=, fixed= or noise=")
+    it.press("noise")
+    it.page.mouse.click(*it.pixel(85))
+    expect(it.widget.locator(".anchormix-error")).to_contain_text("never anchored")
+    it.widget.get_by_label("components").fill("3")
+    it.page.keyboard.press("Enter")
+    it.press("Suggest: EM")
+    assert it.python("list(explorer.anchors.names)") == ["null", "1", "2", "noise"]
+    assert it.python("[len(rows) for rows in explorer.anchors.rows]") == [0, 1, 1, 0]
+    it.widget.get_by_label("components").fill("2")
+    it.page.keyboard.press("Enter")
+    assert it.python("exec(explorer.code) or list(fit.anchors.names)") == ["null", "1", "noise"]
+
+
 def test_rows_that_are_not_drawn_are_counted(lab):
     source = "y = am.datasets.faithful()\ny.iloc[[1, 5, 9], 0] = np.nan\n"
     it = Explorer(lab, "gaps.ipynb", source + "explorer = am.explore(y, anchors=[[1], [0]], missing='model')")

@@ -203,7 +203,11 @@ def whole_model(name):
         "spherical 2": (y, {}, {"fixed": {"low": {"mean[y1]": 10}}, "covariance": "spherical"}),
         "t": (y, {}, {"fixed": {"low": {"dof": 30, "mean": 10}}, "family": "student"}),
         "zeros": (counts, {"exposure": np.ones(300)}, {"fixed": {"zero": {"rate": 0}}, "family": "poisson"}),
-        "dispersed zeros": (counts, {}, {"fixed": {"zero": {"mean": 0}}, "family": "negative-binomial"}),
+        "dispersed zeros": (
+            np.c_[counts, np.roll(counts, 3)],
+            {},
+            {"fixed": {"zero": {"mean": 0}}, "family": "negative-binomial"},
+        ),
         "a flat line": (y[:, 0] + time * high, {"x": time}, {"fixed": {"flat": {"slope": 0}}, "family": "regression"}),
         "an item": (
             answers.assign(y=y[:, 0]),
@@ -239,6 +243,7 @@ def test_a_whole_fit(name, tmp_path):
     labels, high = fit.classify()["component"].to_numpy()[:90], two_clusters()[1][:90]
     assert pd.crosstab(labels, high).max().sum() >= 82 and labels[0] != labels[1]
     table = fit.summary()
+    assert not fit.check().table.query("component == 'zero'")["flagged"].any()
     assert np.isfinite(table.astype(float)).all(axis=None) and ("fixed" in table) == ("fixed" in options)
     for component, values in options.get("fixed", {}).items():
         held = table[table["fixed"]].loc[component]

@@ -37,7 +37,7 @@ def test_two_halves_are_still_exchangeable():
         ({"fixed": {"a": {"weight": 0.7}, "noise": {"weight": 0.3}}, "noise": True}, "leave some"),
         ({"fixed": {"noise": {"mean": 0}}, "noise": True}, "only a weight"),
         ({"fixed": dict.fromkeys("abc", {"mean": 0})}, "k is 2, but .* need 3"),
-        ({"fixed": {"a": {"sd": 1}}}, r'Also fix corr\[y0, y1\], or use covariance="diagonal"'),
+        ({"fixed": {"a": {"sd": 1}}}, r'Also fix corr\[y0, y1\], as with "corr": 0; or use covariance="diagonal"'),
         ({"fixed": {"a": {"mean": 0}}, "covariance": "shared"}, "ties the components"),
         ({"fixed": {"a": {"weight": 0.3}}, "covariates": Y[:, 0]}, "With covariates="),
         ({"noise": True, "prior": am.Jeffreys()}, "improper"),

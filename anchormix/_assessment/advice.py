@@ -125,7 +125,9 @@ def warn_about_anchors(fit: Fitted, chosen: bool) -> None:
             + _remedy(fit.posterior, chosen, measured.alpha),
             IdentifiabilityWarning,
         )
-    elif fit.posterior._data.y.items and (share := wandering(fit.posterior)) > 1 - GOOD_ALPHA:
+    elif (fit.posterior._data.y.items or fit.posterior._model.parts.fixed) and (
+        share := wandering(fit.posterior)
+    ) > 1 - GOOD_ALPHA:
         warn(
             f"The components trade rows wholesale in {share:.0%} of the draws, so their estimates blend, although "
             f"alpha is {measured.alpha:.2f} at the mode. Lower k, or anchor more rows whose component you know.",

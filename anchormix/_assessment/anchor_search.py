@@ -15,7 +15,8 @@ from .._compiling.permutations import permanent
 from .._data.anchor_sets import grouped, labels_to_fill, with_classes
 from .._data.checks import Floats, Integers, generator
 from .._data.inputs import Data
-from .._engine.em.optima import EMResult, anchors_needed, choose_anchors, mode_given, mode_named
+from .._engine.em.needs import anchors_needed, in_doubt
+from .._engine.em.optima import EMResult, choose_anchors, mode_given, mode_named
 from .._engine.em.search import Effort
 from .._engine.labelling import anchor_logs, identifiability_from
 from .._engine.prediction import pointwise_log_likelihood
@@ -137,7 +138,11 @@ def anchors_by_rule(
         if rule == "em":
             rule = mode.anchors
         else:
-            counts = np.bincount(anchors_needed(model, per_component, mode), minlength=model.stated_k)
+            doubted = [
+                *in_doubt(model, mode.anchors, mode.mixture),
+                *(j for j in range(model.k) if mode.anchors.rows[j]),
+            ]
+            counts = np.bincount(anchors_needed(model, per_component, doubted), minlength=model.stated_k)
             rule = min_entropy(model.data, mode.mixture, counts)
         effort = effort._replace(hints=(*effort.hints, mode.mixture))
     return (mode_given if tied else mode_named)(model, rule, effort, generator(seed), runner)

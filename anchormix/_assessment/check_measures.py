@@ -34,6 +34,7 @@ def _shapes(residuals: Floats) -> Floats:
     """Tails, skew and dispersion, (tables, 3, p), from (tables, rows, p) with NaN for what is absent."""
     present = ~np.isnan(residuals)
     centred = residuals - _mean(residuals, present)
+    centred[np.abs(centred) < 1e-9 * np.abs(residuals)] = 0  # A component that is fixed at zero has no shape.
     sds = np.sqrt(_mean(centred * centred, present))
     z = centred / np.maximum(sds, 1e-150)
     cut = np.clip(z, -3, 3)

@@ -90,7 +90,8 @@ def _held_back(fit: Fitted, named: list[int]) -> str:
     j = named[int(moved[named].max(axis=1).argmax())]
     tables = fit.em.mixture._table()[j], freed._table()[j]
     labels = [label for own, label in model.parts.fixed if own == j] or tables[0].index[1:]
-    changes = (f"{label} from {tables[0].get(label, 0):z.3g} to {tables[1].get(label, 0):z.3g}" for label in labels)
+    given = {label: model.parts.fixed.get((j, label), tables[0].get(label, 0)) for label in labels}
+    changes = (f"{label} from {given[label]:z.3g} to {tables[1].get(label, 0):z.3g}" for label in labels)
     return (
         f"The prior or fixed values of {names[j]!r} conflict with the data: without them the log likelihood rises by "
         f"{gain:.0f}, and that component changes its {listing(changes, 4)}. {_CHECK}, or loosen them; or raise k, if "

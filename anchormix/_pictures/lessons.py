@@ -16,7 +16,7 @@ from .._assessment.anchor_search import surest_rows
 from .._data.anchor_sets import grouped
 from .._data.inputs import as_data
 from .._engine.em.driver import COLLAPSED, EXACT, Climb, Problem, climb
-from .._engine.em.optima import anchors_needed
+from .._engine.em.needs import anchors_needed
 from .._engine.em.starts import Sample, guesses
 from .._models.model import Model, collapse_error
 from . import drawing as draw

@@ -112,9 +112,13 @@ def held_values(name: str, given: Mapping[str, float | list[float]], family: Fam
     coordinates, determined = np.flatnonzero(involved), ~depends[:, ~involved].any(axis=1)
     if np.linalg.matrix_rank((slopes / sizes[:, None])[rows][:, coordinates], 1e-6) < len(coordinates):
         missing = [label for label, hit in zip(labels, determined) if hit and label not in values]
-        remedy = ', or use covariance="diagonal"' if any(label.startswith("corr[") for label in missing) else ""
+        remedy = (
+            ', as with "corr": 0; or use covariance="diagonal"'
+            if any(label.startswith("corr[") for label in missing)
+            else ""
+        )
         raise ValueError(
-            f"fixed= cannot hold {listing(values)} of {name!r} without more. Also fix {listing(missing, 8)}{remedy}."
+            f"fixed= cannot hold those values of {name!r} by themselves. Also fix {listing(missing, 8)}{remedy}."
         )
     units = np.abs(wanted) + np.where(wanted == 0, np.minimum(sizes[rows], 1), 1e-6 * sizes[rows])
     with np.errstate(all="ignore"):
