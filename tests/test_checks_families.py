@@ -10,6 +10,7 @@ import anchormix as am
 from anchormix._data.inputs import Data
 from anchormix._engine.sampling.joint_test import passes, swept, trial_plan, z_scores
 from anchormix._engine.sampling.marginal import Surface, rows_of
+from anchormix._models.families.skew_likelihood import Skewed
 from anchormix._models.model import build_model
 
 GAUSSIAN = am.IndependentNormalGamma(0, 1, 4, 3)
@@ -244,6 +245,20 @@ def test_the_population_s_weights_count_the_lost_rows():
     posterior = am.fit(y, 2, seed=0, **options).posterior
     seen = stats.norm.sf(2.5, posterior.means[..., 0], posterior.covariances[..., 0, 0] ** 0.5)
     np.testing.assert_allclose(posterior.population_weights, special.softmax(np.log(posterior.weights / seen), axis=2))
+
+
+@pytest.mark.parametrize("family", ["skew-normal", "skew-student"])
+def test_what_a_wild_hmc_step_leaves_in_the_working_space_does_no_harm(family, monkeypatch):
+    def spoiled(*given):
+        work = create(*given)
+        work.rows[:] = np.nan
+        return work
+
+    y, create = observed_as(family, "exact")[0], Skewed.create
+    options = {"family": family, "init": TRUTHS[family], "moves": "gibbs", "burn": 0, "draws": 20, "seed": 0}
+    clean = am.sample(y, [[], []], **options)
+    monkeypatch.setattr(Skewed, "create", spoiled)
+    np.testing.assert_array_equal(am.sample(y, [[], []], **options).shapes, clean.shapes)
 
 
 def test_all_are_blocks_among_mixed_columns():

@@ -266,6 +266,20 @@ def test_a_whole_fit(name, tmp_path):
     plt.close("all")
 
 
+def test_they_go_with_random_intercepts_and_with_mixed_columns():
+    (who, time), rng = np.indices((120, 5)).reshape(2, -1), np.random.default_rng(0)
+    y, beside = rng.normal(who % 2 * 2 * time + rng.normal(size=120)[who]), {"x": time, "subjects": who}
+    options = {"family": "regression", "random_intercept": True, "fixed": {"flat": {"slope": 0}}, "noise": True}
+    assert (
+        am.fit(y, 2, seed=0, progress=False, **beside, **options).classify()["component"].tolist() == ["flat", "1"] * 60
+    )
+    table = whole_model("an item")[0]
+    fit = am.fit(table, 2, family="mixed", prior={"high": am.About(17, 1)}, seed=0)
+    assert fit.em.mixture.means[:, 0] == pytest.approx([17, 10], abs=0.3)
+    with pytest.raises(ValueError, match="ProductPrior"):
+        am.fit(table, 2, family="mixed", prior={"gaussian": am.About(17, 1)})
+
+
 def test_only_components_in_doubt_are_anchored():
     y = two_clusters()[0]
     for spread, anchored in (1, [0, 0]), (30, [1, 1]):

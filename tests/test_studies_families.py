@@ -84,15 +84,15 @@ def choice(kind, family, k, p, number):
 
 def held_out(y):
     y, order = np.asarray(y), np.random.default_rng(0).permutation(len(y))
-    line = {}
-    for name, family in ("symmetric", ["gaussian", "student"]), ("auto", "auto"):
+
+    def scored(family, k=None):
         with warnings.catch_warnings(action="ignore"):
-            fit = am.fit(y[order[::2]], family=family, draws=250, workers=1, seed=0, progress=False)
-        line |= {
-            f"{name} chose": f"{fit.anchors.k} {fit.family}",
-            name: round(am.elppd(fit, y[order[1::2]], progress=False) / (len(y) // 2), 3),
-        }
-    return line
+            fit = am.fit(y[order[::2]], k, family=family, draws=250, workers=1, seed=0, progress=False)
+        return fit, round(am.elppd(fit, y[order[1::2]], progress=False) / (len(y) // 2), 3)
+
+    (plain, before), (chosen, after) = scored(["gaussian", "student"]), scored("auto")
+    forced = scored({"gaussian": "skew-normal", "student": "skew-student"}[plain.family], plain.anchors.k)[1]
+    return {"auto chose": f"{chosen.anchors.k} {chosen.family}", "symmetric": before, "auto": after, "skew": forced}
 
 
 @pytest.mark.parametrize("kind", ["gamma", "skew-normal", "gaussian"])

@@ -27,6 +27,7 @@ from .mixture_base import MixtureBase, Parameters
 from .product_hooks import Likelihoods, Priors, Slices
 from .product_mixture import Block, ProductMixture, ProductPrior, laid_out
 from ..hooks import COUNT, LOCATION, KernelPrior, Likelihood
+from ..knowledge.component_priors import About
 from ..observations.base import Gaps, Observations
 from ..options import Draws, Structure
 from ..priors import Prior
@@ -50,7 +51,9 @@ def _priors_by_block(prior: Prior | None, names: list[str]) -> ProductPrior:
     if prior is None:
         return ProductPrior({})
     if not isinstance(prior, ProductPrior):
-        if not (takers := [name for name in names if isinstance(prior, FAMILIES[name].priors)]):
+        numeric = [name for name in names if not FAMILIES[name].nominal]
+        takers = [name for name in names if isinstance(prior, FAMILIES[name].priors)]
+        if not (takers := numeric if isinstance(prior, About) and len(numeric) == 1 else takers):
             raise TypeError(
                 f"The blocks are {listing(names)}, and none takes a {type(prior).__name__} as its prior. Give "
                 "am.ProductPrior({family: prior}), or None."

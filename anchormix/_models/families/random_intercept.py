@@ -332,7 +332,7 @@ class RandomIntercept(Regression, name="regression", option="random_intercept"):
         return lines | {"subject_sds": np.sqrt(lines["variances"] * np.exp(own[..., -1]))}
 
     def guess(self, clusters: list[Floats], rng: np.random.Generator) -> Floats:
-        return np.column_stack([super().guess(clusters, rng), np.zeros(self.k)])
+        return np.column_stack([super().guess(clusters, rng), np.zeros(len(clusters))])
 
     def positions(self, own: Floats) -> tuple[Floats, Floats]:
         locations, widths = super().positions(own[..., :-1])

@@ -186,6 +186,9 @@ def _draw(work: Skewed, size: int, theta: Floats, j: int, shares: Floats, rng: n
     """Replace each row's expectations by the means of draws for its copies."""
     rows, dof = work.rows, dof_of(work, theta, j) if work.heavy else np.inf
     m, constant = dof + work.gaussian.p, 1 + one_log_less_digamma(dof / 2) if work.heavy else 0.0
+    for i in range(size, (size + LANES - 1) // LANES * LANES):  # A wild HMC step may have left NaN in the padding.
+        for line in range(_WEIGHT, _SCORE + 1):
+            rows[line, i] = 0.0
     for i in range(size):
         slant, squares, draws = rows[_SLANT, i], work.squares[j, i], min(shares[j, i], MOST_DRAWS)
         part = 1.0 if shares[j, i] == 1 else 1 / math.sqrt(draws * shares[j, i])
