@@ -40,14 +40,14 @@ def _improved(family: Family, own: Floats, rows: Data) -> Floats:
 
     return moved(minimize(loss, np.zeros(len(limits)), bounds=[(-3, 3)] * len(limits), options={"maxiter": 10}).x)
 
-# %% ../../nbs/api/2_assessment/33_suggestions.ipynb #8ae2f720
+# %% ../../nbs/api/2_assessment/33_suggestions.ipynb #7e0a93e0
 def _rough_aic(family: Family, rows: Data, labels: Integers, reallocate: bool, rng: np.random.Generator) -> float:
-    """`family` has one component, and `rows` one column."""
+    """`family` has one component."""
     values = family.standardise(family.working(rows).values)
     for step in range(5 if reallocate else 0, -1, -1):
         clusters = [labels == j for j in np.unique(labels)]
         guessed = [family.guess([values[own]], rng) for own in clusters]
-        if step == 0:
+        if step == 0 and family.p == 1:
             guessed = [_improved(family, one, rows[own]) for one, own in zip(guessed, clusters)]
         logs = np.array([_log_densities(family, one, rows) + np.log(own.mean()) for one, own in zip(guessed, clusters)])
         labels = (logs + rng.gumbel(size=logs.shape)).argmax(axis=0)
@@ -55,35 +55,47 @@ def _rough_aic(family: Family, rows: Data, labels: Integers, reallocate: bool, r
     return 2 * len(clusters) * family.free_parameters - 2 * float(fit.sum())
 
 
-def _score(name: str, block: Family, whole: Data, rows: Data, labels: Integers, rng: np.random.Generator) -> float:
-    """Infinite if that family cannot take the `whole` block, or its options."""
-    options = {option: value for option, value in block.structure.given.items() if option in ("missing", "truncation")}
-    with contextlib.suppress(ValueError):
-        model_of(Data.of(whole.values, bounds=whole.bounds, errors=whole.errors), 1, None, Structure(name, **options))
-        family = model_of(rows, 1, None, Structure(name, **options)).family
-        return _rough_aic(family, rows, labels, block.p == 1 and not block.structure.is_block, rng)
-    return math.inf
+def _one_component(name: str, block: Family, rows: Data) -> Family:
+    taken = "missing", "truncation"
+    options = {option: value for option, value in block.structure.given.items() if option in taken}
+    return model_of(
+        Data.of(rows.values, bounds=rows.bounds, errors=rows.errors), 1, None, Structure(name, **options)
+    ).family
 
 
-def _candidates(posterior: Posterior) -> list[str]:
-    """A family with independent columns is no remedy for data that are plainly correlated."""
-    correlations = (draws for label, draws in posterior._quantities.items() if label.startswith("corr["))
-    correlated = any((np.abs(own.mean(axis=(0, 1))) > 4 * own.std(axis=(0, 1))).any() for own in correlations)
-    return [name for name, kind in FAMILIES.items() if kind.skewed and ("covariance" in kind.options or not correlated)]
+def _candidates(block: Family, rows: Data) -> list[str]:
+    """The present family, and the skewed ones that would take its rows and its options."""
+    found = [block.structure.family]
+    for name in (name for name, kind in FAMILIES.items() if kind.skewed and name not in found):
+        with contextlib.suppress(ValueError):
+            _one_component(name, block, rows)
+            found.append(name)
+    return found
 
 
 def better_family(posterior: Posterior, block: Family, column: str) -> str | None:
     """For the columns of that block."""
     if "truncation" not in block.options or not block.has_mode:
         return None
-    rng = np.random.default_rng(posterior._settings.seed)
-    names = posterior._data.y.names
-    whole = posterior._data.rows.of_columns(list(map(names.index, block.columns[0].names)), keep_x=False)
+    rng, own = np.random.default_rng(posterior._settings.seed), block.columns[0].names
+    columns = list(map(posterior._data.y.names.index, own))
+    names = _candidates(block, posterior._data.rows.of_columns(columns, keep_x=False))
     data, anchored = single_observations(posterior, rng)
-    labels, values = drawn_labels(posterior, data, anchored, rng), data.values[:, [names.index(column)]]
+    labels = drawn_labels(posterior, data, anchored, rng)
     sizes = np.bincount(labels)[: posterior._model.stated_k]
-    largest = [j for j in np.argsort(-sizes)[:4] if sizes[j] > 5]
-    kept = np.flatnonzero(np.isin(labels, largest) & ~np.isnan(values[:, 0]))[:2000]
-    families = dict.fromkeys([block.structure.family, *_candidates(posterior)])
-    best = min(families, key=lambda name: _score(name, block, whole, Data.of(values[kept]), labels[kept], rng))
-    return None if best == block.structure.family else best
+    largest = np.isin(labels, [j for j in np.argsort(-sizes)[:4] if sizes[j] > 5])
+
+    def best_for(some: list[int]) -> str:
+        kept = np.flatnonzero(largest & ~np.isnan(data.values[:, some]).any(axis=1))[:2000]
+        rows, scores = Data.of(data.values[np.ix_(kept, some)]), dict.fromkeys(names, math.inf)
+        for name in names if len(kept) > 10 else ():
+            with contextlib.suppress(ValueError):  # These few rows may have a constant column.
+                family = _one_component(name, block, rows)
+                scores[name] = _rough_aic(family, rows, labels[kept], len(some) == len(data.y), rng)
+        return min(names, key=scores.__getitem__)
+
+    best = best_for(columns)
+    if len(columns) > 1 and FAMILIES[best].kind._lowest < 0:
+        names = [name for name in names if name == names[0] or FAMILIES[name].kind._lowest < 0]
+        best = best_for([columns[own.index(column)]])
+    return None if best == names[0] else best
