@@ -76,7 +76,8 @@ def explore(
     given = None if anchors is None else anchors_for(data, anchors)
     colours = None if color is None else _colours(color, data)
     naming = {} if anchoring is None else {"anchoring": one_of("anchoring", anchoring, ("model", "labels"))}
-    k = data.least_k if k is None and given is None and len(data.class_names) > 1 else k
+    if k is None and given is None and (len(data.class_names) > 1 or data.roster.concentrations):
+        k = data.least_k
     model = build_model(data, k if k is not None else given.k - data.roster.noise if given else data.least_k, options)
     suggestion = None
     with Runner(progress=True) as runner:

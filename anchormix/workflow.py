@@ -416,7 +416,7 @@ def fit(
                 "per_component is for anchors that the library chooses. Leave it out, or leave anchors out."
             )
         k_from_classes = k is None and isinstance(rule, str) and len(data.class_names) > 1
-        if k is None and (isinstance(rule, Anchors) or len(data.class_names) > 1):
+        if k is None and (isinstance(rule, Anchors) or len(data.class_names) > 1 or data.roster.concentrations):
             k = rule.k - data.roster.noise if isinstance(rule, Anchors) else data.least_k
         settings = Settings(chains, burn, thin, permute, keep_allocations, recorded_seed(seed), moves, anchoring)
         chances = prior_of_k(k_prior, None, one_of("criterion", criterion, CRITERIA))

@@ -25,6 +25,20 @@ def test_sets_kinds_and_swaps():
     assert parts.swaps.tolist() == [[0, 1], [0, 3], [0, 4], [1, 3], [1, 4]]
 
 
+def test_a_list_of_concentrations_is_one_for_each_component(tmp_path):
+    y = np.r_[Y[:20, 0], 30 + Y[:40, 1]]
+    prior = replace(am.default_prior(y, 2), concentration=[2, 12])
+    fit = am.fit(y, anchors={"few": [0], "many": [20]}, prior=prior, seed=0)
+    weight = fit.summary().loc["few", "weight"]
+    assert (
+        abs(weight["mean"] - (2 + 19) / (14 + 58)) < 4 * weight["mcse"] and "Dirichlet([2, 12])" in fit.report().methods
+    )
+    fit.save(tmp_path / "fit.nc")
+    assert am.load(tmp_path / "fit.nc").prior == fit.prior == prior and am.fit(y, prior=prior, seed=0).anchors.k == 2
+    with pytest.raises(ValueError, match="2 concentrations"):
+        am.fit(y, 3, prior=prior)
+
+
 def test_two_halves_are_still_exchangeable():
     assert build_model(Y, 2, {"fixed": {"a": {"weight": 0.5}}}).parts.kinds.tolist() == [0, 0]
 

@@ -87,7 +87,7 @@ def better_family(posterior: Posterior, block: Family, column: str) -> str | Non
 
     def best_for(some: list[int]) -> str:
         kept = np.flatnonzero(largest & ~np.isnan(data.values[:, some]).any(axis=1))[:2000]
-        rows, scores = Data.of(data.values[np.ix_(kept, some)]), dict.fromkeys(names, math.inf)
+        rows, scores = Data.of(data.values[kept][:, some]), dict.fromkeys(names, math.inf)
         for name in names if len(kept) > 10 else ():
             with contextlib.suppress(ValueError):  # These few rows may have a constant column.
                 family = _one_component(name, block, rows)

@@ -23,6 +23,7 @@ def is_position(name: str) -> bool:
 class Roster(NamedTuple):
     named: tuple[str, ...] = ()  # By `prior=` and `fixed=`, but for the noise.
     noise: bool = False
+    concentrations: int = 0  # How many the prior has, if it has one for each component.
 
     def positions(self, classes: Sequence[str]) -> list[int]:
         return sorted(int(name) for name in self.named if is_position(name) and name not in classes)
@@ -37,7 +38,7 @@ class Roster(NamedTuple):
 
     def least(self, classes: Sequence[str]) -> int:
         """The smallest k that has room for them."""
-        return max(1, len(self.first(classes)), *(j + 1 for j in self.positions(classes)))
+        return max(1, self.concentrations, len(self.first(classes)), *(j + 1 for j in self.positions(classes)))
 
     def names(self, classes: Sequence[str], k: int) -> tuple[str, ...]:
         """Of k components, and then of the noise."""

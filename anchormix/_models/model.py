@@ -278,6 +278,11 @@ def _checked_k(data: Data, k: int) -> int:
             f"k is {k}, but there are {len(data.class_names)} classes: {listing(data.class_names)}. Raise k, or "
             "leave it out."
         )
+    if data.roster.concentrations not in (0, k):
+        raise ValueError(
+            f"k is {k}, but the prior has {data.roster.concentrations} concentrations. Give one for each component, or "
+            "one number for all."
+        )
     if k < data.least_k:
         names = listing(map(repr, data.roster.names(data.class_names, k)[: data.least_k]))
         raise ValueError(

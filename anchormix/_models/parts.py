@@ -9,7 +9,7 @@ __all__ = ['IMPOSSIBLE', 'ComponentSet', 'Numbering', 'Parts']
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -76,7 +76,7 @@ IMPOSSIBLE = 1e100  # The cost of a labelling that the prior rules out.
 
 # %% ../../nbs/api/3_models/01_parts.ipynb #dd8b9388
 @dataclass(frozen=True, eq=False)
-class _Layout:
+class _Sets:
     weights: Weights
     family: Family
     observations: Observations
@@ -116,6 +116,8 @@ class _Layout:
         """(k, k): the costs that keep a labelling within the kinds."""
         return IMPOSSIBLE * (self.kinds[:, None] != self.kinds)
 
+# %% ../../nbs/api/3_models/01_parts.ipynb #56b21fed
+class _Layout(_Sets):
     def limits(self, random: bool = False) -> Floats:
         """For each cell of `theta`."""
         limits = np.full((self.k, self.width), np.nan)
@@ -157,8 +159,7 @@ class _Layout:
         return sum(own.free_parameters for own in self.sets) + self.weights.free_parameters
 
 # %% ../../nbs/api/3_models/01_parts.ipynb #e44dab7c
-@dataclass(frozen=True, eq=False)
-class Parts(_Layout):
+class _Tables(_Layout):
     @property
     def prior(self) -> Prior:
         return self.family.prior
@@ -191,10 +192,10 @@ class Parts(_Layout):
         likelihood, prior = LIKELIHOOD.handle(self.likelihood(), needs), PRIOR.handle(self.kernel_prior(), needs)
         return Target(likelihood, prior, WEIGHTS.handle(self.weights.kernel(), needs))
 
-    def for_rows(self, data: Data) -> "Parts":
+    def for_rows(self, data: Data) -> Self:
         return replace(self, observations=self.observations.for_rows(data, self.family.structure))
 
-    def for_densities(self) -> "Parts":
+    def for_densities(self) -> Self:
         """If they are not those that classify."""
         return self
 
@@ -225,6 +226,9 @@ class Parts(_Layout):
         edge = -self.weights.width
         return self.weights.decode(theta[..., edge:]) | self.family.decode(theta[..., LOCATION:edge])
 
+# %% ../../nbs/api/3_models/01_parts.ipynb #5c9506ea
+@dataclass(frozen=True, eq=False)
+class Parts(_Tables):
     def quantities(self, draws: Parameters) -> Parameters:
         """The draws of each scalar that a summary reports."""
         y, x = self.family.columns

@@ -67,21 +67,24 @@ class Comparable(Frozen):
 
 # %% ../../nbs/api/1_method/03_priors.ipynb #1ff185b6
 class Prior(Comparable):
-    """The base class of all priors. `concentration` is that of the symmetric Dirichlet prior on the weights."""
+    """The base class of all priors. `concentration` is the Dirichlet prior's: one number, or one a component."""
 
     concentration: float
     _parts: ClassVar[tuple[type[Comparable], ...]] = ()  # The classes of the hyperpriors that it may hold.
     _proper: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
-        self._set(concentration=positive("concentration", self.concentration, infinite=True))
+        if np.ndim(self.concentration) == 1:
+            self._set(concentration=finite_array("concentration", self.concentration, above_zero=True))
+        else:
+            self._set(concentration=positive("concentration", self.concentration, infinite=True))
 
     def _laws(self) -> list[str]:
         """What it says of a component, as one would write it."""
         return []
 
     def _weights_law(self) -> str:
-        return "are equal" if math.isinf(self.concentration) else f"~ Dirichlet({self.concentration:g})"
+        return "are equal" if np.isinf(self.concentration).any() else f"~ Dirichlet({written(self.concentration)})"
 
     def _about(self, mean: Floats, sd: Floats) -> "Prior":
         """The same, but that a component's mean has this prior mean and sd in each column."""

@@ -79,7 +79,7 @@ def _model(fit: Fitted) -> Iterator[str]:
 
 def _prior(fit: Fitted) -> str:
     prior = fit.posterior.prior
-    weights = "equal weights" if math.isinf(prior.concentration) else f"weights {prior._weights_law()}"
+    weights = f"weights {prior._weights_law()}".replace("weights are equal", "equal weights")
     whose = type(prior).__name__
     if fit._record and fit._record.default_prior:
         scaled = ", which is scaled to the data" if fit.posterior._data.y.numeric else ""

@@ -196,7 +196,7 @@ def _add_drawn(
     for i in range(size):
         shares[j, i] -= math.sqrt(shares[j, i] * min(shares[j, i], MOST_DRAWS))
 
-
+# %% ../../../nbs/api/3_models/07_families/11_positive/04_negative_binomial.ipynb #28e20705
 @inlined
 def _step_at(p: int, c: int) -> int:
     """Where column c's proposed step is in a row of `theta`. Its gain is in that column of the last p of `stats`."""

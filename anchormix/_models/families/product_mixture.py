@@ -18,7 +18,7 @@ from ..._data.inputs import Data
 from ..._data.levels import Levels
 from ..._data.tables import Columns, refuse_cells
 from .mixture_base import MixtureBase, Parameters, as_mixture
-from ..priors import Prior
+from ..priors import Prior, written
 
 # %% ../../../nbs/api/3_models/07_families/09_product/01_product_mixture.ipynb #e3d670b6
 def _unclashed(names: Mapping[str, Iterable[str]]) -> dict[str, dict[str, str]]:
@@ -198,4 +198,4 @@ class ProductPrior(Prior):
 
     def _fields_shown(self) -> str:
         blocks = ", ".join(f"{name!r}: {type(one).__name__}(...)" for name, one in self.blocks.items())
-        return f"blocks={{{blocks}}}, concentration={self.concentration:g}"
+        return f"blocks={{{blocks}}}, concentration={written(self.concentration)}"

@@ -10,6 +10,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ..._data.checks import Floats
 from ..._data.roster import by_name
 from ..priors import Prior, number_or_columns, written
@@ -51,6 +53,8 @@ class ComponentPriors(Prior):
         for name, one in named.items():
             if not isinstance(one, Prior) or isinstance(one, ComponentPriors):
                 raise TypeError(f"The prior of {name!r} must be a prior, such as am.About(5, 1), not {one!r}.")
+        if named and any(np.ndim(getattr(one, "concentration", 1)) for one in (*named.values(), self.others)):
+            raise ValueError("In a dict of priors, each has one concentration, which is its own component's.")
         self._set(named=named, concentration=getattr(self.others, "concentration", 1.0))
 
     def _laws(self) -> list[str]:

@@ -8,6 +8,7 @@ __all__ = ['Knowledge', 'InformedParts']
 # %% ../../../nbs/api/3_models/10_knowledge/05_informed_parts.ipynb #4c5df1cf
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -90,7 +91,7 @@ class _Compiled(Parts):
         logs = self.known.noise.log_likelihoods(data, self.strictly) - self.family.log_units(data)
         return [logs, *super().lines(data)]
 
-    def for_densities(self) -> Parts:
+    def for_densities(self) -> Self:
         return replace(self, strictly=True)
 
     def joined(self, own: Floats, parameters: Parameters) -> Floats:
