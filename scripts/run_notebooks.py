@@ -39,6 +39,8 @@ def tidy(notebook: Any) -> None:
             # A stored widget has no kernel behind it; its still picture takes its place.
             if WIDGET in (data := output.get("data", {})) or data == {"text/plain": ""}:
                 continue
+            if data.get("text/plain", "").startswith("<function "):  # The echo of a hook that was registered.
+                continue
             if "anchormix-still" in data.get("text/html", ""):
                 del data["text/html"]
             if "text" in output:

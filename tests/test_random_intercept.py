@@ -26,7 +26,7 @@ def test_densities_match_scipy():
     mixture = am.RandomInterceptMixture([0.3, 0.7], lines, variances, sds)
     np.testing.assert_allclose(mixture.logpdf(y, x=x, subjects=who), expected)
     model = build_model(y, 2, {"family": "regression", "x": x, "subjects": who, "random_intercept": True})
-    theta = model.pack("mixture", mixture)
+    theta = model.parts.pack(mixture._draw)
     np.testing.assert_allclose(pointwise_log_likelihood(model.parts, model.data, theta[None])[0], expected)
 
 
