@@ -33,7 +33,7 @@ from ._data.display import Description, Displayed, rounded
 from ._data.inputs import Data
 from ._engine.prediction import evenly_spaced, packed_draws, predict
 from ._engine.runner import Progress, Runner
-from ._engine.sampling.chains import Chain, Run, Settings, advance, warn_if_interrupted
+from ._engine.sampling.chains import Chain, Run, Settings, advance, seconds_a_sweep, warn_if_interrupted
 from ._engine.sampling.diagnostics import SUMMARY_COLUMNS, batch_means_error, in_batches, summary_rows
 from ._engine.sampling.starts import begin_dispersed, without_rows
 from ._models.families.mixture_base import Parameters, sample_size, simulate
@@ -414,14 +414,19 @@ class Posterior(_Summarised, Displayed):
 
     @cached_property
     def _prior_quantities(self) -> Parameters:
-        """As `_quantities`, in draws from the prior."""
+        """As `_quantities`, in draws from the prior. They start from the posterior's, and none is discarded."""
         parts, run = self._model.parts, self._run
         if not parts.family.prior._proper:
             raise ValueError("An improper prior has no draws to show. Use a proper prior.")
-        thetas = parts.pack(run.some_draws(4))
-        chains = tuple(Chain(theta, np.zeros((parts.k, parts.stats_width)), np.zeros(4, np.uint64)) for theta in thetas)
+        blank = np.zeros((parts.k, parts.stats_width)), np.zeros(4, np.uint64)
+        chains = tuple(Chain(theta, *blank) for theta in parts.pack(run.some_draws(4)))
         empty = without_rows(replace(run, settings=replace(run.settings, thin=2)), chains, generator(run.settings.seed))
-        return _uninterrupted(empty, int(np.clip(2e5 / thetas[0].size, 100, 2500)), Runner(workers=1)).quantities
+        draws = int(np.clip(0.05 / seconds_a_sweep(empty.model, None), 100, 2500))
+        try:
+            with np.errstate(all="raise", under="ignore"):
+                return _uninterrupted(replace(empty, until_kept=2), draws, Runner(workers=1)).quantities
+        except (ValueError, FloatingPointError):
+            raise ValueError("This prior is so vague that its draws overflow. Plot the posterior alone.") from None
 
     def _relabeled(self, order: Integers, naming: Anchors | None) -> "Posterior":
         """In draw t, label h takes component `order[t, h]`."""

@@ -93,7 +93,8 @@ def known_null(pool: Executor) -> Iterator[dict[str, Any]]:
 
 
 def background(pool: Executor) -> Iterator[dict[str, Any]]:
-    cases = itertools.product(range(20), (2, 3), (1, 2, 5), (0.2, 0.0))
+    kinds = [(p, share, close) for p, close in ((1, True), (1, False), (2, False), (5, False)) for share in (0.2, 0.0)]
+    cases = ((number, k, *kind) for number in range(20) for k in (2, 3) for kind in kinds)
     return pool.map(import_module("test_studies_knowledge").with_noise, *zip(*cases))
 
 

@@ -29,7 +29,7 @@ MODELS = {
 
 def from_the_prior(name, count, rng):
     means, rates = rng.normal(0.5, 2**0.5, (count, 3)), rng.gamma(4, 1, (count, 1)) if name == "shared rate" else 4
-    variances, deltas = rates / rng.gamma(3, 1, (count, 3)), [1, 1, 1]
+    variances, deltas = rates / rng.gamma(3, 1, (count, 3)), [1, 1, 0.2 if name == "noise" else 1]
     if name in ("priors", "shared rate"):
         means[:, 0], variances[:, 0] = rng.normal(-1, 1, count), 3 / rng.gamma(4, 1, count)
         deltas = [3, 1, 2 if name == "priors" else 1]
@@ -49,7 +49,7 @@ def simulated(name, anchored, count, rng, law=None):
     y = rng.normal(own["means"], own["covariances"] ** 0.5)
     parts = build_model(np.linspace(-6, 6, 8), 3 - (name == "noise"), MODELS[name]).parts
     if name == "noise":
-        y, parts = np.where(labels == 2, rng.uniform(-6, 6, y.shape), y), parts.for_densities()
+        y, parts = np.where(labels == 2, rng.uniform(-6.6, 6.6, y.shape), y), parts.for_densities()
         drawn = parts.unpack(parts.pack(drawn))
     anchors = np.arange(len(anchored)), np.array(anchored, dtype=np.int64)
     return parts, drawn, y[..., None], [rows_of(parts, Data.of(own[:, None]), *anchors) for own in y]
@@ -98,12 +98,12 @@ def on_a_grid(prior, mean=None, sd=None):
     return masses / masses.sum(), means, stats.norm.logpdf(ROWS[:, None], means, sds)
 
 
-UNIFORM = np.ones(1), np.zeros(1), np.full((7, 1), -np.log(np.ptp(ROWS)))
+UNIFORM = np.ones(1), np.zeros(1), np.full((7, 1), -np.log(1.1 * np.ptp(ROWS)))
 EXACT = {
     "priors": ([on_a_grid(A), on_a_grid(B), on_a_grid(B)], [3, 1, 2]),
     "fixed": ([on_a_grid(B, -1, 0.7), on_a_grid(B), on_a_grid(B)], [1, 1, 1]),
     "partly fixed": ([on_a_grid(B, mean=-1), on_a_grid(B, sd=0.7), on_a_grid(B)], [None, 1, 1]),
-    "noise": ([on_a_grid(B), on_a_grid(B), UNIFORM], [1, 1, 1]),
+    "noise": ([on_a_grid(B), on_a_grid(B), UNIFORM], [1, 1, 0.2]),
 }
 
 

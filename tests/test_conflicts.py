@@ -30,6 +30,12 @@ def test_each_conflict_is_named(words):
     assert "'low'" in message and re.search(words.removeprefix("its "), message)
 
 
+def test_a_prior_too_vague_to_draw_from_costs_no_fit():
+    prior = {"low": am.PoissonGamma(0.001, 0.001), "high": am.About(20, 1)}
+    fit = am.fit(np.random.default_rng(0).poisson(np.repeat([3, 20], 50)), 2, family="poisson", prior=prior, seed=0)
+    assert fit.em.mixture.rates[:, 0] == pytest.approx([3, 20], abs=1.5)
+
+
 def test_true_beliefs_about_random_problems_draw_no_warning():
     for seed in range(6):
         rng = np.random.default_rng(seed)

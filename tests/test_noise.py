@@ -22,7 +22,7 @@ def test_the_density_is_proper_and_wild_rows_are_noise():
     assert fit.predict([0, 10, 1000]).tolist() == [0, 1, 1]
     simulated = fit.posterior.predictive_sample(20_000, seed=0)
     far = (abs(simulated) > 10).mean()
-    assert y.min() <= simulated.min() and abs(far - fit.posterior.weights[..., 1].mean() / 2) < 0.01
+    assert y.min() - np.ptp(y) / 20 <= simulated.min() and abs(far - fit.posterior.weights[..., 1].mean() / 2) < 0.01
 
 
 def test_an_interval_has_the_integral_of_the_density():

@@ -15,7 +15,8 @@ def compiled_and_scipy():
     model = build_model(y, 4, options)
     weights, means, sds = np.arange(1, 6) / 15, np.arange(5.0), np.array([1, 2, 3, 0.5, 9])
     theta = model.parts.pack({"weights": weights, "means": means[:, None], "covariances": sds[:, None, None] ** 2})
-    logs = np.c_[stats.norm.logpdf(y[:, None], means[:4], sds[:4]), np.full(300, -np.log(np.ptp(y)))]
+    ends = model.parts.known.noise[1:]
+    logs = np.c_[stats.norm.logpdf(y[:, None], means[:4], sds[:4]), np.full(300, -np.log(np.ptp(ends)))]
     found = pointwise_log_likelihood(model.parts, model.data, theta[None])[0]
     return model.parts.sets, found, special.logsumexp(logs, b=weights, axis=1)
 

@@ -33,24 +33,33 @@ def with_a_null(number):
     )
 
 
-def on_a_background(number, k, p, share):
+def on_a_background(number, k, p, share, close):
     rng = np.random.default_rng([number, k, p])
     while pdist(means := rng.uniform(0, 9 * k ** (1 / p), (k, p))).min() < 6:
         pass
     axes = np.linalg.qr(rng.normal(size=(k, p, p)))[0] * rng.uniform(0.5, 1, (k, 1, p))
+    if close:
+        means, axes = 6 * np.outer(range(k), np.eye(p)[0]), np.tile(np.eye(p), (k, 1, 1))
     y, margin = am.Mixture(rng.dirichlet([10] * k), means, axes @ axes.mT).sample(600, seed=rng)[0], rng.uniform(3, 8)
     extra = round(600 * share / (1 - share))
     return np.r_[y, rng.uniform(means.min(axis=0) - margin, means.max(axis=0) + margin, (extra, p))], means
 
 
-def with_noise(number, k, p, share):
-    y, means = on_a_background(number, k, p, share)
+def with_noise(number, k, p, share, close=False):
+    y, means = on_a_background(number, k, p, share, close)
     options = {"workers": 1, "seed": number, "progress": False}
     with warnings.catch_warnings(record=True, action="always") as said:
         fit = am.fit(y, noise=True, **options)
     draws = fit.posterior.means[:, :, :-1].reshape(-1, fit.selection.k, p)
     errors = (np.abs(draws.mean(axis=0) - means[:, None]) / draws.std(axis=0)).max(axis=2)
-    line = {"background": share, "columns": p, "k": k, "replicate": number, "k is right": fit.selection.k == k}
+    line = {
+        "background": share,
+        "columns": p,
+        "close": close,
+        "k": k,
+        "replicate": number,
+        "k is right": fit.selection.k == k,
+    }
     line |= {"means are right": fit.selection.k == k and errors[linear_sum_assignment(errors)].max() < 4}
     line |= {"noise weight": fit.posterior.weights[..., -1].mean().round(4), "warned": bool(said)}
     if not share:

@@ -6,6 +6,8 @@
 __all__ = ['warn_of_conflicts']
 
 # %% ../../nbs/api/2_assessment/34_conflicts.ipynb #486676ee
+import contextlib
+
 import numpy as np
 
 from .results import Fitted
@@ -52,9 +54,11 @@ def _without_rows(fit: Fitted, named: list[int]) -> str:
 
 
 def _in_the_tail(fit: Fitted, named: list[int]) -> str:
-    posterior = fit.posterior
-    for j in (j for j in named if posterior.anchors.names[j] in by_component(posterior.prior).named):
+    posterior, priors = fit.posterior, by_component(fit.posterior.prior).named
+    for j in (j for j in named if posterior.anchors.names[j] in priors):
         for label, draws in posterior._quantities.items():
+            if label == "weight" and priors[posterior.anchors.names[j]].concentration == 1:  # Nothing was said of it.
+                continue
             before, after = posterior._prior_quantities.get(label, draws)[..., j], np.median(draws[..., j])
             least, low, middle, high, most = np.quantile(before, [0.001, 0.025, 0.5, 0.975, 0.999])
             if not min(least, 2 * low - middle) <= after <= max(most, 2 * high - middle) and low < high:
@@ -103,6 +107,10 @@ def warn_of_conflicts(fit: Fitted) -> None:
     """Of the first that is found."""
     names, roster = fit.posterior.anchors.names, fit.posterior._data.roster
     if named := [names.index(name) for name in roster.named]:
-        findings = (test(fit, named) for test in (_with_an_anchor, _in_the_tail, _held_back, _without_rows))
-        if message := next(filter(None, findings), ""):
-            warn(message, DataWarning)
+        for test in _with_an_anchor, _in_the_tail, _held_back, _without_rows:
+            with contextlib.suppress(
+                ValueError
+            ):  # A prior may be too vague to draw from, and the fit must not be lost.
+                if message := test(fit, named):
+                    warn(message, DataWarning)
+                    return

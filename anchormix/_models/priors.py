@@ -7,7 +7,6 @@ __all__ = ['Gamma', 'floor_of', 'one_matrix', 'Wishart', 'IndependentNormalGamma
            'NormalWishart', 'KnownVariance', 'Jeffreys']
 
 # %% ../../nbs/api/1_method/03_priors.ipynb #827a36d7
-import math
 from dataclasses import KW_ONLY, dataclass, fields, replace
 from typing import Any, ClassVar, cast
 

@@ -154,6 +154,7 @@ def _swap_key(own: ComponentSet, whole: Family) -> Hashable:
     return str([own.limits()[core].tolist(), own.held[core].round(9).tolist(), variances])
 
 # %% ../../../nbs/api/3_models/10_knowledge/06_declaring.ipynb #9add086f
+_SPARSITY = 0.2
 Maker: TypeAlias = Callable[[int, Prior | None], Family]  # The family, with that many components and that prior.
 
 
@@ -202,6 +203,8 @@ def informed_parts(
     deltas, weights = np.array([float(one.concentration) for one in priors]), _fixed_weights(names, structure.fixed)
     if data.roster.concentrations:
         deltas[:k], prior = given.concentration, replace(cast(Any, prior), concentration=given.concentration)
+    if noise and not asked:
+        deltas[-1] *= _SPARSITY
     fixed |= {(int(j), "weight"): float(weights[j]) for j in np.flatnonzero(weights)}
     kind_of_weights = _weights(data, deltas, weights, structure, asked)
 

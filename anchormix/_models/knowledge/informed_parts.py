@@ -219,5 +219,7 @@ class InformedParts(_Labelled):
             if values := [f"{label} = {value:.6g}" for (own, label), value in self.fixed.items() if own == j]:
                 sentences.append(f"Component “{name}” has fixed values: {listing(values, 8)}.")
         if self.known.noise is not None:
-            sentences.append("Component “noise” is uniform over the range of the data.")
+            delta = self.known.concentrations[-1]
+            share = f", with the Dirichlet parameter {delta:g}" if delta else ""
+            sentences.append(f"Component “noise” is uniform over the range of the data{share}.")
         return sentences

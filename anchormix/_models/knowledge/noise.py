@@ -15,6 +15,12 @@ from ..._data.checks import Floats, Integers, listing
 from ..._data.inputs import Data, closed
 
 # %% ../../../nbs/api/3_models/10_knowledge/03_noise.ipynb #12ee8c91
+def _ends(column: Floats) -> tuple[float, float]:
+    values = np.unique(column[~np.isnan(column)])
+    third, most = min(2, len(values) - 1), (values[-1] - values[0]) / 20
+    return values[0] - min(values[third] - values[0], most), values[-1] + min(values[-1] - values[-1 - third], most)
+
+
 class Noise(NamedTuple):
     place: int  # Among the components: the last.
     lower: Floats
@@ -25,7 +31,7 @@ class Noise(NamedTuple):
         """The range of those rows, within the two limits. An open interval reaches a little beyond its end."""
         rows = data.rows[data.rows.copies > 0]
         values = rows.values[:, : len(rows.y)] if rows.bounds is None else closed(rows.bounds).reshape(-1, 1)
-        lower, upper = np.maximum(np.nanmin(values, axis=0), lowest), np.minimum(np.nanmax(values, axis=0), highest)
+        lower, upper = np.transpose([_ends(column) for column in values.T]).clip(lowest, highest)
         if flat := [repr(name) for name, width in zip(rows.y.names, upper - lower) if not width > 0]:
             raise ValueError(f"noise=True needs a range, and column {listing(flat)} has none. Leave that column out.")
         return cls(place, lower, upper)
