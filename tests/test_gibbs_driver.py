@@ -7,6 +7,7 @@ from scipy import stats as distributions
 from anchormix._compiling.conditionals import open_state
 from anchormix._compiling.lanes import lane_table
 from anchormix._compiling.permutations import Labelling
+from anchormix._engine.entrywise import NO_MOVE
 from anchormix._engine.sampling.driver import Scratch, _allocate
 
 
@@ -20,7 +21,8 @@ def count_allocations(scratch, theta, rng, counts):
 
 def allocation_counts(weights):
     theta, counts, rng = np.log(weights)[:, None], np.zeros(len(weights)), np.random.default_rng(0)
-    scratch = Scratch(lane_table(3), lane_table(1), lane_table(3), theta, Labelling.empty(3, False), open_state(rng))
+    room = lane_table(3), lane_table(1), lane_table(3), theta, Labelling.empty(3, False), open_state(rng)
+    scratch = Scratch(*room, np.zeros((3, 3)), NO_MOVE, NO_MOVE)
     count_allocations(scratch, theta, rng, counts)
     return counts
 
