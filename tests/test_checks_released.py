@@ -134,7 +134,7 @@ def test_a_file_of_format_2_opens_and_goes_on(name):
 
 
 def test_no_saved_file_goes_untested():
-    assert {path.stem for path in FIXTURES.glob("*.nc")} == {*CONTINUED, *SUMMARIES, "format-1-chosen"}
+    assert {path.stem for path in FIXTURES.glob("*.nc")} == {*CONTINUED, *SUMMARIES, *THIRD, "format-1-chosen"}
 
 
 CONTINUED_2 = json.loads((FIXTURES / "format-2-continued.json").read_text())
@@ -173,3 +173,24 @@ def test_a_file_with_units_keeps_each_units_results(name):
     found = fit.predict_proba(saved["rows"], groups=saved["groups"])
     np.testing.assert_allclose(found, saved["probabilities"], rtol=1e-7)
     assert_agrees(fit.extend(400).group_summary(), saved["means"])
+
+
+THIRD = json.loads((FIXTURES / "format-3.json").read_text())
+
+
+@pytest.mark.parametrize("name", THIRD)
+def test_a_file_of_format_3_opens_whole_and_goes_on(name, tmp_path):
+    saved = THIRD[name]
+    am.load(FIXTURES / f"{name}.nc").save(tmp_path / "again.nc")
+    for fit in am.load(FIXTURES / f"{name}.nc"), am.load(tmp_path / "again.nc"):
+        calls = fit.classify()
+        np.testing.assert_allclose(fit.summary()["mean"], saved["means"], rtol=1e-9, atol=1e-12)
+        np.testing.assert_allclose(calls["probability"][:6], saved["probabilities"], rtol=1e-9)
+        assert (list(calls.index[[0, -1]].astype(str)), list(fit.anchors.names)) == (
+            saved["labels"],
+            saved["components"],
+        )
+        if "log_likelihood" in saved:
+            assert fit.criteria()["log_likelihood"] == pytest.approx(saved["log_likelihood"], rel=1e-9)
+    assert_agrees(fit.extend(400).summary(), saved["means"])
+    assert fit.selection is None or f"k = {fit.selection.k}" in repr(fit.selection)
