@@ -1,6 +1,6 @@
 """Anchored Bayesian mixture models: component estimates without label switching"""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType

@@ -8,13 +8,14 @@ __all__ = ['oracle_anchors', 'min_entropy_anchors']
 # %% ../nbs/api/2_assessment/05_anchor_rules.ipynb #2cf226c5
 from collections.abc import Iterable
 from statistics import NormalDist
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
 from ._assessment.anchor_search import min_entropy, snap
 from ._data.anchor_sets import grouped, labels_to_fill
-from ._data.checks import ArrayLike, Table, probability
+from ._data.checks import Table, probability
+from ._data.row_fields import RowOptions, takes_rows
 from ._models.families.mixture_base import MixtureBase, as_mixture
 from .anchors import Anchors
 from .mixture import Mixture
@@ -31,7 +32,7 @@ def oracle_anchors(y: Table, mixture: Mixture, *, quantiles: Iterable[float] = (
     if not levels:
         raise ValueError("quantiles is empty. Give at least one, such as (0.5,).")
     scores = np.array([NormalDist().inv_cdf(probability("A quantile", level)) for level in levels])
-    values = mixture._read(y, None).values
+    values = mixture._read(y).values
     labels = labels_to_fill(len(scores), mixture.k, len(values))
     variances, directions = np.linalg.eigh(mixture.covariances)
     axes = directions[..., -1] * np.sqrt(variances[:, -1:]) * np.where(directions[:, :1, -1] < 0, -1, 1)
@@ -39,21 +40,17 @@ def oracle_anchors(y: Table, mixture: Mixture, *, quantiles: Iterable[float] = (
     return grouped(snap(points.reshape(-1, mixture.p), values), labels, mixture.k)
 
 # %% ../nbs/api/2_assessment/05_anchor_rules.ipynb #053a0bd1
+@takes_rows("mixtures")
 def min_entropy_anchors(
     y: Table,
     mixture: MixtureBase,
     *,
     per_component: int | Iterable[int] = 1,
-    x: Table | None = None,
     missing: str = "raise",
-    errors: Table | None = None,
-    subjects: Any = None,
-    exposure: ArrayLike | None = None,
+    **options: Unpack[RowOptions],
 ) -> Anchors:
     """Anchors that minimise the entropy of the labelling at `mixture`, usually `map_estimate(y, k).mixture`.
 
     They tend to lie where a component has little mass, which biases estimates more than anchored EM's do.
     """
-    return min_entropy(
-        as_mixture("mixture", mixture)._read_all(y, x, missing, errors, subjects, exposure), mixture, per_component
-    )
+    return min_entropy(as_mixture("mixture", mixture)._read(y, missing, **options), mixture, per_component)

@@ -17,7 +17,7 @@ import numpy as np
 from ._data.checks import MAX_COMPONENTS, DataWarning, Integers, listing, warn, whole
 from ._data.display import Description, Displayed
 from ._data.labels import groups_of, is_index, rows_labelled
-from ._data.tables import index_of
+from ._data.sheets import index_of
 
 # %% ../nbs/api/1_method/02_anchors.ipynb #8c08e200
 def _positions(name: str, rows: Iterable[Any]) -> tuple[int, ...]:

@@ -6,10 +6,11 @@
 __all__ = ['identifiability', 'Identifiability']
 
 # %% ../nbs/api/1_method/04_entropy.ipynb #dfe9877c
-from typing import Any
+from typing import Unpack
 
 from ._data.anchor_sets import AnchorsLike, anchors_for
-from ._data.checks import ArrayLike, Table
+from ._data.checks import Table
+from ._data.row_fields import RowOptions, takes_rows
 from ._engine.labelling import Identifiability as Identifiability
 from ._engine.labelling import anchor_logs, identifiability_from
 from ._models.families.mixture_base import MixtureBase, as_mixture
@@ -17,18 +18,16 @@ from ._models.families.mixture_base import MixtureBase, as_mixture
 _all_ = ["Identifiability"]
 
 # %% ../nbs/api/1_method/04_entropy.ipynb #ae0e8f68
+@takes_rows("mixtures")
 def identifiability(
     y: Table,
     anchors: AnchorsLike,
     mixture: MixtureBase,
     *,
-    x: Table | None = None,
     missing: str = "raise",
-    errors: Table | None = None,
-    subjects: Any = None,
-    exposure: ArrayLike | None = None,
+    **options: Unpack[RowOptions],
 ) -> Identifiability:
     """How well `anchors` fix the labels if `mixture` is the truth: alpha, entropy and marginals."""
-    data = as_mixture("mixture", mixture)._read_all(y, x, missing, errors, subjects, exposure)
+    data = as_mixture("mixture", mixture)._read(y, missing, **options)
     anchors = anchors_for(data, anchors)
     return identifiability_from(anchor_logs(data, anchors, mixture), anchors.names)

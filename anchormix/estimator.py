@@ -14,8 +14,10 @@ import pandas as pd
 from . import workflow
 from ._assessment.scores import criteria_of
 from ._data.checks import ArrayLike, Floats, Integers, Seed, Table, listing, whole
-from ._data.row_options import read_counts, read_labels
-from ._data.tables import check_aligned, check_length, index_of, named_columns
+from ._data.levels import factorised
+from ._data.matching import Target, matched
+from ._data.sheets import Sheet, index_of, named_columns
+from ._data.spellings import check_spellings
 from ._engine.sampling.convergence import has_converged
 from ._models.priors import Prior
 from .anchors import Anchors
@@ -28,10 +30,12 @@ except ImportError as error:
     raise ImportError("anchormix.estimator needs scikit-learn 1.6 or later: pip install -U scikit-learn") from error
 
 # %% ../nbs/api/5_data/2_out/07_estimator.ipynb #78eb0328
-def _anchors_from(partial_labels: Any, n: int, k: int) -> Anchors | None:
-    codes, labels = read_labels(partial_labels, "partial_labels")
-    check_length(n, len(codes), "X", "partial_labels")
-    rows = {label: np.flatnonzero(codes == code) for code, label in enumerate(labels) if label not in (-1, "-1")}
+def _anchors_from(partial_labels: Any, X: Target, k: int) -> Anchors | None:
+    match = matched(X, Sheet.of(partial_labels, "partial_labels"))
+    codes, labels = factorised(match.sheet.single().columns[0], "partial_labels")
+    rows = {labels[code]: match.partners[codes == code] for code in np.unique(codes[codes >= 0])}
+    rows = {label: own for label, own in rows.items() if label not in (-1, "-1")}
+    check_spellings("partial_labels", list(rows))
     if any(isinstance(label, str) for label in rows) and len(rows) <= k:
         return Anchors(rows | {f"other {number + 1}": [] for number in range(k - len(rows))})
     if not set(rows) <= set(range(k)):
@@ -56,6 +60,11 @@ def _seed(random_state: Seed | np.random.RandomState) -> Seed:
     return random_state
 
 # %% ../nbs/api/5_data/2_out/07_estimator.ipynb #947f83ed
+def _has_named_axes(X: Any, is_fitting: bool) -> bool:
+    """As in xarray. New rows may have theirs the other way round."""
+    return hasattr(X, "dims") and (not is_fitting or X.dims[1] in X.indexes)
+
+
 class AnchoredGaussianMixture(DensityMixin, BaseEstimator):
     """An anchored Bayesian Gaussian mixture. Predictions average over the posterior.
 
@@ -104,7 +113,7 @@ class AnchoredGaussianMixture(DensityMixin, BaseEstimator):
 
     def _read(self, X: Any, reset: bool) -> Floats | pd.DataFrame:
         """Frames go on as they are, to be matched by name; values are checked where messages can name their rows."""
-        if getattr(X, "ndim", 2) == 2 and (named_columns(X) or (hasattr(X, "dims") and not reset)):
+        if getattr(X, "ndim", 2) == 2 and (named_columns(X) or _has_named_axes(X, reset)):
             return validate_data(self, X, skip_check_array=True) if reset else X
         X = np.ma.filled(X.astype(float), np.nan) if np.ma.isMaskedArray(X) else X
         return validate_data(self, X, reset=reset, ensure_all_finite=False, ensure_min_samples=2 if reset else 1)
@@ -128,8 +137,8 @@ class AnchoredGaussianMixture(DensityMixin, BaseEstimator):
         k = whole("n_components", options.pop("n_components"))
         seed = _seed(options.pop("random_state"))
         options["covariance"] = _structure(self.covariance, options.pop("covariance_type"))
-        check_aligned(index_of(X), partial_labels, "X", "partial_labels")
-        anchors = None if partial_labels is None else _anchors_from(partial_labels, len(table), k)
+        target = Target("X", len(table), index_of(X))
+        anchors = None if partial_labels is None else _anchors_from(partial_labels, target, k)
         options |= {} if anchors is None else {"anchors": anchors, "per_component": 1}
         self.fit_ = workflow.fit(table, k, counts=sample_weight, classes=classes, seed=seed, progress=False, **options)
         self.anchors_ = self.fit_.anchors
@@ -173,12 +182,13 @@ class AnchoredGaussianMixture(DensityMixin, BaseEstimator):
     def score(self, X: Table, y: object = None, sample_weight: ArrayLike | None = None) -> float:
         """The mean of `score_samples`."""
         scores = self.score_samples(X)
-        return float(np.average(scores, weights=None if sample_weight is None else read_counts(sample_weight)))
+        counts = self.fit_.posterior._model.read(self._read(X, reset=False), counts=sample_weight).counts
+        return float(np.average(scores, weights=counts))
 
     def _criteria(self, X: Table, sample_weight: ArrayLike | None) -> dict[str, float]:
         check_is_fitted(self)
         model = self.fit_.posterior._model
-        data = model.read(self._read(X, reset=False), None, counts=sample_weight)
+        data = model.read(self._read(X, reset=False), counts=sample_weight)
         return criteria_of(model, data, self.fit_.em.mixture).reported(model.k, data.size)
 
     def bic(self, X: Table, sample_weight: ArrayLike | None = None) -> float:

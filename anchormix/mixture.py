@@ -14,7 +14,7 @@ from typing import ClassVar
 import numpy as np
 
 from ._data.checks import Floats
-from ._data.inputs import Data
+from ._data.rows import Data
 from anchormix._models.families.elliptical import (
     correlated_noise,
     elliptical_quantities,

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from ._assessment.results import Fitted, Result, posterior_of
 from ._data.checks import Floats, flag, position, probability
+from ._data.row_fields import LabelReader, target_of
 from ._engine.em.optima import EMResult
 from ._engine.labelling import Identifiability
 from ._pictures import drawing as draw
@@ -216,6 +217,10 @@ def _heat_map(ax: Axes, table: Floats, rows: Sequence[object] | None, columns: S
             ax.text(c, r, f"{value:.2f}", ha="center", va="center", fontsize="small", color="w" if value > 0.6 else "k")
 
 # %% ../nbs/api/6_pictures/05_plots.ipynb #4ec7bdf7
+class _Groups(LabelReader):
+    name, by_line, optional = "groups", True, True
+
+
 def allocations(
     result: Result,
     *,
@@ -231,11 +236,12 @@ def allocations(
     table = posterior.allocation_table()
     names = None
     if groups is not None:
-        if len(groups) != len(table):
-            raise ValueError(f"groups has {len(groups)} labels for {len(table)} rows. Give one for each fitted row.")
-        if isinstance(groups, pd.Series) and posterior._data.index is not None and not groups.index.equals(table.index):
-            raise ValueError("groups has another index than the fitted data. Use groups.loc[y.index].")
-        table = table.groupby(np.asarray(groups), dropna=False).mean()
+        data = posterior._data
+        codes, labels = _Groups().aligned(groups, data, None, target_of(data))
+        table = table.groupby(codes, dropna=False).mean()
+        table.index = pd.Index(
+            [np.nan if np.isnan(code) else labels[int(code)] for code in table.index], tupleize_cols=False
+        )
         names = table.index if len(table) <= 60 else None
     label = posterior._data.noun if groups is None else getattr(groups, "name", None) or "group"
     shares = table.to_numpy()

@@ -9,14 +9,13 @@ __all__ = ['Posterior']
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
+from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from anchormix._data.checks import (
-    ArrayLike,
     Floats,
     Frozen,
     Integers,
@@ -30,7 +29,8 @@ from anchormix._data.checks import (
     whole,
 )
 from ._data.display import Description, Displayed, rounded
-from ._data.inputs import Data
+from ._data.row_fields import RowOptions, takes_rows
+from ._data.rows import Data
 from ._engine.prediction import evenly_spaced, packed_draws, predict
 from ._engine.runner import Progress, Runner
 from ._engine.sampling.chains import Chain, Run, Settings, advance, seconds_a_sweep, warn_if_interrupted
@@ -132,13 +132,7 @@ class _Draws(Frozen, Draws):
         return self._drawn("allocations")
 
 # %% ../nbs/api/1_method/07_posterior.ipynb #f65747c0
-class _Predicting(TypedDict, total=False):
-    x: Table | None
-    errors: Table | None
-    groups: Any
-    subjects: Any
-    exposure: ArrayLike | None
-    covariates: Table | None
+class _Predicting(RowOptions, total=False):
     draws: int | None
     progress: Progress
 
@@ -155,11 +149,15 @@ class _Predictive(_Draws):
         return {name: draws[name].reshape(-1, *draws[name].shape[3:]) for name in self._model.family.form._dimensions}
 
     def _predict(
-        self, data: Data, densities: bool, draws: int | None, as_frame: bool, progress: Progress
+        self, data: Data, densities: bool, draws: int | None, as_frame: bool | None, progress: Progress
     ) -> Floats | pd.Series | pd.DataFrame:
         parts = self._model.parts
         fitted = self._run.draws
-        known = np.full(data.n, data.covariates is not None) if data.groups is None else data.groups >= 0
+        known = (
+            np.full(data.n, any(name in data.beside for name in parts.weights.fields))
+            if data.groups is None
+            else data.groups >= 0
+        )
         values = np.empty(data.n if densities else (data.n, parts.k))
         with Runner(progress) as runner:
             for rows, own in (known, parts), (~known, parts.averaged):
@@ -167,7 +165,7 @@ class _Predictive(_Draws):
                     thetas = self._thetas if own is parts else packed_draws(own, parts.family.for_new_rows(fitted))
                     thetas = thetas if draws is None else evenly_spaced(thetas, whole("draws", draws))
                     values[rows] = predict(own, data if rows.all() else data[rows], thetas, runner, densities)
-        return self._labelled(values, data) if as_frame else values
+        return self._labelled(values, data) if (data.panel if as_frame is None else as_frame) else values
 
     def _labelled(self, values: Floats, data: Data) -> pd.Series | pd.DataFrame:
         if values.ndim == 1:
@@ -175,65 +173,49 @@ class _Predictive(_Draws):
         return pd.DataFrame(values.copy(), data.index, pd.Index(self.anchors.names, name="component"))
 
     @overload
-    def predict_proba(
-        self, y: Table, *, as_frame: Literal[False] = False, **options: Unpack[_Predicting]
-    ) -> Floats: ...
+    def predict_proba(self, y: Table, *, as_frame: Literal[False], **options: Unpack[_Predicting]) -> Floats: ...
     @overload
     def predict_proba(self, y: Table, *, as_frame: Literal[True], **options: Unpack[_Predicting]) -> pd.DataFrame: ...
     @overload
-    def predict_proba(self, y: Table, *, as_frame: bool, **options: Unpack[_Predicting]) -> Floats | pd.DataFrame: ...
+    def predict_proba(self, y: Table, *, as_frame: bool | None = None, **options: Unpack[_Predicting]) -> Any: ...
+    @takes_rows("prediction")
     def predict_proba(
         self,
         y: Table,
         *,
-        x: Table | None = None,
-        errors: Table | None = None,
-        groups: Any = None,
-        subjects: Any = None,
-        exposure: ArrayLike | None = None,
-        covariates: Table | None = None,
         draws: int | None = None,
-        as_frame: bool = False,
+        as_frame: bool | None = None,
         progress: Progress = True,
+        **options: Unpack[RowOptions],
     ) -> Floats | pd.DataFrame:
         """The probability of each component for each new row, (n, k); with `as_frame`, under the index of `y`.
 
-        It averages all draws, or for speed `draws` evenly spaced ones. New rows may be exact, `Intervals`
-        or have `errors`, however the fitted ones were observed. `groups` gives each row's unit; without it,
-        or with a label that was not fitted, a row is taken as the first of a new unit. A fit with `covariates` or
-        `exposure` needs those of the new rows. A fit with `subjects` takes those of the new rows, and
-        then gives a row for each subject, in sorted order; without them, each row is a subject of its own.
+        It averages all draws, or for speed `draws` evenly spaced ones. `data` and the keywords with a value for each
+        row are as in `fit`. New rows may be exact, `Intervals` or have `errors`, however the fitted ones were observed.
+        A fit with `x`, `covariates` or `exposure` needs those of the new rows. Without `groups`, or with a label that
+        was not fitted, a row is taken as the first of a new unit. With `subjects`, the result has a row for each
+        subject, under its label unless `as_frame` is False; without, each row is a subject of its own.
         """
-        data = self._model.read(
-            y, x, errors=errors, groups=groups, subjects=subjects, exposure=exposure, covariates=covariates
-        )
-        return self._predict(data, False, draws, as_frame, progress)
+        return self._predict(self._model.read(y, **options), False, draws, as_frame, progress)
 
     @overload
-    def logpdf(self, y: Table, *, as_frame: Literal[False] = False, **options: Unpack[_Predicting]) -> Floats: ...
+    def logpdf(self, y: Table, *, as_frame: Literal[False], **options: Unpack[_Predicting]) -> Floats: ...
     @overload
     def logpdf(self, y: Table, *, as_frame: Literal[True], **options: Unpack[_Predicting]) -> pd.Series: ...
     @overload
-    def logpdf(self, y: Table, *, as_frame: bool, **options: Unpack[_Predicting]) -> Floats | pd.Series: ...
+    def logpdf(self, y: Table, *, as_frame: bool | None = None, **options: Unpack[_Predicting]) -> Any: ...
+    @takes_rows("prediction")
     def logpdf(
         self,
         y: Table,
         *,
-        x: Table | None = None,
-        errors: Table | None = None,
-        groups: Any = None,
-        subjects: Any = None,
-        exposure: ArrayLike | None = None,
-        covariates: Table | None = None,
         draws: int | None = None,
-        as_frame: bool = False,
+        as_frame: bool | None = None,
         progress: Progress = True,
+        **options: Unpack[RowOptions],
     ) -> Floats | pd.Series:
         """The log posterior predictive density of each new row, (n,). The options are those of `predict_proba`."""
-        data = self._model.read(
-            y, x, errors=errors, groups=groups, subjects=subjects, exposure=exposure, covariates=covariates
-        )
-        return self._predict(data, True, draws, as_frame, progress)
+        return self._predict(self._model.read(y, **options), True, draws, as_frame, progress)
 
     def _simulate(self, n: int, x: Table | None, seed: Seed) -> tuple[Floats, Integers]:
         family = self._model.family
@@ -281,7 +263,7 @@ class _Units(_Allocated):
     def groups(self) -> pd.Index:
         """The G labels of the units, sorted."""
         self._drawn("group_weights")
-        return self._data.group_labels
+        return self._data.labels["groups"]
 
     @property
     def group_means(self) -> Floats:

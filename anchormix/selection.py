@@ -15,7 +15,8 @@ from ._assessment.comparison import Selection as Selection
 from ._assessment.posterior_of_k import KPrior, prior_of_k
 from ._assessment.results import Result, posterior_of
 from ._assessment.scores import CRITERIA
-from ._data.checks import ArrayLike, Seed, Table, one_of, whole
+from ._data.checks import Seed, Table, one_of, whole
+from ._data.row_fields import RowOptions, takes_rows
 from ._engine.em.search import checked_effort
 from ._engine.runner import Progress, Runner
 from ._models.model import CommonOptions, data_of, takes_a_model
@@ -23,31 +24,11 @@ from ._models.model import CommonOptions, data_of, takes_a_model
 _all_ = ["Selection"]
 
 # %% ../nbs/api/2_assessment/01_selection.ipynb #8942482f
-def elppd(
-    posterior: Result,
-    y_new: Table,
-    *,
-    x: Table | None = None,
-    errors: Table | None = None,
-    counts: ArrayLike | None = None,
-    groups: Any = None,
-    subjects: Any = None,
-    exposure: ArrayLike | None = None,
-    covariates: Table | None = None,
-    progress: Progress = True,
-) -> float:
+@takes_rows("prediction")
+def elppd(posterior: Result, y_new: Table, *, progress: Progress = True, **options: Unpack[RowOptions]) -> float:
     """The log predictive density of a `Posterior` or `Fit`, summed over held-out rows or subjects. Higher is better."""
     source = posterior_of(posterior)
-    data = source._model.read(
-        y_new,
-        x,
-        errors=errors,
-        counts=counts,
-        groups=groups,
-        subjects=subjects,
-        exposure=exposure,
-        covariates=covariates,
-    )
+    data = source._model.read(y_new, **options)
     return float(data.copies @ source._predict(data, True, None, False, progress))
 
 # %% ../nbs/api/2_assessment/01_selection.ipynb #be8bb372
@@ -73,14 +54,14 @@ def select_k(
     ----------
     ks : the candidates. By default 1 to 8, and on, up to 30, for as long as the score keeps improving; structures
         after the first are then dropped where they are hopeless.
-    criterion : "clusters", also spelled "groups", is ICL without the charge for overlap where the rows show a valley;
+    criterion : "clusters" is ICL without the charge for overlap where the rows show a valley;
         components that overlap much with no valley count as one cluster. "bic" is the paper's, and asks only for a
         good density. "icl" charges for all overlap. "evidence" gives the posterior `probabilities` of k, and takes
         about a second for each candidate on small data.
     k_prior : with "evidence", the prior probability of each k: a dict, a list beside ks, a function of k, or a SciPy
         distribution. By default all are equally likely.
     family, covariance : as in `fit`, or lists of several to compare
-    workers, executor, seed, progress, prior, missing, dof, x, counts, classes, errors : as in `fit`
+    workers, executor, seed, progress, prior, data, missing, dof, x, counts, classes, errors : as in `fit`
     groups : as in `fit`, but except for the evidence, the comparison is made on the pooled rows
     """
     if ks is not None and not isinstance(ks, Iterable):

@@ -15,10 +15,10 @@ import numpy as np
 from ._assessment.candidates import select
 from ._data.anchor_sets import AnchorsLike, anchors_for
 from ._data.checks import Integers, Seed, Table, generator, one_of, recorded_seed
-from ._data.inputs import Data
-from ._data.panel import per_subject
-from ._data.row_options import read_labels
-from ._data.tables import check_aligned, check_length
+from ._data.levels import read_labels
+from ._data.row_fields import LabelReader, target_of
+from ._data.rows import Data
+from ._data.sheets import Sheet, table_of
 from ._engine.em.optima import choose_anchors
 from ._engine.em.search import THOROUGH, Effort
 from ._engine.runner import Runner
@@ -35,20 +35,20 @@ def _check_drawable(data: Data) -> Data:
     return data
 
 
-def _colours(color: Any, data: Data) -> tuple[Integers, list[Any]]:
+class _Colours(LabelReader):
+    name, by_line, optional, if_it_changes = "color", True, True, "Give each subject one colour."
+
+
+def _colours(color: Any, data: Data, table: Sheet | None) -> tuple[Integers, list[Any]]:
+    """Each line's position among the labels, or -1; and the labels."""
     if isinstance(color, str) and color in data.names:
         c = data.names.index(color)
         if c in data.y.items and not data.panel:
             return np.fmax(data.values[:, c], -1).astype(np.int64), list(data.y.levels[c])
-        return read_labels(data.values[:, c], "color")
-    codes, labels = read_labels(color, "color")
-    if data.panel:
-        own = np.where(codes < 0, np.nan, codes)[:, None]
-        own = per_subject(data.panel, "color", color, own, "Give each subject one colour.")
-        return np.fmax(own[:, 0], -1).astype(np.int64), labels
-    check_length(data.n, len(codes), "y", "color")
-    check_aligned(data.index, color, "y", "color")
-    return codes, labels
+        codes, labels = read_labels(data.values[:, c], "color")
+    else:
+        codes, labels = _Colours().aligned(color, data, table, target_of(data))
+    return np.fmax(codes, -1).astype(np.int64), labels
 
 
 @takes_a_model
@@ -66,15 +66,15 @@ def explore(
 
     It opens with `anchors`, or else with anchored EM's; with neither k nor anchors, `select_k` chooses k. Its
     `.anchors` can be read, set and observed; `.fit` holds the last run, `.stale` says whether the anchors have changed
-    since, and `.code` repeats it. `color` is a column, with one label or number a row, to colour the rows by. The other
-    keywords describe the model, as in `fit`; `anchoring` applies to its runs.
+    since, and `.code` repeats it. `color` is a column of labels or numbers, or its name, to colour the rows by. The
+    other keywords describe the model, as in `fit`; `anchoring` applies to its runs.
     """
     data = data_of(y, options)
     _check_drawable(data)
     recorded = recorded_seed(seed)
     expressions = expressions_for({"y": y, **options}, sys._getframe(1))
     given = None if anchors is None else anchors_for(data, anchors)
-    colours = None if color is None else _colours(color, data)
+    colours = None if color is None else _colours(color, data, table_of(options.get("data")))
     naming = {} if anchoring is None else {"anchoring": one_of("anchoring", anchoring, ("model", "labels"))}
     if k is None and given is None and (len(data.class_names) > 1 or data.roster.concentrations):
         k = data.least_k

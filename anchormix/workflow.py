@@ -27,7 +27,7 @@ from ._assessment.fit_check import Check as Check
 from ._assessment.fit_check import check_fit
 from ._assessment.members import warn_of_left_out_clusters
 from ._assessment.odds import odds_ratios, predicted_weights
-from ._assessment.outcomes import relate
+from ._assessment.outcomes import outcomes_of, relate
 from ._assessment.posterior_of_k import KPrior, prior_of_k
 from ._assessment.reports import boundaries, classification
 from ._assessment.results import Record, versions
@@ -40,7 +40,6 @@ from anchormix._data.checks import (
     Integers,
     Seed,
     Table,
-    counted,
     one_of,
     probability,
     recorded_seed,
@@ -48,6 +47,7 @@ from anchormix._data.checks import (
     whole,
 )
 from ._data.display import Description, Displayed
+from ._data.row_fields import fields_in
 from ._engine.em.optima import EMResult
 from ._engine.em.search import THOROUGH, checked_effort
 from ._engine.labelling import Identifiability, anchor_logs, identifiability_from
@@ -134,9 +134,14 @@ class Fit(Frozen, Displayed):
         """The probability of each component for each new row, (n, k); the options are `Posterior.predict_proba`'s."""
         return self.posterior.predict_proba(y, **options)
 
-    def predict(self, y: Table, **options: Any) -> Integers:
-        """The position of each new row's most probable component, (n,); `anchors.names` has their names."""
-        return np.asarray(self.predict_proba(y, **options)).argmax(axis=1)
+    def predict(self, y: Table, **options: Any) -> Integers | pd.Series:
+        """The position of each new row's most probable component, (n,); `anchors.names` has their names.
+
+        With `subjects` or `as_frame`, it is a Series under the labels.
+        """
+        shares = self.predict_proba(y, **options)
+        best = np.asarray(shares).argmax(axis=1)
+        return pd.Series(best, shares.index, name="component") if isinstance(shares, pd.DataFrame) else best
 
     def criteria(self) -> pd.Series:
         """At `em.mixture`: log_likelihood, parameters, aic, bic, icl, and the allocations' entropy and
@@ -157,25 +162,30 @@ class Fit(Frozen, Displayed):
         """
         return boundaries(self.posterior, probability("level", level))
 
-    def odds_ratios(self, reference: int | str = 0, *, level: float = 0.95) -> pd.DataFrame:
-        """With covariates, how each multiplies the odds of each component against the `reference`: the `median`, and
-        the credible interval from `lower` to `upper`. A number's is for one of its units, and a level's is against the
-        first level.
+    def odds_ratios(self, reference: int | str | None = None, *, level: float = 0.95) -> pd.DataFrame:
+        """With covariates, how each multiplies the odds of each component against the `reference`, by default the
+        first: the `median`, and the credible interval from `lower` to `upper`. A number's is for one of its units, and
+        a level's is against the first level. The reference is a name, or else a position.
         """
         return odds_ratios(self.posterior, reference, probability("level", level))
 
-    def predict_weights(self, covariates: Table) -> Floats:
+    def predict_weights(self, covariates: Table, *, data: Any = None) -> Floats:
         """The posterior mean of the weights for new rows of covariates, (n, k), before anything else is seen."""
-        return predicted_weights(self.posterior, covariates)
+        return predicted_weights(self.posterior, covariates, data)
 
-    def relate(self, table: Table, reference: int | str | None = None, *, level: float = 0.95) -> pd.DataFrame:
+    def relate(
+        self, table: Table, reference: int | str | None = None, *, level: float = 0.95, data: Any = None
+    ) -> pd.DataFrame:
         """Each component's means, and its shares of each level, in columns that had no part in the fit; or with a
-        `reference`, the differences from that component. They are corrected for uncertain membership.
+        `reference`, the differences from that component. They are corrected for uncertain membership. `p_value` is
+        for the hypothesis that all the components are alike in that column.
 
-        Rows are matched by index if both tables have one, and each column uses the rows that have it. Within a
-        component, the columns must be unrelated to the fitted ones.
+        `table` holds the columns, or names them in `data`. Its rows are matched to the fitted ones as in `fit`, and
+        each column uses the rows that have it. Within a component, the columns must be unrelated to the fitted ones.
         """
-        return relate(self.posterior, table, reference, probability("level", level))
+        return relate(
+            self.posterior, *outcomes_of(self.posterior._data, table, data), reference, probability("level", level)
+        )
 
     def group_summary(self, *, level: float = 0.95) -> pd.DataFrame:
         """As `summary`, for each unit's weights and means."""
@@ -197,14 +207,14 @@ class Fit(Frozen, Displayed):
     def _check(self) -> Check:
         return check_fit(self.posterior)
 
-    def report(self, *, level: float = 0.95, relate: Table | None = None) -> Report:
+    def report(self, *, level: float = 0.95, relate: Table | None = None, data: Any = None) -> Report:
         """All that a paper needs: the `.table` of estimates, figures, caveats and a `.methods` paragraph.
 
-        It shows in a notebook, and `.save("report.html")` writes it to one file. A table in `relate` adds
-        the components' outcomes, as from the method of that name.
+        It shows in a notebook, and `.save("report.html")` writes it to one file. A table in `relate`, or
+        names of columns in `data`, add the components' outcomes, as from the method of that name.
         """
         level = probability("level", level)
-        return Report(self, level, None if relate is None else self.relate(relate, level=level))
+        return Report(self, level, None if relate is None else self.relate(relate, level=level, data=data))
 
     def plot(
         self, *, columns: Sequence[int | str] | None = None, ax: "Axes | AxesGrid | None" = None
@@ -250,19 +260,12 @@ def _title(fit: Fit) -> str:
     families = " × ".join(block.structure.family for block in model.family.blocks)
     noise = " and noise" if data.roster.noise else ""
     title = f"Fit of {model.stated_k} {families} components{noise} to {data.rows.n:,} rows"
-    if data.counts is not None:
-        title += f" ({data.size:,} observations)"
     title += model.parts.for_rows(data.rows).observations.description
     if limits := model.family.structure.limits:
         title += f" recorded from {limits[0]:g} to {limits[1]:g}"
-    if data.panel:
-        title += f" from {counted(data.n, 'subject')}"
+    title += "".join(field.described(data) for field in fields_in(data))
     if model.family.takes_subjects:
         title += ", with a random intercept"
-    if data.covariates is not None:
-        title += f" and {counted(len(data.covariate_columns), 'covariate')}"
-    if data.groups is not None:
-        title += f" in {len(data.group_labels):,} units"
     return title if fit.covariance == "full" else f"{title}, with {fit.covariance} covariance"
 
 
@@ -366,6 +369,9 @@ def fit(
     ----------
     y : (n,) or (n, p): an array, list, or pandas, polars, Arrow or xarray table; or `Intervals`. Labels need a family
         that takes them.
+    data : a pandas, polars or Arrow table. y, and any keyword with a value for each row, may then be the name of one of
+        its columns, or a list of names. A table that comes apart from y is matched to it on ids: a column or index
+        named as the subjects or as y's index are, or an index of text or dates. Without ids it must be in y's order.
     k : the number of components. If neither anchors nor two or more classes give it, `select_k` chooses it.
     anchors : "em" (the default), "min-entropy", or your own: k lists of rows, or a dict of name → rows.
         Integers are positions; strings, dates and a pandas Index are labels of the index of y.
@@ -376,22 +382,6 @@ def fit(
     prior : None for `default_prior`; a prior for all components; or a dict of name → prior, as in
         {"low": am.About(5, 1)}. Named components come first, and are anchored only if their priors leave them in doubt.
     {the family, and the options of each part}
-    x : the predictors of a regression, (n,) or (n, columns)
-    classes : each row's class, or a missing value. The sorted classes name the first components, and their rows are
-        anchors that also count towards the weights. A larger k adds "other 1" and so on.
-    counts : how many times each row was seen. Anchoring a row anchors one of its copies.
-    errors : known measurement errors, for Gaussian components: sds shaped like y, or covariances (n, p, p). The
-        components then describe the latent values, which `Posterior.true_values` estimates.
-    exposure : for Poisson and negative binomial components, the time or size over which each row was counted. Rates
-        and means are then for one unit of it.
-    groups : each row's unit, for a hierarchical model. Every unit gets its own weights and, for Gaussian components,
-        means, drawn about the population's, which the summary reports with the `spread` between units. k and the
-        anchors are chosen, and `em` and alpha computed, on the pooled rows.
-    subjects : each row's subject. All of a subject's rows share one component, which with `groups` they need not.
-        Anchors, classes, covariates, criteria and `classify` are then about subjects, in the sorted order of their
-        labels. Classes and covariates are constant within a subject, or have one row for each, under its label.
-    covariates : a table of numbers, Booleans or categories that predict each row's component, through a multinomial
-        logit. Rows of known class inform it and anchors do not. See `Fit.odds_ratios` and `plots.weights`.
     draws : for each chain. None starts with 1,000, or 250 on large data, and doubles the run until every R-hat is
         below 1.01 and every bulk and tail ESS at least 400, thinning so as to keep at most 4,000. Of hundreds of
         correlations, one in a hundred may miss by chance. It stops early, with a warning, if the chains stay in

@@ -46,7 +46,8 @@ def simulated(count, rng, told=2):
     model = build_model(np.arange(9), 3, {"prior": PRIOR, "covariates": COVARIATES, "covariate_sd": told}, quiet=True)
     classes = np.where(np.arange(9) == 7, labels, -1)
     tables = [
-        rows_of(model.parts, replace(model.data, values=one, classes=own), *ANCHORED) for one, own in zip(y, classes)
+        rows_of(model.parts, replace(model.data, values=one).changed(classes=own), *ANCHORED)
+        for one, own in zip(y, classes)
     ]
     return model.parts, drawn, y, tables
 

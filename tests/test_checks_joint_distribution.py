@@ -10,7 +10,7 @@ from scipy import special, stats
 
 import anchormix as am
 from anchormix._compiling.compile import implements
-from anchormix._data.inputs import Data, closed
+from anchormix._data.rows import Data, closed
 from anchormix._engine.sampling.chains import Chain, Settings, segment
 from anchormix._engine.sampling.joint_test import passes, swept, trial_plan, z_scores
 from anchormix._engine.sampling.marginal import Surface, rows_of

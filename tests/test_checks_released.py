@@ -194,3 +194,15 @@ def test_a_file_of_format_3_opens_whole_and_goes_on(name, tmp_path):
             assert fit.criteria()["log_likelihood"] == pytest.approx(saved["log_likelihood"], rel=1e-9)
     assert_agrees(fit.extend(400).summary(), saved["means"])
     assert fit.selection is None or f"k = {fit.selection.k}" in repr(fit.selection)
+
+
+def test_checksums_stay_the_same():
+    y, w = np.arange(12.0) + 1, np.arange(12) // 3
+    assert [
+        am.checksum(y),
+        am.checksum(y, x=y[::-1], counts=w, classes=["a", None, "b"] * 4, groups=w, covariates=w * 2),
+        am.checksum(y, errors=y / 9, subjects=w[::-1], covariates=w * 2, classes=w % 2),
+        am.checksum(y, exposure=y, subjects=w),
+        am.checksum(am.Intervals(y, y + 1), counts=w, groups=w),
+        am.checksum(am.Intervals(y, y + 1), subjects=w, classes=w % 2, covariates=w * 2),
+    ] == ["39a20b39", "f21d7ebc", "e47b05a7", "44ce40a1", "8342953c", "15043e0e"]

@@ -50,7 +50,7 @@ def simulated(count, rng, random_intercept, covariates, together=True):
     options |= {"covariates": np.tile(AGE, count)} if covariates else {}
     model = build_model(y.ravel(), 3, options, quiet=True)
     classes = np.where(np.arange(7) == 5, labels, -1)
-    datasets = (replace(model.data[7 * t : 7 * t + 7], classes=classes[t]) for t in range(count))
+    datasets = (model.data[7 * t : 7 * t + 7].changed(classes=classes[t]) for t in range(count))
     parts = replace(model.parts, weights=type(model.parts.weights)(model.data[:7], 3, 1.5, model.family.structure))
     return parts, drawn, y[..., None], [rows_of(parts, data, *ANCHORED) for data in datasets]
 

@@ -5,7 +5,7 @@ import pytest
 
 import anchormix as am
 from anchormix._assessment.clusters import Standard, _valley_on_line, pairs_of
-from anchormix._data.inputs import Data
+from anchormix._data.rows import Data
 
 STRICT = Standard(3, 0.2)
 

@@ -7,5 +7,5 @@ from anchormix._pictures.controls import SEPARATING, Controls
 
 def test_the_first_axes_suit_the_data():
     y = am.datasets.faithful()
-    tables = as_data(y), as_data(y["waiting"]), as_data(y["waiting"], y["eruptions"]), as_data(y.assign(more=1))
+    tables = as_data(y), as_data(y["waiting"]), as_data(y["waiting"], x=y["eruptions"]), as_data(y.assign(more=1))
     assert [Controls(data, False).columns for data in tables] == [[0, 1], [0], [1, 0], [SEPARATING]]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats as distributions
 
-from anchormix._data.inputs import Data
+from anchormix._data.rows import Data
 from anchormix._models.hooks import update_weights
 from anchormix._models.integrals import log_integral
 from anchormix._models.options import Structure

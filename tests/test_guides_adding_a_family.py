@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import optimize
 from scipy import stats as distributions
@@ -14,7 +15,8 @@ import anchormix as am
 from anchormix._compiling.compile import implements, kernel
 from anchormix._compiling.conditionals import gamma, mode_power
 from anchormix._data.checks import finite_array, positive, whole
-from anchormix._data.inputs import Data
+from anchormix._data.row_fields import RowField
+from anchormix._data.rows import Data
 from anchormix._data.tables import refuse_cells
 from anchormix._engine.sampling.joint_test import passes, swept, trial_plan, z_scores
 from anchormix._engine.sampling.marginal import Surface, rows_of
@@ -27,6 +29,8 @@ from anchormix._models.hooks import (
     LOG_CONSTANT,
     LOG_WEIGHT,
     accumulate,
+    add_log_weights,
+    count_rows,
     gradient,
     log_densities,
     log_prior,
@@ -40,7 +44,7 @@ from anchormix._models.model import build_model
 from anchormix._models.options import Option
 from anchormix._models.priors import Prior, number_or_columns, written
 from anchormix._models.weights.base import Weights
-from anchormix._models.weights.dirichlet import Concentration
+from anchormix._models.weights.dirichlet import Concentration, Dirichlet
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,8 +80,8 @@ class ErlangMixture(MixtureBase):
         self._set(rates=finite_array("rates", self.rates, above_zero=True).reshape(self.k, -1))
         self._set(stages=np.full(self.k, finite_array("stages", self.stages, above_zero=True)))
 
-    def _read(self, y, x, missing="raise", errors=None):
-        return refuse_non_positive(super()._read(y, x, missing, errors))
+    def _check_rows(self, data):
+        refuse_non_positive(data)
 
     def _log_densities(self, values):
         return distributions.gamma.logpdf(values[:, None], self.stages[:, None], scale=1 / self.rates).sum(axis=2)
@@ -414,3 +418,86 @@ def test_the_evidence_averages_over_the_concentration():
     each = [am.log_evidence(y, [[], []], prior=am.KnownVariance(1, 1, 4, delta)).value for delta in deltas]
     found = am.log_evidence(y, [[], []], prior=am.KnownVariance(1, 1, 4), mean_concentration=3, seed=0)
     assert abs(found.value - np.log(np.mean(np.exp(each)))) < 4 * found.error < 0.2
+
+
+class Picked(RowField, name="picked"):
+    description = "1 for a row that was sought out, and so says nothing of the weights; else 0"
+    scope = "fitting"  # New rows are taken as sampled.
+
+    def read(self, sheet, data, fitted):
+        flags, labels = super().read(sheet, data, fitted)
+        refuse_cells(~np.isin(flags, [0, 1])[:, None], ["picked"], "values other than 0 and 1", "Correct them.")
+        return flags, labels
+
+    def described(self, data):
+        return f", {data.beside['picked'].sum():.0f} of them picked"
+
+
+class SomePicked(NamedTuple):
+    delta: float
+
+
+@implements(add_log_weights, SomePicked)
+def add_unless_picked(weights, table, start, size, theta, scores):
+    for j in range(len(theta)):
+        for i in range(size):
+            scores[j, i] += -math.log(len(theta)) if table[-1, start + i] else theta[j, LOG_WEIGHT]
+
+
+@implements(count_rows, SomePicked)
+def count_unless_picked(weights, table, start, size, shares, stats):
+    for j in range(len(stats)):
+        for i in range(size):
+            stats[j, FREE] += shares[j, i] * (1 - table[-1, start + i])
+
+
+@implements(update_weights, SomePicked)
+def update_sampled(weights, stats, theta, rng):
+    update_weights(Concentration(weights.delta), stats, theta, rng)
+
+
+@implements(log_weights_prior, SomePicked)
+def sampled_prior(weights, theta, exact):
+    return log_weights_prior(Concentration(weights.delta), theta, exact)
+
+
+@implements(weights_gradient, SomePicked)
+def sampled_slopes(weights, stats, theta, slopes):
+    weights_gradient(Concentration(weights.delta), stats, theta, slopes)
+
+
+class SampledWeights(Weights, spelling="picked="):
+    fields = ("picked",)
+
+    def __init__(self, data, k, concentration, structure):
+        super().__init__(data, k, concentration, structure)
+        self.plain = Dirichlet(data, k, concentration, structure)
+
+    def kernel(self):
+        return SomePicked(self.concentration)
+
+    def lines(self, data):
+        return [data.beside["picked"]]
+
+    def of_rows(self, draw, data):
+        return np.where(data.beside["picked"], 1 / self.k, draw["weights"][:, None])
+
+    def averaged(self):
+        return self.plain
+
+
+STUDY = pd.DataFrame({"ill": np.arange(400) >= 270, "sought": 1 * (np.arange(400) >= 300)})
+STUDY["marker"] = np.random.default_rng(0).normal(12 * STUDY["ill"])
+
+
+def test_picked_rows_leave_the_weights_alone_and_go_everywhere(tmp_path):
+    people = STUDY.rename_axis("id")
+    anchors = am.Anchors([[0], [270]])
+    am.fit(people["marker"], picked=people["sought"][::-1], anchors=anchors, seed=0).save(tmp_path / "fit.nc")
+    fit = am.load(tmp_path / "fit.nc").extend(1000)
+    weight, exact = fit.summary().loc[("1", "weight")], distributions.beta(1 + 29, 1 + 269)  # Less the two anchors.
+    assert abs(weight["mean"] - exact.mean()) < 4 * weight["mcse"]
+    assert "100 of them picked" in repr(fit) and fit.report().methods and fit.predict([0, 12]).tolist() == [0, 1]
+    assert np.array_equal(fit.to_arviz().constant_data["picked"], STUDY["sought"])
+    with pytest.raises(ValueError, match="rows of picked cannot be matched"):
+        am.fit(STUDY["marker"], 2, picked=STUDY["sought"][::-1])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from anchormix._data.inputs import Data
+from anchormix._data.rows import Data
 from anchormix._models.observations.inexact import (
     drawn_latent_values,
     drawn_within,

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import anchormix as am
-from anchormix._data.inputs import Data
+from anchormix._data.rows import Data
 from anchormix._engine.sampling.joint_test import passes, swept, z_scores
 from anchormix._engine.sampling.marginal import rows_of
 from anchormix._models.model import build_model

@@ -9,7 +9,7 @@ from anchormix._assessment.fit_check import check_fit
 from anchormix._assessment.members import Members, two_clusters
 from anchormix._assessment.valleys import valley
 from anchormix._data.checks import DataWarning
-from anchormix._data.inputs import Data
+from anchormix._data.rows import Data
 
 
 def beside_two_classes(centres, noise=None, seed=0):

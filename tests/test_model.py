@@ -33,3 +33,18 @@ def test_the_univariate_default_has_the_papers_numbers():
 def test_contradictions_are_refused(k, options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         build_model([1, 2, 2, 5], k, options)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"prior": {"tall": am.About(5, 1)}},
+        {"fixed": {"Tall ": {"mean": 5}}},
+        {"anchors": {"TALL": [1], "other": [2]}},
+        {"fixed": {"Noise": {"weight": 0.1}}, "noise": True},
+        {"prior": {"null": am.About(0, 1)}, "fixed": {"Null": {"sd": 1}}},
+    ],
+)
+def test_a_second_spelling_adds_no_component(options):
+    with pytest.raises(ValueError, match="Spell each label in the same way"):
+        am.fit([5, 6, 1, 2, 3], classes=["Tall", *[None] * 4], **options)

@@ -31,3 +31,11 @@ def test_separate_components_give_a_logistic_regression():
 def test_a_fit_without_covariates_says_so():
     with pytest.raises(ValueError, match="no covariates.*relate"):
         am.fit(am.datasets.faithful(), 2, seed=0).odds_ratios()
+
+
+def test_a_reference_is_a_name_before_it_is_a_position():
+    fit, people, upper = smokers()
+    fit = am.fit(10.0 * upper + people["age"] % 1, classes=1 + upper, covariates="smokes", data=people, seed=0)
+    against = [fit.odds_ratios(*reference).index[0][0] for reference in ([], [1], [2], ["2"], [0])]
+    assert against == ["2", "2", "1", "1", "2"] and fit.relate("age", 1, data=people).index[0] == ("age", "2")
+    assert np.array_equal(fit.predict_weights("smokes", data=people), fit.predict_weights(people))

@@ -2,10 +2,13 @@
 
 import numpy as np
 import pandas as pd
+import polars
 import pytest
-from scipy import special
+from scipy import special, stats
 
 import anchormix as am
+from anchormix._assessment.outcomes import _p_values
+from anchormix._data.tables import Columns
 
 
 def followed_up(n=3000, gap=2.5):
@@ -20,7 +23,7 @@ def test_separate_components_give_the_sample_means_of_the_rows_that_have_them():
     some = (
         later.mask(np.arange(800).reshape(400, 2) % 7 == 0).astype({"insured": "boolean"}).sample(300, random_state=0)
     )
-    found, sides = fit.relate(some), some.groupby(upper[some.index])
+    found, sides = fit.relate(some.reindex(later.index)), some.groupby(upper[some.index])
     for column, label in ("earns", "earns"), ("insured", "insured=True"):
         errors = sides[column].sem().to_numpy(float)
         assert (abs(found.loc[label, "mean"] - sides[column].mean().to_numpy(float)) < 4 * errors / 2000**0.5).all()
@@ -49,10 +52,47 @@ def test_a_table_that_does_not_fit_is_refused():
     fit, later, upper = followed_up(100, gap=12)
     for table, words in [
         (later.assign(score=1), "'score' is part of the fit"),
-        (later.set_axis(range(500, 600)), "no label of the fitted rows"),
-        (later.set_axis(np.arange(100) // 2), "index repeats"),
-        (later["earns"].to_numpy()[:50], "100 rows and the table has 50"),
-        (later[upper], "Component '0' has fewer than three rows with a value of 'earns'"),
+        (later.set_axis(range(500, 600)), "row numbers are not ids"),
+        (later.set_axis(np.arange(100) // 2), "different indexes"),
+        (later["earns"].to_numpy()[:50], "50 rows and y has 100"),
+        (
+            later[["earns"]][upper].reindex(later.index),
+            "Component '0' has fewer than three rows with a value of 'earns'",
+        ),
     ]:
         with pytest.raises(ValueError, match=words):
             fit.relate(table)
+
+
+def test_certain_membership_gives_pearsons_test():
+    fit, _, upper = followed_up(400, gap=15)
+    kind = np.random.default_rng(1).choice(list("abc"), 400, p=[0.6, 0.3, 0.1])
+    found = fit.relate(pd.Categorical(kind, list("abcd")))["p_value"]
+    np.testing.assert_allclose(found, stats.chi2_contingency(pd.crosstab(upper, kind)).pvalue, rtol=1e-6)
+
+
+def test_p_values_are_uniform_if_only_the_variances_differ_and_small_if_the_means_do():
+    fit, later, upper = followed_up(600)
+    rng = np.random.default_rng(1)
+    values = np.hstack([rng.normal(0, 1 + 2 * upper[:, None], (600, 400)), rng.integers(3, size=(600, 400))])
+    columns = Columns(tuple(map(str, range(800))), True, ((),) * 400 + ((0, 1, 2),) * 400)
+    for half in np.split(_p_values(fit.posterior, values, columns), 2):
+        assert stats.kstest(half, "uniform").pvalue > 0.001
+    assert (fit.relate(later)["p_value"] < 1e-4).all()
+
+
+@pytest.mark.parametrize("subjects", [None, np.arange(400) // 2 + 1])
+def test_a_classification_is_an_outcome_like_any_other(subjects):
+    y = np.random.default_rng(0).normal(12 * (np.arange(400) // 2 % 2))
+    fit = am.fit(y, 2, subjects=subjects, seed=0)
+    found = fit.relate(fit.classify())["mean"].round(2)
+    assert found["component=0"].tolist() == [1, 0] and found["probability"].tolist() == [1, 1]
+
+
+def test_the_fitted_columns_prove_the_order_of_data():
+    table = polars.from_pandas(am.datasets.faithful())
+    fit = am.fit("waiting", 2, data=table, seed=0)
+    renumbered = table.to_pandas().set_axis(range(5, 277))
+    assert fit.relate("eruptions", data=renumbered).equals(fit.relate(table["eruptions"]))
+    with pytest.raises(ValueError, match="fitted columns in data have other values, or another order"):
+        fit.relate("eruptions", data=table.sort("eruptions"))

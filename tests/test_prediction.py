@@ -13,7 +13,7 @@ MIXTURES = [am.Mixture([w, 1 - w], [-w, 2], [1, 3 * w]) for w in np.linspace(0.1
 def predicted(y, densities):
     model = build_model([-3, 0, 1, 8], 2, {})
     thetas = np.array([model.pack("mixture", mixture) for mixture in MIXTURES])
-    return predict(model.parts, model.read(y, None), thetas, Runner(workers=1), densities)
+    return predict(model.parts, model.read(y), thetas, Runner(workers=1), densities)
 
 
 def test_pieces_add_up_to_the_plain_average():

@@ -6,7 +6,7 @@ import pytest
 from sklearn.datasets import load_wine
 
 import anchormix as am
-from anchormix._data.inputs import Data
+from anchormix._data.rows import Data
 from anchormix._pictures.profiles import _standardised, profiles
 
 WINE, CULTIVARS = load_wine(return_X_y=True, as_frame=True)

@@ -21,6 +21,6 @@ def test_densities_match_scipy():
 
 
 def test_parameters_survive_the_round_trip():
-    family = Regression(as_data(LINES.sample(30, x=X, seed=0)[0], X), 2, None, Structure("regression"))
+    family = Regression(as_data(LINES.sample(30, x=X, seed=0)[0], x=X), 2, None, Structure("regression"))
     for name, value in family.decode(family.encode(LINES._parameters)).items():
         np.testing.assert_allclose(value, getattr(LINES, name), atol=1e-9)

@@ -2,10 +2,19 @@
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import stats
 
 import anchormix as am
-from anchormix._report.tables import classification_table, estimates_table, relative_entropy, size_draws
+from anchormix._report.tables import (
+    cell,
+    classification_table,
+    estimates_table,
+    ratio_cell,
+    relative_entropy,
+    size_draws,
+)
 
 WAITING = am.datasets.faithful()["waiting"]
 
@@ -47,3 +56,22 @@ def test_the_classification_follows_its_definitions():
         f"{own.mean():.2f}",
         f"{np.mean(own >= 0.9):.0%}",
     ]
+
+
+def numbers_in(text):
+    return [float(part.strip("(,)")) for part in text.split()]
+
+
+@settings(max_examples=300, derandomize=True, deadline=None)
+@given(st.floats(-30, 30), st.floats(1e-6, 30), st.sampled_from([0, 1]), st.floats(0.99, 1.01))
+def test_rounding_keeps_each_limit_on_its_side_and_a_ratios_digits(centre, reach, is_near, factor):
+    centre = reach * factor if is_near else centre
+    values = np.array([centre, centre - reach, centre + reach])
+    assert np.array_equal(np.sign(numbers_in(cell(*values))[1:]), np.sign(values[1:]))
+    shown = np.array(numbers_in(ratio_cell(*np.exp(values))))
+    assert np.array_equal(np.sign(shown - 1), np.sign(np.exp(values) - 1))
+    np.testing.assert_allclose(shown, np.exp(values), rtol=0.05)
+
+
+def test_ratios_read_as_a_journal_prints_them():
+    assert ratio_cell(13.7, 3.04, 199.5) == "14 (3.0, 200)" and ratio_cell(1.5, 1.004, 2.24) == "1.5 (1.004, 2.2)"

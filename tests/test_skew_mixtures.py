@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import anchormix as am
-from anchormix._data.inputs import Data
+from anchormix._data.rows import Data
 from anchormix._models.families.skew_mixtures import SkewNormalMixture, SkewStudentMixture
 
 

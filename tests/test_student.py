@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import stats as distributions
 
-from anchormix._data.inputs import Data
+from anchormix._data.rows import Data
 from anchormix._models.families.student import StudentMixture
 
 

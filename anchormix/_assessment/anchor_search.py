@@ -14,7 +14,7 @@ from .._compiling.assignment import cheapest_columns
 from .._compiling.permutations import permanent
 from .._data.anchor_sets import grouped, labels_to_fill, with_classes
 from .._data.checks import Floats, Integers, generator
-from .._data.inputs import Data
+from .._data.rows import Data
 from .._engine.em.needs import anchors_needed, in_doubt
 from .._engine.em.optima import EMResult, choose_anchors, mode_given, mode_named
 from .._engine.em.search import Effort

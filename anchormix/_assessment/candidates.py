@@ -15,8 +15,8 @@ from .comparison import Selection
 from .posterior_of_k import table_by_evidence
 from .walk import Walk
 from .._data.checks import Seed, Table, generator, one_of
-from .._data.inputs import Data
 from .._data.roster import read_fixed
+from .._data.rows import Data
 from .._engine.em.search import Effort
 from .._engine.runner import Runner
 from .._models.families.base import FAMILIES, Family
@@ -60,7 +60,7 @@ def _structures_for(data: Data, prior: PriorLike, families: list[str]) -> list[s
 def _accepts(data: Data, prior: PriorLike, structure: Structure) -> bool:
     try:
         model_of(
-            replace(data, classes=None, class_names=(), groups=None, covariates=None), data.least_k, prior, structure
+            replace(data.changed(classes=None, groups=None, covariates=None), labels={}), data.least_k, prior, structure
         )
     except (ValueError, TypeError):
         return False

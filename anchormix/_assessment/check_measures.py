@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from .dependence import dependence_in, pairs_to_check
 from .members import last_draw, single_observations
 from .._data.checks import Floats, Integers
-from .._data.inputs import Data
+from .._data.rows import Data
 from .._engine.prediction import drawn_allocations, evaluations
 from .._models.families.base import Family
 from .._models.families.mixture_base import Parameters
@@ -111,7 +111,7 @@ def _observations(posterior: Posterior, rng: np.random.Generator) -> tuple[Data,
         return data, known
     _, (latent,), (offsets,) = latent_draws(model.parts, data, last_draw(posterior), known, rng)
     values = np.where(np.isnan(data.values), np.nan, latent - offsets)
-    return replace(data, values=values, bounds=None, errors=None), known
+    return replace(data.changed(errors=None), values=values, bounds=None), known
 
 
 def _ingredients(posterior: Posterior) -> tuple[Model, Parameters, Data, Integers, np.random.Generator]:

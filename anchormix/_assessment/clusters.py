@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._data.checks import Floats, Integers
-from .._data.inputs import Data
+from .._data.rows import Data
 from .._models.families.mixture_base import MixtureBase
 
 # %% ../../nbs/api/2_assessment/23_clusters.ipynb #6284415b

@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 # %% ../../nbs/api/2_assessment/25_comparison.ipynb #504d70f2
 _NAMES = {
     "clusters": "ICL for clusters",
-    "groups": "ICL for clusters",
     "bic": "BIC",
     "icl": "ICL",
     "evidence": "The evidence",
@@ -40,8 +39,8 @@ class Selection(Displayed):
     k: int
     covariance: str
     _rows: tuple[Score, ...]
-    family: str = "gaussian"
-    criterion: str = "bic"
+    family: str
+    criterion: str
 
     @property
     def table(self) -> pd.DataFrame:

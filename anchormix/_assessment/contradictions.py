@@ -6,7 +6,6 @@
 __all__ = ['warn_of_contradictions']
 
 # %% ../../nbs/api/2_assessment/21_contradictions.ipynb #1077d1bd
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -52,7 +51,7 @@ def _is_contradicted(j: int, known: dict[int, _Scored], everyone: _Scored, least
 
 
 def _as_if_new(model: Model, thetas: Floats, rows: Integers, copies: Floats) -> _Scored:
-    unlabelled = replace(model.data[rows], classes=None, counts=None)
+    unlabelled = model.data[rows].changed(classes=None, counts=None)
     summed = np.sum([shares.sum(axis=0) for _, shares, _ in evaluations(model.parts, unlabelled, thetas)], axis=0)
     return _Scored(rows, copies[rows], summed.T / len(thetas))
 

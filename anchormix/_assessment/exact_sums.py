@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._data.checks import Floats, listing
-from .._data.inputs import ROW_FIELDS
 from .._data.roster import Roster
 from .._models.families.gaussian import Gaussian
 from .._models.families.mixture_base import log_sum_exp
@@ -52,7 +51,7 @@ def obstacle_to_enumeration(model: Model, free: int, choices: int) -> str | None
     """Why enumeration is not possible, if it is not."""
     family = model.family
     complete_gaussian = (family.structure.family, family.structure.missing) == ("gaussian", "raise")
-    if any(getattr(model.data, name) is not None for name in ROW_FIELDS):
+    if model.data.beside or model.data.bounds is not None:
         return "Enumeration does not cover counts=, classes=, Intervals, errors=, groups=, subjects= or covariates=."
     if family.structure.limits or model.data.roster != Roster():
         return "Enumeration does not cover truncation=, fixed=, noise= or a dict of priors."

@@ -6,7 +6,6 @@
 __all__ = ['Points', 'Space', 'Integrand']
 
 # %% ../../nbs/api/2_assessment/10_integrand.ipynb #8d1a0c64
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -118,9 +117,9 @@ class Integrand:
         self.log_units = float(copies @ model.family.log_units(data))
         copies[anchored] -= 1
         copies[data.classed] = 0
-        counted = replace(data, counts=copies, classes=None)
+        counted = data.changed(counts=copies, classes=None)
         if repeats := data.repeats:
-            counted = replace(counted[repeats.rows], counts=np.bincount(repeats.places, copies).astype(np.float64))
+            counted = counted[repeats.rows].changed(counts=np.bincount(repeats.places, copies).astype(np.float64))
         order = np.argsort(counted.groups, kind="stable") if counted.groups is not None else slice(None)
         free = Observed.of(self.parts, counted[order])
         self.rows = rows_of(self.parts, data, anchored, labels)._replace(observed=free)

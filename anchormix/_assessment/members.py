@@ -9,7 +9,6 @@ __all__ = ['last_draw', 'drawn_labels', 'single_observations', 'Members', 'membe
 # %% ../../nbs/api/2_assessment/20_members.ipynb #731d1e6d
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -18,8 +17,8 @@ from numpy.typing import NDArray
 
 from .valleys import Valley, clumping, valley
 from .._data.checks import DataWarning, Floats, Integers, listing, warn
-from .._data.inputs import Data
 from .._data.profiles import distinct_values, on_a_lattice
+from .._data.rows import Data
 from .._engine.prediction import drawn_allocations, evaluations
 from .._models.families.mixture_base import MixtureBase, Parameters
 from ..posterior import Posterior
@@ -59,7 +58,7 @@ def single_observations(posterior: Posterior, rng: np.random.Generator) -> tuple
     picks = rng.choice(model.size, min(model.size, 100_000), replace=False)
     rows = np.searchsorted(copies.cumsum(), picks, side="right")
     anchored = np.where(picks == (copies.cumsum() - copies)[rows], model.anchored_to(posterior._tied)[rows], -1)
-    return replace(model.data[rows], counts=None), anchored
+    return model.data[rows].changed(counts=None), anchored
 
 
 def _unrounded(y: Floats, rng: np.random.Generator) -> Floats:

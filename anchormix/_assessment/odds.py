@@ -7,13 +7,16 @@ __all__ = ['covariate_weights', 'reference_among', 'odds_ratios', 'predicted_wei
 
 # %% ../../nbs/api/2_assessment/29_odds.ipynb #a42ab983
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._data.checks import Floats, Table, position
-from .._data.inputs import as_covariates
-from .._models.weights.logit import CovariateWeights
+from .._data.row_fields import read_columns
+from .._data.rows import Data
+from .._data.sheets import sheet_in, table_of
+from .._models.weights.logit import CovariateWeights, refuse_missing_covariates
 from ..posterior import Posterior
 
 # %% ../../nbs/api/2_assessment/29_odds.ipynb #613cb496
@@ -24,14 +27,14 @@ def covariate_weights(posterior: Posterior) -> CovariateWeights:
     return weights
 
 
-def reference_among(reference: int | str, names: Sequence[str]) -> int:
-    """The position of a component that others are to be compared with."""
+def reference_among(reference: int | str | None, names: Sequence[str]) -> int:
+    """The position of a component that others are to be compared with; by default the first."""
     if len(names) == 1:
         raise ValueError("There is only one component, and so nothing to compare it with. Fit with a larger k.")
-    return position(reference, names, "component")
+    return 0 if reference is None else position(reference, names, "component")
 
 
-def odds_ratios(posterior: Posterior, reference: int | str, level: float) -> pd.DataFrame:
+def odds_ratios(posterior: Posterior, reference: int | str | None, level: float) -> pd.DataFrame:
     terms, names = covariate_weights(posterior).design.names, posterior.anchors.names
     h = reference_among(reference, names)
     others = [j for j in range(len(names)) if j != h]
@@ -41,8 +44,11 @@ def odds_ratios(posterior: Posterior, reference: int | str, level: float) -> pd.
     return pd.DataFrame(np.exp(quantiles.T.clip(-700, 700)), index, ["median", "lower", "upper"])
 
 
-def predicted_weights(posterior: Posterior, covariates: Table) -> Floats:
+def predicted_weights(posterior: Posterior, covariates: Table, data: Any) -> Floats:
     weights, draws = covariate_weights(posterior), posterior._some_draws(1000)
-    centred = weights.design.centred(as_covariates(covariates, weights.design.columns)[0])
+    fitted = weights.design.columns
+    values, _ = read_columns(sheet_in(table_of(data), covariates, "covariates", fitted.names), fitted)
+    refuse_missing_covariates(values, fitted, Data.of(values))
+    centred = weights.design.centred(values)
     pieces = np.array_split(centred, 1 + len(centred) // 500)
     return np.concatenate([weights.at(draws, piece).mean(axis=0).T for piece in pieces])

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._data.checks import Floats
-from .._data.inputs import Data
+from .._data.rows import Data
 from .._engine.prediction import evenly_spaced
 from .._engine.sampling.diagnostics import estimates
 from ..posterior import Posterior

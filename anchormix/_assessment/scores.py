@@ -16,14 +16,14 @@ from .anchor_search import surest_rows
 from .clusters import pairs_of
 from .._data.anchor_sets import grouped, with_classes
 from .._data.checks import Floats
-from .._data.inputs import Data
+from .._data.rows import Data
 from .._engine.labelling import anchor_logs, identifiability_from
 from .._engine.prediction import evaluations
 from .._models.families.mixture_base import MixtureBase
 from .._models.model import Model
 
 # %% ../../nbs/api/2_assessment/02_scores.ipynb #d582750a
-CRITERIA = ("clusters", "bic", "icl", "evidence", "groups")  # The last is another spelling of the first.
+CRITERIA = ("clusters", "bic", "icl", "evidence")
 
 
 class Score(TypedDict):

@@ -13,7 +13,7 @@ import numpy as np
 
 from .members import drawn_labels, single_observations
 from .._data.checks import Floats, Integers
-from .._data.inputs import Data
+from .._data.rows import Data
 from .._models.catalogue import FAMILIES
 from .._models.families.base import Family
 from .._models.families.mixture_base import log_sum_exp

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._data.checks import DataWarning, Floats, listing, warn
-from .._data.inputs import Data
 from .._data.profiles import without_swamped
+from .._data.rows import Data
 from ..posterior import Posterior
 
 # %% ../../nbs/api/2_assessment/22_unmeasured.ipynb #43df7e6a

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .scores import Clustering, Criteria, Score, alpha_of, criteria_of
-from .._data.inputs import Data
+from .._data.rows import Data
 from .._engine.em.driver import FIXED
 from .._engine.em.search import Effort, arrange, search_arranged
 from .._engine.runner import Runner

@@ -43,7 +43,7 @@ class Bounds(Protocol):
     def upper(self) -> Floats: ...
 
 
-Table = TypeAliasType("Table", ArrayLike | Mapping[str, ArrayLike] | Bounds)  # Data frames are array-like.
+Table = TypeAliasType("Table", ArrayLike | Mapping[str, ArrayLike] | Bounds)  # Data frames and names are array-like.
 
 # %% ../../nbs/api/5_data/1_in/01_checks.ipynb #57841236
 class AnchormixWarning(UserWarning):
@@ -149,7 +149,8 @@ def flag(name: str, value: object) -> bool:
 
 # %% ../../nbs/api/5_data/1_in/01_checks.ipynb #af1c6d1b
 def position(choice: int | str, names: Sequence[str], what: str = "column") -> int:
-    if choice in names:
+    """Where `choice` is among the names. A number is a position only if it is not also a name."""
+    if str(choice) in names:
         return list(names).index(str(choice))
     if isinstance(choice, int | np.integer) and 0 <= choice < len(names):
         return int(choice)

@@ -16,7 +16,7 @@ import numpy as np
 from .._compiling.permutations import permanent
 from .._data.checks import Floats, Frozen, Integers
 from .._data.display import Description, Displayed
-from .._data.inputs import Data
+from .._data.rows import Data
 from .._models.families.mixture_base import MixtureBase, log_sum_exp
 from .._models.model import Model
 from ..anchors import Anchors

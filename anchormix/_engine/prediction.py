@@ -16,8 +16,8 @@ from .._compiling.compile import entry
 from .._compiling.elementary import log
 from .._compiling.lanes import BLOCK, LANES, lane_table, load, store
 from .._data.checks import Floats, Integers
-from .._data.inputs import Data
 from .._data.memory import check_memory
+from .._data.rows import Data
 from .runner import Runner
 from .._models.families.mixture_base import Parameters, log_sum_exp
 from .._models.hooks import FOR_DENSITIES, Target, refresh

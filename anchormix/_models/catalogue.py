@@ -78,6 +78,7 @@ import anchormix._models.observations.noisy  # noqa: F401
 import anchormix._models.observations.subjects  # noqa: F401
 import anchormix._models.observations.quadrature  # noqa: F401
 import anchormix._models.observations.truncated  # noqa: F401
+import anchormix._models.observations.errors  # noqa: F401
 import anchormix._models.knowledge.component_priors  # noqa: F401
 import anchormix._models.knowledge.fixed_values  # noqa: F401
 import anchormix._models.knowledge.noise  # noqa: F401

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from .._data.by_name import labelled
 from .._data.checks import Floats, flag, one_of
 from .._data.roster import read_fixed
 from .._data.support import read_limits
@@ -41,6 +42,7 @@ class Part:
     """The base of families and of kinds of weights."""
 
     options: dict[str, Option] = {}  # Its keywords. Their values are saved as JSON.
+    fields: ClassVar[tuple[str, ...]] = ()  # The row fields that only it uses.
     draws: ClassVar[dict[str, str]] = {}  # The attributes that it gives a Posterior, with their docstrings.
     own_dimensions: ClassVar[dict[str, tuple[str, ...]]] = {}  # The axes of its draws that are no part of a mixture.
     has_mode: ClassVar[bool] = True  # If not, EM runs on its `pooled()` form, and the sampler does without HMC.
@@ -55,6 +57,8 @@ class Part:
                 raise ValueError(f"{others[0]} takes {name}= with another default. Use that default, or another name.")
             OPTIONS[name] = OPTIONS[name] if others else cls.options[name]
             _TAKERS[name] = [*others, spelling]
+        for name in cls.fields:
+            _TAKERS[name] = list(dict.fromkeys([*_TAKERS.get(name, []), spelling]))
         for name, description in cls.draws.items():
             Draws._offer(name, description)
 
@@ -100,6 +104,13 @@ class Draws:
         def __getattr__(self, name: str) -> Floats: ...
 
 # %% ../../nbs/api/3_models/04_options.ipynb #4cb87c7b
+def _plain(value: Any) -> Any:
+    """As JSON can hold it."""
+    if not hasattr(value, "__array__"):
+        return value
+    return np.asarray(value).tolist() if (named := labelled(value)) is None else named.to_dict()
+
+
 class Structure:
     is_block = False  # Whether it describes only some of a model's columns.
 
@@ -108,7 +119,7 @@ class Structure:
         self.fixed = {} if options.get("fixed") is None else read_fixed(options["fixed"])
         self.noise = flag("noise", options.get("noise", False))
         options |= {"fixed": self.fixed or None} if "fixed" in options else {}
-        plain = {name: np.asarray(v).tolist() if hasattr(v, "__array__") else v for name, v in options.items()}
+        plain = {name: _plain(value) for name, value in options.items()}
         self.given = {name: value for name, value in plain.items() if value != OPTIONS[name].default}
         self.family = "mixed" if isinstance(family, Mapping) else family
         self.covariance = self.given.get("covariance", "full")
@@ -135,9 +146,9 @@ class Structure:
         """What a user would write to have that family in place of this one."""
         return f'"{family}" for that column, in family={{column: name}}' if self.is_block else f'family="{family}"'
 
-    def check_taken(self, *parts: type[Part]) -> None:
-        """Refuse an option that none of these parts takes, and say which would."""
-        for name, value in self.given.items():
-            if not any(name in part.options for part in parts):
-                takers = " or ".join(_TAKERS[name])
-                raise ValueError(f"{name}={value!r} needs {takers}. Change the model, or leave it out.")
+    def check_taken(self, fields: Iterable[str], *parts: type[Part]) -> None:
+        """Refuse an option or a row field that none of these parts takes, and say which would."""
+        asked = {name: f"{name}={value!r}" for name, value in self.given.items()}
+        for name, words in (asked | {name: f"{name}=" for name in fields if name in _TAKERS}).items():
+            if not any(name in part.options or name in part.fields for part in parts):
+                raise ValueError(f"{words} needs {' or '.join(_TAKERS[name])}. Change the model, or leave it out.")

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from .._compiling.handles import Needs
 from .._compiling.lanes import lane_table
 from .._data.checks import Floats, Integers
-from .._data.inputs import Data
+from .._data.rows import Data
 from .families.base import Family, ordered
 from .families.mixture_base import MixtureBase, Parameters
 from .hooks import LIKELIHOOD, LOCATION, LOG_WEIGHT, PRIOR, WEIGHTS, KernelPrior, Likelihood, Target

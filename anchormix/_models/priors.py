@@ -7,11 +7,13 @@ __all__ = ['Gamma', 'floor_of', 'one_matrix', 'Wishart', 'IndependentNormalGamma
            'NormalWishart', 'KnownVariance', 'Jeffreys']
 
 # %% ../../nbs/api/1_method/03_priors.ipynb #827a36d7
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, fields, replace
-from typing import Any, ClassVar, cast
+from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 
+from .._data.by_name import in_order, labelled
 from anchormix._data.checks import (
     ArrayLike,
     Floats,
@@ -22,6 +24,7 @@ from anchormix._data.checks import (
     positive_definite,
     probability,
 )
+from .._data.tables import Columns
 from .options import Structure
 
 # %% ../../nbs/api/1_method/03_priors.ipynb #5241599d
@@ -29,7 +32,9 @@ def written(value: Any) -> str:
     """To four digits. A matrix that is diagonal, or too large to read, is described."""
     if value is None or isinstance(value, Comparable):
         return repr(value)
-    array = np.squeeze(value)
+    if getattr(named := labelled(value), "ndim", 0) == 1:
+        return "{" + listing((f"{name!r}: {one:.4g}" for name, one in named.items()), 5) + "}"
+    array = np.squeeze(np.asarray(value))
     if array.ndim == 2 and np.array_equal(array, np.diag(np.diag(array))):
         return f"diag({written(np.diag(array))})"
     if array.ndim == 2 and len(array) > 3:
@@ -40,6 +45,8 @@ def written(value: Any) -> str:
 def _as_plain(value: Any) -> Any:
     if isinstance(value, dict):
         return {name: _as_plain(item) for name, item in value.items()}
+    if labelled(value) is not None:
+        return value.to_dict()
     return value._plain() if isinstance(value, Comparable) else np.asarray(value).tolist()
 
 
@@ -51,6 +58,21 @@ class Comparable(Frozen):
         for field in fields(self):
             plain[field.name] = _as_plain(getattr(self, field.name))
         return plain
+
+    def _for_columns(self, y: Columns, x: Columns) -> Self:
+        """With each value that has labels as an array, in the order of the data's columns."""
+        changes: dict[str, Any] = {}
+        for name, value in vars(self).items():
+            if isinstance(value, Comparable) and (ordered := value._for_columns(y, x)) is not value:
+                changes[name] = ordered
+            elif hasattr(value, "axes") and name != "concentration":
+                names = self._labels_for(name, list(value.index), y, x)
+                changes[name] = np.array(value) if names is None else in_order(f"The prior's {name}", value, names)
+        return replace(cast(Any, self), **changes) if changes else self
+
+    def _labels_for(self, field: str, labels: list[str], y: Columns, x: Columns) -> Sequence[str] | None:
+        """What the entries of that field are for. None if the data have no names to go by."""
+        return y.names if y.given else None
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Comparable) and self._plain() == other._plain()
@@ -73,8 +95,8 @@ class Prior(Comparable):
     _proper: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
-        if np.ndim(self.concentration) == 1:
-            self._set(concentration=finite_array("concentration", self.concentration, above_zero=True))
+        if np.ndim(self.concentration) == 1 or isinstance(self.concentration, dict):
+            self._set(concentration=number_or_columns("concentration", self.concentration))
         else:
             self._set(concentration=positive("concentration", self.concentration, infinite=True))
 
@@ -104,11 +126,12 @@ def log_moments(mean: Floats, sd: Floats) -> tuple[Floats, Floats]:
 
 
 def number_or_columns(name: str, value: ArrayLike, *, above_zero: bool = True) -> float | Floats:
-    """One number for all columns, or one for each."""
-    array = finite_array(name, value, above_zero=above_zero)
+    """One number for all columns, or one for each. Labels are kept, for `_for_columns`."""
+    named = labelled(value)
+    array = finite_array(name, value if named is None else named, above_zero=above_zero)
     if array.ndim > 1:
         raise ValueError(f"{name} must be a number or one number a column, not an array of shape {array.shape}.")
-    return array if array.ndim else float(array)
+    return named if named is not None else array if array.ndim else float(array)
 
 # %% ../../nbs/api/1_method/03_priors.ipynb #030f60cb
 class GaussianPrior(Prior):
@@ -181,10 +204,11 @@ def _wishart_dof(dof: float, p: int) -> float:
 
 
 def one_matrix(name: str, value: ArrayLike, p: int | None = None) -> Floats:
-    matrix = positive_definite(name, value)
+    named = labelled(value)
+    matrix = positive_definite(name, value if named is None else in_order(name, named, list(named.index)))
     if matrix.ndim != 2 or p not in (None, len(matrix)):
         raise ValueError(f"{name} must be one matrix of dimension {p or 'p'}, not of shape {matrix.shape}.")
-    return matrix
+    return matrix if named is None else named
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -286,7 +310,11 @@ class NormalWishart(GaussianPrior):
         mean = number_or_columns("mean", self.mean, above_zero=False)
         if np.shape(mean) not in ((), (p,)):
             raise ValueError(f"mean has {np.size(mean)} values but scale has dimension {p}. Give both one a column.")
-        self._set(mean=np.full(p, mean), kappa=positive("kappa", self.kappa), dof=_wishart_dof(self.dof, p))
+        self._set(
+            mean=mean if np.ndim(mean) else np.full(p, mean),
+            kappa=positive("kappa", self.kappa),
+            dof=_wishart_dof(self.dof, p),
+        )
 
     @property
     def _learned(self) -> Wishart | None:

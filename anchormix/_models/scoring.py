@@ -15,7 +15,7 @@ from .._compiling.compile import inlined, kernel
 from .._compiling.elementary import exp, log, maximum
 from .._compiling.lanes import LANES, Lanes, lane_numbers, lane_table, load, splat, store, total, where_less
 from .._data.checks import Floats, Integers
-from .._data.inputs import Data
+from .._data.rows import Data
 from .hooks import Target, accumulate, add_log_weights, count_rows, log_densities
 from .parts import Parts
 

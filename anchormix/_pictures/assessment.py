@@ -14,7 +14,7 @@ import numpy as np
 
 from .._data.checks import Floats, capitalised
 from .._data.display import number, verbatim
-from .._data.inputs import Data
+from .._data.rows import Data
 from .._engine.em.optima import EMResult, mode_given
 from .._engine.em.search import Effort
 from .._engine.labelling import GOOD_ALPHA, Identifiability, anchor_logs, identifiability_from

@@ -8,7 +8,7 @@ __all__ = ['STYLE', 'SEPARATING', 'field', 'button', 'Controls']
 # %% ../../nbs/api/6_pictures/07_explorer/08_controls.ipynb #b6bfad58
 import ipywidgets
 
-from .._data.inputs import Data
+from .._data.rows import Data
 from .canvas import Canvas
 from .other_modes import ModePanel
 from .planes import needs_projecting

@@ -133,12 +133,13 @@ def _with_outlines(posterior: Posterior, plane: Plane, legend: bool, ax: Axes | 
 
 
 def ellipses(
-    result: Result, *, columns: Sequence[int | str] = (0, 1), legend: bool = True, ax: Axes | None = None
+    result: Result, *, columns: Sequence[int | str] | None = None, legend: bool = True, ax: Axes | None = None
 ) -> Axes:
     """Two columns with the anchors, and each component's 50% and 90% ellipses."""
     posterior = posterior_of(result)
     if posterior._data.x:
         raise ValueError("A regression's components have no ellipses. Use plots.regressions.")
+    columns = posterior._data.y.names[:2] if columns is None else columns
     if len(columns) != 2:
         raise ValueError(f"ellipses takes two columns, not {len(columns)}. For more, use plots.pairs.")
     plane = Plane.of_columns(posterior._data, [position(c, posterior._data.y.names) for c in columns])
@@ -239,9 +240,9 @@ def pairs(result: Result, *, columns: Sequence[int | str] | None = None, ax: Axe
             panel.axis("off")
             continue
         if r == c:
-            densities(posterior, column=shown[c], legend=False, ax=panel)
+            densities(posterior, column=names[shown[c]], legend=False, ax=panel)
         else:
-            ellipses(posterior, columns=(shown[c], shown[r]), legend=False, ax=panel)
+            ellipses(posterior, columns=(names[shown[c]], names[shown[r]]), legend=False, ax=panel)
         panel.set(xlabel=panel.get_xlabel() if r == size - 1 else "", ylabel=panel.get_ylabel() if c == 0 else "")
     keys = [draw.key("total", **draw.TOTAL), *_band_key(0.95), *draw.contour_keys()]
     keys += [*draw.error_keys(posterior._data), draw.anchor_key()]
@@ -274,7 +275,7 @@ def overview(
     chosen = None if columns is None else [columns] if isinstance(columns, str | int) else list(columns)
     if chosen == [] or (data.x and len(chosen or ()) > 1):
         raise ValueError("columns must name at least one column; for a regression, just one predictor.")
-    first = chosen[0] if chosen else 0
+    first = chosen[0] if chosen else (data.x or data.y).names[0]
     if data.x:
         return _say_what_is_left_out(regressions(result, predictor=first, ax=cast(Axes, ax)), 1, len(chosen or data.x))
     if len(chosen or data.y) == 1:
@@ -282,5 +283,5 @@ def overview(
     if chosen is None and (len(data.y) > 6 or data.y.items) and np.size(cast(AxesGrid, ax)) <= 2:
         return projection(result, ax=ax) if isinstance(ax, Axes) else _profiles_and_projection(result, ax)
     if isinstance(ax, Axes):
-        return _say_what_is_left_out(ellipses(result, columns=chosen or (0, 1), ax=ax), 2, len(chosen or data.y))
+        return _say_what_is_left_out(ellipses(result, columns=chosen, ax=ax), 2, len(chosen or data.y))
     return pairs(result, columns=chosen, ax=ax)

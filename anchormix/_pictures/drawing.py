@@ -26,8 +26,8 @@ from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
 from .._data.checks import Floats, Integers, counted, listing
-from .._data.inputs import Data, closed
-from .._data.levels import label_name
+from .._data.rows import Data, closed
+from .._data.spellings import label_name
 from .._models.families.mixture_base import MixtureBase, Parameters
 from .planes import Paths, Plane, outlines_in
 from ..anchors import Anchors

@@ -14,8 +14,8 @@ import numpy as np
 
 from .._data.anchor_sets import with_names
 from .._data.checks import MAX_COMPONENTS, Floats
-from .._data.inputs import Data
 from .._data.roster import NOISE
+from .._data.rows import Data
 from .._engine.em.optima import EMResult
 from ..anchors import Anchors
 

@@ -18,10 +18,11 @@ import traitlets
 from .._assessment.anchor_search import anchors_by_rule
 from .._data.anchor_sets import anchors_for
 from .._data.checks import Integers, collected_warnings, listing
+from .._data.row_fields import row_keywords
 from .._engine.em.search import THOROUGH
 from .._engine.runner import Runner
 from .._models.families.mixture_base import MixtureBase
-from .._models.model import ROW_OPTIONS, Model, checksum, model_of
+from .._models.model import Model, checksum, model_of
 from . import editing
 from .assessment import modes_of, sentences
 from .canvas import Canvas
@@ -56,7 +57,9 @@ class Explorer(Display):
         self._model = model
         self._given = given._replace(y=copy.deepcopy(given.y), options=copy.deepcopy(given.options))
         self._controls = Controls(model.data, given.colours is not None)
-        self._digest = checksum(given.y, **{name: given.options[name] for name in given.options.keys() & ROW_OPTIONS})
+        self._digest = checksum(
+            given.y, **{name: given.options[name] for name in given.options.keys() & row_keywords()}
+        )
         self._sampling = SamplingPanel(self._given.y, self._given.options, lambda: self.anchors)
         self._history: list[Anchors] = []
         self._assessed = {}

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._data.checks import Floats, Integers
-from .._data.inputs import Data
 from .._data.levels import Levels
+from .._data.rows import Data
 from .._data.tables import Columns
 from .._models.families.mixture_base import MixtureBase
 

@@ -15,7 +15,7 @@ from matplotlib.axes import Axes
 
 from .._assessment.results import Result, posterior_of
 from .._data.checks import Floats, flag, position, probability
-from .._data.inputs import Data
+from .._data.rows import Data
 from . import drawing as draw
 
 # %% ../../nbs/api/6_pictures/08_profile_plot.ipynb #8a86a6ed

@@ -14,8 +14,8 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from .._data.checks import Floats, Integers, counted, listing
-from .._data.inputs import Data
-from .._data.levels import label_name
+from .._data.rows import Data
+from .._data.spellings import label_name
 from .._models.families.mixture_base import MixtureBase, log_sum_exp
 from . import drawing as draw
 from .assessment import GLYPHS
@@ -169,7 +169,7 @@ def about_row(data: Data, anchors: Anchors, colours: tuple[Integers, list[Any]] 
     if data.counts is not None:
         facts.append(f"seen {data.counts[row]:,.0f} times")
     if data.groups is not None:
-        facts.append(f"unit “{data.group_labels[data.groups[row]]}”")
+        facts.append(f"unit “{data.labels['groups'][data.groups[row]]}”")
     if colours and (code := colours[0][row]) >= 0:
         facts.append(f"colour “{colours[1][code]}”")
     role = "anchor of" if data.known[row] < 0 else "of known class"

@@ -17,9 +17,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._data.inputs import Data
+from .._data.row_fields import row_keywords
+from .._data.rows import Data
+from .._data.sheets import names_in, table_of
 from .._models.families.base import PRIORS
-from .._models.model import ROW_OPTIONS
 from ..anchors import Anchors
 
 # %% ../../nbs/api/6_pictures/07_explorer/06_snippet.ipynb #2cd8285d
@@ -58,9 +59,12 @@ def expressions_for(arguments: Mapping[str, Any], caller: FrameType) -> dict[str
     variables = {name: held for name, held in everything.items() if name.isidentifier() and name[0] != "_"}
     written = _written(caller)
     found: dict[str, str | None] = {}
-    for argument in ("y", *ROW_OPTIONS):
-        if type(value := arguments.get(argument)) in (int, float):
+    table = table_of(arguments.get("data"))
+    for argument in ("y", *row_keywords()):
+        if type(value := arguments.get(argument)) in (int, float, str):
             found[argument] = repr(value)
+        elif names := names_in(value, table):
+            found[argument] = repr(names)
         elif value is not None:
             found[argument] = _holder(value, argument, variables) or written.get(argument) or _column(value, variables)
     return found

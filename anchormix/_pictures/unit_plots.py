@@ -44,7 +44,7 @@ def _panel(ax: Any, posterior: Posterior, plane: Plane, draws: Parameters, unit:
     for line in ax.lines[first : first + len(names)]:
         line.set(color="0.75", linewidth=0.7, alpha=1, zorder=0, label="population")
     ax.set(xlabel="", ylabel="")
-    ax.set_title(draw.literal(posterior._data.group_labels[unit]), fontsize="small", pad=2)
+    ax.set_title(draw.literal(posterior._data.labels["groups"][unit]), fontsize="small", pad=2)
 
 # %% ../../nbs/api/6_pictures/04_unit_plots.ipynb #5d56b574
 def small_multiples(
@@ -61,7 +61,7 @@ def small_multiples(
     count = posterior._unit_quantities["weight"].shape[-1]
     if data.x:
         raise ValueError('small_multiples does not go with family="regression". Use plots.forest(fit, "weight").')
-    units = np.arange(min(count, 48)) if groups is None else unit_places(data.group_labels, groups)
+    units = np.arange(min(count, 48)) if groups is None else unit_places(data.labels["groups"], groups)
     chosen = [columns] if isinstance(columns, str | int) else columns or data.names[:2]
     if len(chosen) > 2:
         raise ValueError(f"small_multiples takes one or two columns, not {len(chosen)}.")

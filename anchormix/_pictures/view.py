@@ -20,7 +20,7 @@ from matplotlib.figure import Figure
 
 from .._data.checks import Floats
 from .._data.display import verbatim
-from .._data.inputs import Data
+from .._data.rows import Data
 from .._models.families.mixture_base import MixtureBase
 from . import drawing as draw
 from .planes import Plane

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from .._assessment.odds import covariate_weights
 from .._assessment.results import Result, posterior_of
 from .._data.checks import position, probability
-from .._data.levels import label_name
+from .._data.spellings import label_name
 from . import drawing as draw
 
 # %% ../../nbs/api/6_pictures/10_weight_plot.ipynb #af2d89ba

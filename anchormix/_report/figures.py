@@ -94,13 +94,13 @@ def of_components(posterior: Posterior, level: float) -> Iterator[Captioned]:
 
 # %% ../../nbs/api/7_report/06_report_figures.ipynb #701de254
 def of_weights(posterior: Posterior, level: float) -> Captioned:
-    names = posterior._data.covariate_columns.names
+    names = posterior._data.labels["covariates"].names
     shown = min(len(names), 6)
 
     def plot(axes: Any) -> None:
         for c, ax in enumerate(np.ravel(axes)):
             if c < shown:
-                plots.weights(posterior, c, level=level, legend=c == min(shown, 2) - 1, ax=ax)
+                plots.weights(posterior, names[c], level=level, legend=c == min(shown, 2) - 1, ax=ax)
             else:
                 ax.axis("off")
 

@@ -43,7 +43,7 @@ def _data(model: Model) -> str:
     if data.counts is not None:
         text += f", tabulated in {counted(data.n, 'row')}"
     if data.groups is not None:
-        text += f", in {counted(len(data.group_labels), 'unit')}"
+        text += f", in {counted(len(data.labels['groups']), 'unit')}"
     if data.panel:
         text += f", from {counted(model.size, 'subject')}, each of which belonged to one component"
     return text
@@ -163,7 +163,7 @@ def _software(fit: Fitted) -> str:
 _OUTCOMES = (
     "Outcomes had no part in the fit. We estimated each component's means by regressing them on the membership "
     "probabilities, in each posterior draw and with Bayesian bootstrap weights, which assumes that within a component "
-    "they are unrelated to the fitted columns."
+    "they are unrelated to the fitted columns. A score test of that regression gave each outcome's p-value."
 )
 
 

@@ -22,6 +22,7 @@ from .._assessment.reports import boundaries
 from .._assessment.results import Fitted
 from .._data.checks import counted
 from .._data.display import verbatim
+from .._data.files import file_at, write_whole
 from . import tables
 from .caveats import caveats_of, warnings_of
 from .formats import ReportTable
@@ -109,17 +110,16 @@ class Report:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one HTML file, with the figures inside, that opens in any browser."""
-        target = Path(path).expanduser()
-        if target.suffix.lower() not in (".html", ".htm"):
+        if Path(path).suffix.lower() not in (".html", ".htm"):
             raise ValueError(
-                f"A report is saved as HTML, so {target.name!r} must end in .html. For the table alone, use "
+                f"A report is saved as HTML, so {Path(path).name!r} must end in .html. For the table alone, use "
                 ".table.to_latex, .to_markdown or .to_csv."
             )
-        if not target.parent.is_dir() or target.is_dir():
-            raise ValueError(f"Cannot save to {path}: give a file name in a folder that exists.")
+        target = file_at(path)
         head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{self._title}</title>'
         body = f'<body style="font-family:sans-serif;max-width:960px;margin:2em auto;padding:0 1em">{self._html}</body>'
-        target.write_text(f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head>{body}</html>\n', encoding="utf-8")
+        page = f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head>{body}</html>\n'
+        write_whole(target, page.encode(errors="xmlcharrefreplace"))
 
     @cached_property
     def _html(self) -> str:
@@ -151,7 +151,7 @@ def _estimate_tables(report: Report) -> Iterator[tuple[pd.DataFrame, str, str]]:
     yield main, caption, ""
     if 0 < correlations.size <= 3000:
         yield correlations, f"Correlations within the components, {intervals}.", "Correlations"
-    if data.groups is not None and len(data.group_labels) <= 200:
+    if data.groups is not None and len(data.labels["groups"]) <= 200:
         weights = tables.cells(posterior.group_summary(level=level).xs("weight", level="parameter"))
         table = pd.DataFrame(weights.to_numpy().reshape(-1, posterior.anchors.k), posterior.groups, main.columns)
         yield table, f"Each unit's weights, {intervals}.", "Weights by unit"
@@ -163,17 +163,17 @@ def _other_columns(page: _Page, report: Report) -> None:
     posterior, intervals = report._fit.posterior, f"with {100 * report._level:g}% credible intervals"
     if posterior._data.covariates is not None and posterior.anchors.k > 1:
         page.text("Who is in each component", "h3")
-        ratios = odds_ratios(posterior, posterior.anchors.names[0], report._level)
+        ratios = odds_ratios(posterior, None, report._level)
         caption = (
             f"Odds ratios against component “{posterior.anchors.names[0]}”: posterior medians, {intervals}. Each is "
             "for one unit of a number, or against the first level of a category."
         )
-        page.table(tables.by_component(ratios.rename(columns={"median": "mean"})), caption)
+        page.table(tables.ratios_table(ratios), caption)
         page.figure(*figures.of_weights(posterior, report._level))
     if report._outcomes is not None:
         page.text("Outcomes", "h3")
         caption = f"Means and shares in columns outside the fit, corrected for uncertain membership, {intervals}."
-        page.table(tables.by_component(report._outcomes), caption)
+        page.table(tables.outcomes_table(report._outcomes), f"{caption} p tests that the components are all alike.")
 
 
 def _classification(page: _Page, report: Report, entropy: float) -> None:

@@ -8,15 +8,16 @@ __all__ = ['datasets_of', 'to_arviz']
 # %% ../../nbs/api/5_data/2_out/03_arviz.ipynb #6c662e51
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 
 from .._data.checks import Floats, Integers
-from .._data.inputs import Data
 from .._data.memory import check_memory
+from .._data.row_fields import FIELDS
+from .._data.rows import Data
+from .._data.tables import Columns
 from .._engine.prediction import drawn_allocations, packed_draws, pointwise_log_likelihood
 from .._engine.sampling.chains import Run
 from .._models.model import Model
@@ -27,21 +28,22 @@ if TYPE_CHECKING:
     from arviz import InferenceData
 
 # %% ../../nbs/api/5_data/2_out/03_arviz.ipynb #0eb3d4dd
-def _constants(data: Data) -> dict[str, tuple[tuple[str, ...], Any]]:
-    """Classes and covariates lie along the subjects, if there are any."""
-    rows = data.rows
-    found = {
-        "counts": (("row",), rows.counts),
-        "classes": ((data.noun,), data.classes),
-        "bounds": (("row", "end"), rows.bounds),
-        "errors": (("row", "column", "column_bis"), rows.errors),
-        "exposure": (("row",), rows.exposure),
-        "groups": (("row",), rows.groups),
-        "subjects": (("row",), data.owners if data.panel else None),
-        "covariates": ((data.noun, "covariate_column"), data.covariates),
-        "x": (("row", "predictor"), rows.values[:, len(data.y) :] if data.x else None),
-    }
-    return {name: (axes, own.copy()) for name, (axes, own) in found.items() if own is not None}
+def _constants(data: Data) -> tuple[dict[str, tuple[tuple[str, ...], Any]], dict[str, Iterable[str]]]:
+    """The row fields with their axes, and the labels along those."""
+    arrays: dict[str, tuple[tuple[str, ...], Any]] = {}
+    named: dict[str, Iterable[str]] = {}
+    for name, field in FIELDS.items():
+        if stored := field.stored(data):
+            values, labels = stored
+            arrays[name] = (data.noun if field.by_line else "row", *field.axes), values.copy()
+            named |= (
+                {field.label_axis: labels.names if isinstance(labels, Columns) else map(str, labels)}
+                if field.label_axis
+                else {}
+            )
+    if data.rows.bounds is not None:
+        arrays["bounds"] = ("row", "end"), data.rows.bounds.copy()
+    return arrays, named
 
 
 def _storable(names: Iterable[str]) -> list[str]:
@@ -55,19 +57,12 @@ def datasets_of(run: Run, data: Data) -> dict[str, xr.Dataset]:
     if means := run.model.parts.dimensions.get("means"):  # They may be of only one block's columns.
         axes |= {"group_means": ("component", "group", *means), "mean_spreads": ("component", *means)}
     axes["allocations"] = (data.noun,)
-    named = {
-        "component": run.anchors.names,
-        "column": data.y.names,
-        "column_bis": data.y.names,
-        "predictor": data.x.names,
-        "covariate_column": data.covariate_columns.names,
-        "group": tuple(map(str, data.group_labels)),
-        "subject": tuple(map(str, data.panel.labels if data.panel else ())),
-    }
+    constants, named = _constants(data)
+    named |= {"component": run.anchors.names, "column": data.y.names, "column_bis": data.y.names}
     own_axes = run.model.family.axis_labels() | run.model.parts.weights.axis_labels()
     counted = {"chain": chains, "draw": length, "row": data.rows.n}
     labels: dict[str, Integers | list[str]] = {axis: np.arange(size) for axis, size in counted.items()}
-    labels |= {axis: _storable(names) for axis, names in (named | own_axes).items()}
+    labels |= {axis: _storable(names) for axis, names in {**named, **own_axes}.items()}
 
     def dataset(variables: dict[str, tuple[tuple[str, ...], Floats]]) -> xr.Dataset:
         used = {axis for dimensions, _ in variables.values() for axis in dimensions}
@@ -81,7 +76,6 @@ def datasets_of(run: Run, data: Data) -> dict[str, xr.Dataset]:
     result = {"posterior": dataset(draws), "observed_data": dataset({"y": y})}
     if data.groups is not None:
         result["posterior"] = result["posterior"].transpose("chain", "draw", "group", ...)
-    constants = _constants(data)
     return result | ({"constant_data": dataset(constants)} if constants else {})
 
 # %% ../../nbs/api/5_data/2_out/03_arviz.ipynb #9f3df979
@@ -124,7 +118,7 @@ def to_arviz(
     if data.counts is not None and (log_likelihood or predictive):  # ArviZ takes each row for one observation.
         size = 16 * data.size * run.draws["weights"][..., 0].size
         check_memory("A value for each copy and draw", size, "Use criteria() and check().")
-        data = replace(data[np.repeat(np.arange(data.n), data.counts.astype(np.int64))], counts=None)
+        data = data[np.repeat(np.arange(data.n), data.counts.astype(np.int64))].changed(counts=None)
     datasets = datasets_of(run, data)
     if predictive:
         if parts.for_rows(data.rows).observations.stands_in:

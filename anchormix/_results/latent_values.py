@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .._data.checks import Floats, Integers
-from .._data.inputs import Data
+from .._data.rows import Data
 from .._engine.prediction import drawn_allocations, evaluations
 from .._engine.sampling.chains import Run
 from .._engine.sampling.diagnostics import estimates

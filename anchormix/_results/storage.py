@@ -8,7 +8,6 @@ __all__ = ['FORMAT', 'write', 'read']
 # %% ../../nbs/api/5_data/2_out/04_storage.ipynb #d1ac7862
 import json
 import os
-import uuid
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -17,6 +16,7 @@ import xarray as xr
 
 from .._assessment.comparison import Selection
 from .._assessment.results import Record
+from .._data.files import file_at, write_whole
 from .._engine.em.optima import EMResult, Optimum
 from .._models.model import Model
 from .stored_run import Undefined, restore_run
@@ -39,9 +39,7 @@ def _em_notes(em: EMResult) -> dict[str, Any]:
 def write(
     path: str | os.PathLike[str], posterior: Posterior, em: EMResult, selection: Selection | None, record: Record | None
 ) -> None:
-    target = Path(path).expanduser().resolve()
-    if not target.parent.is_dir() or target.is_dir():
-        raise ValueError(f"Cannot save to {path}: give a file name in a folder that exists.")
+    target = file_at(path)
     datasets, notes = posterior._stored()
     datasets["em"] = xr.Dataset({"trace": ("iteration", em.trace)})
     notes |= {"em": _em_notes(em), "selection": selection and asdict(selection), "record": record and asdict(record)}
@@ -50,19 +48,8 @@ def write(
             variable.encoding = {"fletcher32": True, "_FillValue": None} if variable.dtype.kind in "iuf" else {}
     description = json.dumps(notes, default=lambda number: number.item())
     datasets["/"] = xr.Dataset(attrs={"anchormix_format": FORMAT, "anchormix": description})
-    temporary = target.with_name(f".anchormix-{uuid.uuid4().hex}.tmp")
-    try:
-        # Built in memory, because the HDF5 library does not recover cleanly from a full disk.
-        content = xr.DataTree.from_dict(datasets).to_netcdf(engine="h5netcdf")
-        with temporary.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            temporary.chmod(target.stat().st_mode)
-        os.replace(temporary, target)
-    finally:
-        temporary.unlink(missing_ok=True)
+    # Built in memory, because the HDF5 library does not recover cleanly from a full disk.
+    write_whole(target, xr.DataTree.from_dict(datasets).to_netcdf(engine="h5netcdf"))
 
 # %% ../../nbs/api/5_data/2_out/04_storage.ipynb #1cbfe5b9
 def _selection(notes: dict[str, Any] | None, model: Model) -> Selection | None:
@@ -71,7 +58,15 @@ def _selection(notes: dict[str, Any] | None, model: Model) -> Selection | None:
     if "rows" in notes:  # Format 1 chose by BIC, within one family.
         family = model.family.structure.family
         rows = [row | {"family": family, "score": row["bic"]} for row in notes["rows"]]
-        notes = {"k": notes["k"], "covariance": notes["covariance"], "_rows": rows, "family": family}
+        notes = {
+            "k": notes["k"],
+            "covariance": notes["covariance"],
+            "_rows": rows,
+            "family": family,
+            "criterion": "bic",
+        }
+    if notes["criterion"] == "groups":  # Its name in format 2, and a second one in format 3.
+        notes = notes | {"criterion": "clusters"}
     return Selection(**notes | {"_rows": tuple(notes["_rows"])})
 
 

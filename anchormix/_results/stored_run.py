@@ -6,15 +6,16 @@
 __all__ = ['Stored', 'store_run', 'Undefined', 'restore_run']
 
 # %% ../../nbs/api/5_data/2_out/05_stored_run.ipynb #7eeae19d
-from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
-from .._data.inputs import ROW_FIELDS, Data
-from .._data.panel import Panel
+from .._data.inputs import in_reading_order
+from .._data.row_fields import FIELDS
+from .._data.rows import Data
 from .._data.tables import Columns, listed_position
 from .._engine.sampling.chains import Chain, Run, Settings
 from .._engine.sampling.marginal import Coordinates
@@ -29,6 +30,7 @@ from .stored_index import restore_index, store_index
 from ..anchors import Anchors
 
 Stored: TypeAlias = tuple[dict[str, xr.Dataset], dict[str, Any]]
+_FOLDERS = {"groups": "units"}  # In a tree of xarray, "groups" means something else.
 _PLAN_AXES = {
     "centres": ("mode", "coordinate"),
     "factors": ("mode", "coordinate", "coordinate_bis"),
@@ -54,8 +56,6 @@ def store_run(run: Run) -> Stored:
         spelling = {data.y.names[listed_position(key, data.y.names)]: name for key, name in spelling.items()}
     notes = {
         "columns": [asdict(columns) for columns in family.columns],
-        "covariates": asdict(data.covariate_columns),
-        "classes": data.class_names,
         "components": run.anchors.names,
         "anchors": run.anchors.rows,
         "structure": {"family": spelling} | family.structure.given | options,
@@ -73,12 +73,13 @@ def store_run(run: Run) -> Stored:
     if data.rows.index is not None:
         notes["index"], levels = store_index(data.rows.index)
         datasets["index"] = xr.Dataset({f"level_{i}": ("row", level) for i, level in enumerate(levels)})
-    if data.groups is not None:
-        notes["groups"], (labels,) = store_index(data.group_labels)
-        datasets["units"] = xr.Dataset({"labels": ("unit", labels)})
-    if data.panel:
-        notes["subjects"], (labels,) = store_index(data.panel.labels)
-        datasets["subjects"] = xr.Dataset({"labels": ("subject", labels)})
+    for name, field in FIELDS.items():
+        labels = (field.stored(data) or (None, None))[1]
+        if isinstance(labels, pd.Index):
+            notes[name], (array,) = store_index(labels)
+            datasets[_FOLDERS.get(name, name)] = xr.Dataset({"labels": (field.label_axis, array)})
+        elif labels is not None:
+            notes[name] = asdict(labels) if isinstance(labels, Columns) else labels
     return datasets, notes
 
 # %% ../../nbs/api/5_data/2_out/05_stored_run.ipynb #0b6eb5b2
@@ -109,39 +110,29 @@ def _columns(plain: dict[str, Any]) -> Columns:
     return Columns(tuple(plain["names"]), plain["given"], plain.get("levels", ()))
 
 
-def _rows(tree: xr.DataTree, notes: dict[str, Any], beside: dict[str, Any]) -> Data:
-    y, x = map(_columns, notes["columns"])
-    values = np.hstack([tree["observed_data/y"].values, *([tree["constant_data/x"].values] if x else [])])
-    levels = [tree[f"index/level_{i}"].values for i in range(len(notes.get("index") or ()))]
-    shapes = {"counts": (), "groups": (), "exposure": (), "bounds": (2,), "errors": (len(y), len(y))}
-    own = _checked_arrays(beside, len(values), shapes)
-    if "groups" in own:
-        labels = tree["units/labels" if "units" in tree else "groups/labels"].values
-        own["group_labels"] = restore_index(notes["groups"], [labels])
-        if not np.isin(own["groups"], range(len(own["group_labels"]))).all():
-            raise ValueError("its rows are in units that it does not have")
-    return Data(values, y, x, restore_index(notes["index"], levels) if levels else None, **own)
-
-
-def _checked_arrays(beside: dict[str, Any], n: int, shapes: Mapping[str, tuple[int, ...]]) -> dict[str, Any]:
-    arrays = {name: beside[name] for name in shapes if name in beside}
-    if any(array.shape != (n, *shapes[name]) for name, array in arrays.items()):
-        raise ValueError("its rows do not fit together")
-    return arrays
+def _labels(tree: xr.DataTree, notes: dict[str, Any], name: str) -> Any:
+    plain: Any = notes["columns"][1] if name == "x" else notes.get(name)
+    for folder in {name, _FOLDERS.get(name, name)} & tree.children.keys():  # Format 2 had the first.
+        return restore_index(plain, [tree[f"{folder}/labels"].values])
+    return _columns(plain) if isinstance(plain, dict) else plain
 
 
 def _data(tree: xr.DataTree, notes: dict[str, Any]) -> Data:
     constants = tree["constant_data"].data_vars if "constant_data" in tree else {}
-    beside: dict[str, Any] = {name: constants[name].values for name in ROW_FIELDS if name in constants}
-    data = _rows(tree, notes, beside)
-    if "subjects" in beside:
-        labels = restore_index(notes["subjects"], [tree["subjects/labels"].values])
-        if not np.array_equal(np.unique(beside["subjects"]), range(len(labels))) or len(beside["subjects"]) != data.n:
-            raise ValueError("its rows do not fit its subjects")
-        data = Data.of_subjects(Panel(data, beside["subjects"], labels))
-    covariates = _columns(notes.get("covariates", {"names": (), "given": False}))
-    own = _checked_arrays(beside, data.n, {"classes": (), "covariates": (len(covariates),)})
-    return replace(data, covariate_columns=covariates, class_names=tuple(notes.get("classes", ())), **own)
+    arrays = {str(name): array.values for name, array in constants.items()}
+    levels = [tree[f"index/level_{i}"].values for i in range(len(notes.get("index") or ()))]
+    index, y = restore_index(notes["index"], levels) if levels else None, _columns(notes["columns"][0])
+    data = Data(tree["observed_data/y"].values, y, index=index, bounds=arrays.pop("bounds", None))
+    if unknown := arrays.keys() - FIELDS.keys():
+        raise Undefined(f"the option {min(unknown)}=")
+    if data.bounds is not None and data.bounds.shape != (data.n, 2):
+        raise ValueError("its rows do not fit together")
+    for field in in_reading_order(arrays):
+        values, labels = arrays[field.name], _labels(tree, notes, field.name)
+        if (len(values), values.ndim) != ((data if field.by_line else data.rows).n, 1 + len(field.axes)):
+            raise ValueError("its rows do not fit together")
+        data = field.attached(data, values, labels)
+    return data
 
 
 def _model(tree: xr.DataTree, notes: dict[str, Any]) -> Model:

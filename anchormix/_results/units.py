@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from .._compiling.assignment import largest_trace
 from .._compiling.permutations import log_permanents
 from .._data.checks import Floats, Integers, listing
-from .._data.inputs import Data
+from .._data.rows import Data
 from .._engine.prediction import evaluations, evenly_spaced
 from .._engine.sampling.chains import Run
 from .._engine.sampling.diagnostics import SUMMARY_COLUMNS, diagnose, estimates, in_batches, summary_rows
@@ -27,10 +27,10 @@ from .latent_values import latent_draws
 
 # %% ../../nbs/api/5_data/2_out/02_unit_results.ipynb #75df70fa
 def all_draws(run: Run) -> dict[str, NDArray[Any]]:
-    draws, units = run.draws, len(run.model.data.group_labels)
+    draws = run.draws
     if run.model.data.groups is None or "means" not in draws or "group_means" in draws:
         return draws
-    means = draws["means"]
+    means, units = draws["means"], len(run.model.data.labels["groups"])
     shared = np.broadcast_to(means[..., None, :], (*means.shape[:-1], units, means.shape[-1]))
     return draws | {"group_means": shared, "mean_spreads": np.broadcast_to(0.0, means.shape)}
 
@@ -48,7 +48,7 @@ def unit_quantities(run: Run) -> Parameters:
 
 
 def unit_summary(run: Run, level: float) -> pd.DataFrame:
-    quantities, labels = unit_quantities(run), run.model.data.group_labels
+    quantities, labels = unit_quantities(run), run.model.data.labels["groups"]
     by_unit = {name: value.mT.reshape(*value.shape[:2], -1) for name, value in quantities.items()}
     rows = np.concatenate([summary_rows(batch, diagnose(batch), level) for batch in in_batches(by_unit)])
     levels = [labels, run.anchors.names, quantities]
@@ -67,7 +67,7 @@ def unit_places(labels: pd.Index, units: Any) -> Integers:
 
 def unit_difference(run: Run, first: Any, second: Any, level: float) -> pd.DataFrame:
     quantities, rows = unit_quantities(run), {}
-    a, b = (unit_places(run.model.data.group_labels, units) for units in (first, second))
+    a, b = (unit_places(run.model.data.labels["groups"], units) for units in (first, second))
     for j, component in enumerate(run.anchors.names):
         for name, value in quantities.items():
             gaps = value[:, :, j, a].mean(axis=-1) - value[:, :, j, b].mean(axis=-1)
@@ -77,7 +77,7 @@ def unit_difference(run: Run, first: Any, second: Any, level: float) -> pd.DataF
 # %% ../../nbs/api/5_data/2_out/02_unit_results.ipynb #58a83658
 def _by_cluster(data: Data, labels: Integers, k: int, values: Floats) -> Floats:
     """The sums of `values`, (n, columns), over each unit's clusters, (G, k, columns)."""
-    cells, count = np.asarray(data.groups) * k + labels, len(data.group_labels) * k
+    cells, count = np.asarray(data.groups) * k + labels, len(data.labels["groups"]) * k
     sums = np.stack([np.bincount(cells, data.copies * column, count) for column in values.T], axis=-1)
     return sums.astype(np.float64).reshape(-1, k, values.shape[1])
 
@@ -113,7 +113,7 @@ def _best_labelling(model: Model, stack: Parameters, anchored: Integers, rng: np
 # %% ../../nbs/api/5_data/2_out/02_unit_results.ipynb #2071d3d3
 def unit_steadiness(run: Run, average: Floats) -> Floats:
     """`average` is the allocation probabilities. Much better is by a fifth of the unit's rows, and by three."""
-    data, k, count = run.model.data, run.model.k, len(run.model.data.group_labels)
+    data, k, count = run.model.data, run.model.k, len(run.model.data.labels["groups"])
     units, usual = np.asarray(data.groups), average.argmax(axis=1)
     slack, steady = np.maximum(np.bincount(units, data.copies, count) / 5, 3), []
     pieces = evaluations(run.model.parts, data, run.model.parts.pack(run.some_draws(100)))
@@ -133,4 +133,4 @@ def unit_agreement(run: Run, average: Floats) -> pd.Series:
     anchored = np.maximum(model.anchored_to(run.tied), model.data.known)
     picks = evenly_spaced(np.arange(run.settings.chains * run.length), 100)
     chances = np.mean([_best_labelling(model, run.draws_at(pick), anchored, rng) for pick in picks[:, None]], axis=0)
-    return pd.Series(np.minimum(chances, unit_steadiness(run, average)), model.data.group_labels, name="agreement")
+    return pd.Series(np.minimum(chances, unit_steadiness(run, average)), model.data.labels["groups"], name="agreement")

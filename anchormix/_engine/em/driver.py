@@ -18,7 +18,7 @@ from ..._compiling.conditionals import TINY
 from ..._compiling.handles import Handle
 from ..._compiling.lanes import BLOCK, lane_table
 from ..._data.checks import Floats, Integers
-from ..._data.inputs import Data
+from ..._data.rows import Data
 from .anchor_choice import Shortlist, choose_exactly, choose_greedily, consider
 from ..entrywise import NO_MOVE, entrywise, further_move, objective
 from anchormix._models.hooks import (

@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._data.checks import Floats, Integers, positive, whole
-from ..._data.inputs import Data
 from ..._data.memory import check_memory
+from ..._data.rows import Data
 from .driver import COLLAPSED, CONVERGED, FIXED, RUNNING, Climb, Problem, climb
 from .starts import Sample, guesses, inherited, rearrangements, shaken
 from ..runner import Runner

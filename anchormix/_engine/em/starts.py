@@ -13,8 +13,8 @@ import numpy as np
 
 from ..._compiling.assignment import cheapest_columns
 from ..._data.checks import Floats, Integers
-from ..._data.inputs import Data
 from ..._data.profiles import without_swamped
+from ..._data.rows import Data
 from .divisions import divided, redivided, settled
 from .driver import Climb
 from ..._models.families.mixture_base import MixtureBase

@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._data.checks import MAX_CHAINS, ConvergenceWarning, Floats, Frozen, Integers, flag, one_of, warn, whole
-from ..._data.inputs import Data
 from ..._data.memory import check_memory
+from ..._data.rows import Data
 from ..runner import Runner
 from .diagnostics import Diagnosis, diagnose, in_batches
 from .driver import NAMING_UP_TO, Kept, Schedule, Scratch, run_sweeps

@@ -15,7 +15,7 @@ import numpy as np
 from ..._compiling.compile import entry, inlined, kernel
 from ..._compiling.lanes import BLOCK, LANES, lane_table, splat, store
 from ..._data.checks import Floats, Integers
-from ..._data.inputs import Data
+from ..._data.rows import Data
 from ..em.driver import tie_anchors
 from anchormix._models.hooks import (
     FOR_SLOPES,

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._data.checks import Floats, Integers, generator
-from ..._data.inputs import Data
+from ..._data.rows import Data
 from ..em.optima import EMResult, mode_given, mode_named
 from ..em.search import THOROUGH
 from ..runner import Runner
@@ -35,7 +35,7 @@ def _part(model: Model, anchored: Integers, rng: np.random.Generator) -> tuple[D
         return data[some], np.searchsorted(some, anchored)
     counts = rng.binomial(data.counts.astype(np.int64), wanted / size).astype(np.float64)
     counts[kept] = np.maximum(counts[kept], 1)
-    return replace(data, counts=counts), anchored
+    return data.changed(counts=counts), anchored
 
 
 def begin(model: Model, anchors: Anchors, settings: Settings, starts: Sequence[Floats], disperse: bool) -> Run:
@@ -66,7 +66,7 @@ def begin_dispersed(model: Model, anchors: Anchors, settings: Settings, runner: 
 def without_rows(run: Run, chains: tuple[Chain, ...], rng: np.random.Generator) -> Run:
     """A run that samples the prior, from where those chains stand."""
     model = run.model
-    nothing = replace(model.data[np.flatnonzero(model.informative)[:1]], counts=np.zeros(1), classes=None)
+    nothing = model.data[np.flatnonzero(model.informative)[:1]].changed(counts=np.zeros(1), classes=None)
     streams = (np.random.SFC64(rng.integers(2**63)).state["state"]["state"] for _ in chains)
     chains = tuple(chain._replace(stream=stream) for chain, stream in zip(chains, streams))
     settings = replace(run.settings, chains=len(chains), keep_allocations=False)

@@ -18,10 +18,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._data.checks import Floats
-from ..._data.inputs import Data
 from ..._data.levels import Items
 from ..._data.misreading import warn_of_misreading
 from ..._data.profiles import Profile, profile, warn_of_collinearity, warn_of_outliers
+from ..._data.rows import Data
 from ..._data.tables import Columns
 from ..._data.ties import warn_of_ties
 from .mixture_base import MixtureBase, Parameters
@@ -251,6 +251,7 @@ class Family(_Measuring):
         data = self.working(data)
         self.profile = profile(data, k)
         self.center, self.scale = self.profile.center, self.units()
+        prior = prior._for_columns(*self.columns) if isinstance(prior, Prior) else prior
         self.prior: Prior = (
             self.default_prior(data, self.profile) if prior is None or isinstance(prior, About) else prior
         )

@@ -17,8 +17,8 @@ from ..._compiling.compile import implements, inlined, kernel
 from ..._compiling.conditionals import Stream, gamma
 from ..._compiling.lanes import LANES, Lanes, bits_and, load, splat, store, total, where_less
 from ..._data.checks import Floats, Integers
-from ..._data.inputs import Data
 from ..._data.profiles import Profile
+from ..._data.rows import Data
 from .base import Cost, Family
 from .identified import warn_if_unidentified
 from .item_mixture import CategoricalDirichlet, CategoricalMixture, first_levels

@@ -19,8 +19,8 @@ from ..._compiling.elementary import exp
 from ..._compiling.lanes import LANES, Lanes, load, splat, store, total, where_less
 from ..._compiling.special import log_gamma_peak
 from ..._data.checks import Floats
-from ..._data.inputs import Data
 from ..._data.profiles import Profile
+from ..._data.rows import Data
 from ..._data.support import logged, refuse_non_positive
 from .base import Cost
 from anchormix._models.families.dispersion import (

@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._data.checks import DataWarning, Floats, Integers, listing, warn
-from ..._data.inputs import Data
 from ..._data.profiles import Profile, without_swamped
+from ..._data.rows import Data
 from . import normal_wishart as normal_wishart  # Registers its `conditionals`.
 from .adaptive_wishart import AdaptiveWishart
 from .base import Family

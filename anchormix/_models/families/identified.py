@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._data.checks import IdentifiabilityWarning, counted, warn
-from ..._data.inputs import Data
+from ..._data.rows import Data
 
 # %% ../../../nbs/api/3_models/07_families/08_categorical/03_identified.ipynb #03c35f11
 def _has_three_rich_sets(sizes: Sequence[int], k: int) -> bool:

@@ -13,8 +13,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..._data.checks import Floats, Integers, finite_array, positive
-from ..._data.inputs import Data
 from ..._data.levels import check_levels, plain_level
+from ..._data.rows import Data
 from ..._data.tables import Columns
 from .mixture_base import MixtureBase, Parameters, named
 from ..priors import Prior

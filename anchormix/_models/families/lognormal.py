@@ -13,7 +13,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..._data.checks import Floats
-from ..._data.inputs import Data
+from ..._data.rows import Data
 from ..._data.support import log_or_minus_infinity, logged, refuse_non_positive
 from .elliptical import by_column, elliptical_quantities, location_and_spread
 from .gaussian import Gaussian

@@ -11,18 +11,22 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
+import anchormix._models.observations.errors  # noqa: F401
 from ..._data.checks import ArrayLike, Floats, Frozen, Integers, Seed, Table, finite_array, generator, whole
 from ..._data.display import Description, Displayed
-from ..._data.inputs import Data, as_data, as_predictors, by_subject, with_exposure
+from ..._data.inputs import as_data
 from ..._data.memory import check_memory
 from ..._data.roster import Roster
+from ..._data.row_fields import RowOptions, read_predictors, takes_rows
+from ..._data.rows import Data
+from ..._data.sheets import Sheet, index_of
 from ..._data.support import Limits, within
-from ..._data.tables import Columns
+from ..._data.tables import Columns, is_numbered
 from ..knowledge.noise import Noise
 
 if TYPE_CHECKING:
@@ -64,7 +68,17 @@ class Components(Frozen):
         weights = finite_array("weights", self.weights)
         if weights.ndim != 1 or (weights < 0).any() or abs(weights.sum() - 1) > 1e-6:
             raise ValueError(f"weights must be k numbers, none negative, that sum to 1, not {weights}. Rescale them.")
-        self._set(weights=weights, columns=None if self.columns is None else tuple(map(str, self.columns)))
+        self._set(weights=weights, columns=self._column_names())
+
+    def _column_names(self) -> tuple[str, ...] | None:
+        """Those that were given, or else those of any parameter that came as a data frame."""
+        frames = {name: own for name, own in vars(self).items() if index_of(own) is not None and own.ndim == 2}
+        found = [own.columns for name, own in frames.items() if self._dimensions.get(name) == ("column",)]
+        found = [columns for columns in found if not is_numbered(columns)]
+        names = {tuple(map(str, own)) for own in (self.columns, *found) if own is not None}
+        if len(names) > 1 and len(set(map(frozenset, names))) == 1:
+            raise ValueError(f"The columns come in two orders: {' and '.join(map(str, names))}. Use one for all.")
+        return next((tuple(map(str, own)) for own in (self.columns, *found) if own is not None), None)
 
     @property
     def k(self) -> int:
@@ -198,7 +212,9 @@ def simulate(
     """One row from each of the components `picks`, counting through one draw after another."""
     if bool(wanted) != (x is not None):
         raise ValueError("A regression needs x=, with one row for each new y." if wanted else "This model has no x.")
-    predictors = as_predictors(x, wanted)[0] if x is not None else np.empty((len(picks), 0))
+    predictors = (
+        read_predictors(Sheet.of(x, "x", wanted.names), wanted)[0] if x is not None else np.empty((len(picks), 0))
+    )
     if len(predictors) != len(picks):
         raise ValueError(f"x has {len(predictors)} rows, but n is {len(picks)}. Give one row of x for each new y.")
     rows = []
@@ -248,22 +264,17 @@ class MixtureBase(Recorded, Displayed):
     def _check_rows(self, data: Data) -> None:
         """Refuse values that it cannot describe."""
 
-    def _read(self, y: Table, x: Table | None, missing: str = "raise", errors: Table | None = None) -> Data:
+    def _read(self, y: Table, missing: str = "raise", **options: Any) -> Data:
+        """Rows that it can describe, matched to its columns."""
         if missing == "model" and "gaps" not in self._readings:
             raise ValueError(
                 'missing="model" needs Gaussian, t, lognormal or categorical components. Drop the incomplete rows.'
             )
-        data = as_data(y, x, missing=missing, like=self._columns, errors=errors)
+        like = Data(np.empty((0, sum(map(len, self._columns)))), *self._columns)
+        data = as_data(y, missing=missing, like=like, scope="mixtures", **options)
         self._check_reading(data)
-        self._check_rows(data)
-        return data
-
-    def _read_all(
-        self, y: Table, x: Table | None, missing: str, errors: Table | None, subjects: Any, exposure: ArrayLike | None
-    ) -> Data:
-        rows = with_exposure(self._read(y, x, missing, errors), exposure)
-        self._check_reading(rows)
-        return replace(by_subject(within(rows, self._limits), subjects), roster=Roster(noise=bool(self._noise)))
+        self._check_rows(data.rows)
+        return replace(within(data, self._limits), roster=Roster(noise=bool(self._noise)))
 
     def _shaped_likelihoods(self, data: Data) -> Floats:
         """As `_log_likelihoods`, if every component were of this family."""
@@ -292,31 +303,17 @@ class MixtureBase(Recorded, Displayed):
         shares = np.exp(joint - joint.max(axis=1, keepdims=True))
         return shares / shares.sum(axis=1, keepdims=True)
 
-    def logpdf(
-        self,
-        y: Table,
-        *,
-        x: Table | None = None,
-        missing: str = "raise",
-        errors: Table | None = None,
-        subjects: Any = None,
-        exposure: ArrayLike | None = None,
-    ) -> Floats:
-        """The log density of each row of `y`, or of each subject, shape (n,); for an interval, its log probability."""
-        return log_sum_exp(self._joint(self._read_all(y, x, missing, errors, subjects, exposure), strictly=True))
+    @takes_rows("mixtures")
+    def logpdf(self, y: Table, *, missing: str = "raise", **options: Unpack[RowOptions]) -> Floats:
+        """The log density of each row of `y`, or of each subject in sorted order, shape (n,); for an interval, its log
+        probability.
+        """
+        return log_sum_exp(self._joint(self._read(y, missing, **options), strictly=True))
 
-    def responsibilities(
-        self,
-        y: Table,
-        *,
-        x: Table | None = None,
-        missing: str = "raise",
-        errors: Table | None = None,
-        subjects: Any = None,
-        exposure: ArrayLike | None = None,
-    ) -> Floats:
-        """The chance that each row of `y`, or each subject, came from each component, shape (n, k)."""
-        return self._shares(self._read_all(y, x, missing, errors, subjects, exposure))
+    @takes_rows("mixtures")
+    def responsibilities(self, y: Table, *, missing: str = "raise", **options: Unpack[RowOptions]) -> Floats:
+        """The chance that each row of `y`, or each subject in sorted order, came from each component, shape (n, k)."""
+        return self._shares(self._read(y, missing, **options))
 
     def sample(self, n: int, *, x: Table | None = None, seed: Seed = None) -> tuple[NDArray[Any], Integers]:
         """Simulate `n` rows. Returns them, shape (n, p), and their components, shape (n,)."""

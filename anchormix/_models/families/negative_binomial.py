@@ -19,8 +19,8 @@ from ..._compiling.elementary import log
 from ..._compiling.lanes import LANES, Lanes, load, splat, store, total, where_less
 from ..._compiling.special import log1p, log_less_digamma, log_rising
 from ..._data.checks import Floats
-from ..._data.inputs import Data
 from ..._data.profiles import Profile
+from ..._data.rows import Data
 from ..._data.support import refuse_non_counts
 from anchormix._models.families.dispersion import (
     EVENTS,

@@ -17,8 +17,8 @@ from ..._compiling.compile import implements
 from ..._compiling.conditionals import Stream, gamma, mode_power
 from ..._compiling.lanes import LANES, load, splat, store, total
 from ..._data.checks import Floats, finite_array
-from ..._data.inputs import Data
 from ..._data.profiles import Profile
+from ..._data.rows import Data
 from ..._data.support import refuse_non_counts
 from .base import Family, per_column
 from .mixture_base import MixtureBase, Parameters, log_factorials, log_gamma

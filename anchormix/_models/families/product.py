@@ -17,9 +17,9 @@ from numpy.typing import NDArray
 from ..._compiling.handles import Several
 from ..._compiling.lanes import lane_table
 from ..._data.checks import Floats, listing, one_of
-from ..._data.inputs import Data
 from ..._data.levels import Items
 from ..._data.profiles import Profile
+from ..._data.rows import Data
 from ..._data.tables import Columns, listed_position, refuse_cells
 from .base import FAMILIES, Cost, Family
 from .identified import warn_if_unidentified

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._data.checks import Floats, listing
-from ..._data.inputs import Data
 from ..._data.levels import Levels
+from ..._data.rows import Data
 from ..._data.tables import Columns, refuse_cells
 from .mixture_base import MixtureBase, Parameters, as_mixture
 from ..priors import Prior, written

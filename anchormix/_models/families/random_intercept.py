@@ -20,7 +20,7 @@ from ..._compiling.elementary import log
 from ..._compiling.lanes import LANES, Lanes, load, splat, store, total
 from ..._compiling.slices import log_conditional, slice_step
 from ..._data.checks import Floats, Integers, finite_array, flag
-from ..._data.inputs import Data
+from ..._data.rows import Data
 from .base import Cost
 from anchormix._models.families.gaussian_likelihood import (
     HALF_LOG_2PI,

@@ -17,8 +17,8 @@ from ..._compiling.compile import implements, inlined
 from ..._compiling.conditionals import Stream, gaussian
 from ..._compiling.lanes import LANES, Lanes, load, store
 from ..._data.checks import Floats, finite_array
-from ..._data.inputs import Data
 from ..._data.profiles import Profile
+from ..._data.rows import Data
 from ..._data.tables import Columns
 from .base import Family, per_column
 from anchormix._models.families.gaussian_likelihood import (
@@ -138,6 +138,12 @@ class RegressionNormalGamma(Prior):
     def __post_init__(self) -> None:
         normal = IndependentNormalGamma(self.mean, self.kappa, self.shape, self.rate, self.concentration)
         self._set(**vars(normal), origin=number_or_columns("origin", self.origin, above_zero=False))
+
+    def _labels_for(self, field: str, labels: list[str], y: Columns, x: Columns) -> Sequence[str] | None:
+        if field not in ("mean", "kappa", "origin") or not x.given:
+            return None
+        intercept = next((label for label in labels if label not in x.names), "intercept")
+        return x.names if field == "origin" else (intercept, *x.names)
 
     def _laws(self) -> list[str]:
         return normal_gamma_laws(f"height at x = {written(self.origin)}, and slopes", self)

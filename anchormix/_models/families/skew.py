@@ -15,7 +15,7 @@ import numpy as np
 
 from ..._compiling.handles import Several
 from ..._data.checks import Floats, positive
-from ..._data.inputs import Data
+from ..._data.rows import Data
 from .base import Cost
 from .gaussian import Gaussian
 from .gaussian_likelihood import Multivariate

@@ -16,7 +16,7 @@ import numpy as np
 
 from ..._compiling.lanes import lane_table
 from ..._data.checks import Floats, finite_array, positive
-from ..._data.inputs import Data
+from ..._data.rows import Data
 from ..._data.tables import refuse_cells
 from .base import MOST_COPIES_WITH_GAPS
 from anchormix._models.families.elliptical import (

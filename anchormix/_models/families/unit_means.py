@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._compiling.handles import Needs
+from ..._data.by_name import in_order, labelled
 from ..._data.checks import Floats
-from ..._data.inputs import Data
+from ..._data.rows import Data
 from .base import Family, per_column
 from .gaussian import Gaussian
 from .hierarchy import Hierarchy
@@ -37,11 +38,15 @@ class UnitMeans(Gaussian, name="gaussian", by_unit=True):
     def __init__(self, data: Data, k: int, prior: Prior | None, structure: Structure) -> None:
         self._pooled = Gaussian(data, k, prior, structure)
         super().__init__(data, k, prior, structure)
-        self.layout = Layout(self.p, len(data.group_labels), LOCATION + len(super().lower_limits()))
+        self.layout = Layout(self.p, len(data.labels["groups"]), LOCATION + len(super().lower_limits()))
         self.observations = observations_of(data, structure)
         self.relocates = k > 1 and data.counts is None
-        if (spread := self.option("group_spread")) is not None:
-            per_column("group_spread", number_or_columns("group_spread", spread), self.p)
+        self._spread = spread = self.option("group_spread")
+        if spread is not None:
+            spread = number_or_columns("group_spread", spread)
+            by_name = labelled(spread) is not None and data.y.given
+            spread = in_order("group_spread", spread, data.y.names) if by_name else spread
+            self._spread = per_column("group_spread", spread, self.p)
 
     def pooled(self) -> Family:
         self._pooled.center, self._pooled.scale = self.center, self.scale
@@ -50,8 +55,7 @@ class UnitMeans(Gaussian, name="gaussian", by_unit=True):
     @property
     def spread_scales(self) -> Floats:
         """Of the prior on each column's ω, standardised."""
-        spread = self.option("group_spread")
-        return np.full(self.p, 1 / (2 * self.k)) if spread is None else np.array(spread) / self.scale
+        return np.full(self.p, 1 / (2 * self.k)) if self._spread is None else self._spread / self.scale
 
     def assumptions(self) -> list[str]:
         return [

@@ -21,7 +21,8 @@ from ..priors import Prior, number_or_columns, written
 class About(Prior):
     """The default prior, but with a component's mean at about `mean`, with the prior sd `give_or_take`.
 
-    Both are in the data's units, and may have one value a column. For lognormal components they describe the median.
+    Both are in the data's units, and may have one value a column: a list, or a dict or Series by name. For lognormal
+    components they describe the median.
     """
 
     mean: float | Floats

@@ -14,10 +14,11 @@ from typing import Any, TypeAlias, cast
 
 import numpy as np
 
+from ..._data.by_name import in_order, labelled
 from ..._data.checks import Floats, Integers, listing, probability
-from ..._data.inputs import Data
 from ..._data.profiles import without_swamped
 from ..._data.roster import NOISE, FixedValues, Roster
+from ..._data.rows import Data
 from ..families.base import PRIORS, Family
 from ..hooks import LOCATION
 from .component_priors import About, ComponentPriors, by_component
@@ -202,7 +203,9 @@ def informed_parts(
     prior = resolved if resolved.named else whole.prior
     deltas, weights = np.array([float(one.concentration) for one in priors]), _fixed_weights(names, structure.fixed)
     if data.roster.concentrations:
-        deltas[:k], prior = given.concentration, replace(cast(Any, prior), concentration=given.concentration)
+        named = labelled(given.concentration)
+        deltas[:k] = given.concentration if named is None else in_order("concentration", named, names[:k])
+        prior = replace(cast(Any, prior), concentration=deltas[:k].copy())
     if noise and not asked:
         deltas[-1] *= _SPARSITY
     fixed |= {(int(j), "weight"): float(weights[j]) for j in np.flatnonzero(weights)}

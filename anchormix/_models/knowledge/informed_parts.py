@@ -18,7 +18,7 @@ from ..._compiling.compile import entry
 from ..._compiling.handles import Several
 from ..._compiling.lanes import lane_table
 from ..._data.checks import Floats, Integers, listing
-from ..._data.inputs import Data
+from ..._data.rows import Data
 from ..families.base import ordered
 from ..families.mixture_base import MixtureBase, Parameters
 from anchormix._models.hooks import (

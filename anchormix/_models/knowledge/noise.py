@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._data.checks import Floats, Integers, listing
-from ..._data.inputs import Data, closed
+from ..._data.rows import Data, closed
 
 # %% ../../../nbs/api/3_models/10_knowledge/03_noise.ipynb #12ee8c91
 def _ends(column: Floats) -> tuple[float, float]:

@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from ..._data.checks import Floats
-from ..._data.inputs import Data
+from ..._data.rows import Data
 from ..families.elliptical import correlated_noise
 from ..families.mixture_base import Parameters
 

@@ -16,8 +16,8 @@ from ..._compiling.conditionals import Stream
 from ..._compiling.handles import Handle, Several
 from ..._compiling.lanes import BLOCK, LANES, lane_table, splat, store
 from ..._data.checks import Floats, Integers
-from ..._data.inputs import Data
 from ..._data.panel import Panel
+from ..._data.rows import Data
 from ..families.base import Cost, Family
 from ..hooks import Likelihood, accumulate, gradient, log_densities, refresh
 from .base import Observations, observations_of
@@ -107,7 +107,7 @@ class Subjects(Observations):
         return self if data.panel is self.panel else observations_of(data, structure)
 
     def table_lines(self, family: Family, data: Data) -> list[Floats]:
-        return [1.0 * self.panel.firsts[data.subjects], 1.0 * data.sizes]
+        return [1.0 * self.panel.firsts[data.beside["subjects"]], 1.0 * data.sizes]
 
     def likelihood(self, family: Family) -> Likelihood:
         if self._rows is None:

@@ -17,7 +17,7 @@ from ..._compiling.conditionals import Stream, events, gamma
 from ..._compiling.handles import Handle, Several
 from ..._compiling.lanes import LANES, lane_table, load, splat, store
 from ..._data.checks import Floats
-from ..._data.inputs import Data
+from ..._data.rows import Data
 from ..._data.support import Limits
 from ..families.base import Cost, Family
 from ..hooks import Likelihood, accumulate, gradient, log_densities, refresh, row_sum

@@ -18,7 +18,7 @@ from ..._compiling.compile import implements
 from ..._compiling.conditionals import TINY
 from ..._compiling.lanes import LANES, load, store
 from ..._data.checks import Floats
-from ..._data.inputs import Data
+from ..._data.rows import Data
 from ..families.mixture_base import Parameters, log_gamma, log_sum_exp
 from ..hooks import FREE, LOG_WEIGHT, KernelWeights, add_log_weights, count_rows, row_sum
 from ..integrals import Integrable, log_normal
@@ -44,7 +44,8 @@ class Weights(Integrable, ABC):
 
     @classmethod
     def applies(cls, data: Data, structure: Structure) -> bool:
-        return any(name in structure.given for name in cls.options)
+        asked = [*structure.given, *data.beside]
+        return any(name in asked for name in cls.fields or cls.options)
 
     @abstractmethod
     def kernel(self) -> KernelWeights:

@@ -15,7 +15,7 @@ from ..._compiling.compile import implements, inlined, kernel
 from ..._compiling.conditionals import Stream, gamma
 from ..._compiling.lanes import LANES, load, store
 from ..._data.checks import Floats
-from ..._data.inputs import Data
+from ..._data.rows import Data
 from ..families.mixture_base import Parameters, log_gamma, log_sum_exp
 from anchormix._models.hooks import (
     FREE,
