@@ -221,7 +221,7 @@ def test_a_fit_is_predicted_scored_saved_reported_and_explored(tmp_path):
         loaded.predict_proba([2, 2], covariates=new), (terms / terms.sum(axis=2, keepdims=True)).mean(axis=(0, 1)).T
     )
     assert am.elppd(fit, [2, 2], covariates=new) == pytest.approx(np.log(terms.sum(axis=2).mean(axis=(0, 1))).sum())
-    with pytest.raises(ValueError, match="depend on age, site: pass covariates="):
+    with pytest.raises(ValueError, match="depend on covariates: pass covariates="):
         fit.predict([2])
     assert fit.to_arviz(posterior_predictive=True)["posterior"]["log_odds"].sel(covariate="site=b").shape[2] == 2
     report = fit.report(relate={"later": rng.normal(upper)})

@@ -460,7 +460,7 @@ def unit_scores(case, spread, observe=exactly, told=None, count=5000):
     y = data_given(population, None, options, rng, labels)
     if spread:
         y += (before["group_means"] - before["means"][:, :, None])[np.arange(count)[:, None], labels, UNITS]
-    tables = [replace(observe(*pair, rng)[0], groups=UNITS) for pair in zip(y, labels)]
+    tables = [observe(*pair, rng)[0].changed(groups=UNITS) for pair in zip(y, labels)]
     hierarchy = {"group_spread": told or spread} if spread else {"share_means": True}
     parts = parts_of(options | hierarchy | {"groups": np.arange(N) % 5}, p, 3).for_rows(tables[0])
     parts.family.observations = parts.observations

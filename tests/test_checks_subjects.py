@@ -47,7 +47,7 @@ def simulated(count, rng, random_intercept, covariates, together=True):
     y = rng.normal(lines[..., 0] + lines[..., 1] * TIME + shifts, own["variances"][:, WHO] ** 0.5)
     options = {"family": "regression", "prior": PRIOR, "x": np.tile(TIME, count), "random_intercept": random_intercept}
     options |= {"subjects": (WHO + 7 * np.arange(count)[:, None]).ravel()}
-    options |= {"covariates": np.tile(AGE, count)} if covariates else {}
+    options |= {"covariates": np.tile(AGE[WHO], count)} if covariates else {}
     model = build_model(y.ravel(), 3, options, quiet=True)
     classes = np.where(np.arange(7) == 5, labels, -1)
     datasets = (model.data[7 * t : 7 * t + 7].changed(classes=classes[t]) for t in range(count))

@@ -175,3 +175,13 @@ def test_closing_an_explorer_frees_it():
     del explorer
     gc.collect()
     assert alive() is None
+
+
+def test_columns_by_name_reach_the_colours_and_the_snippet():
+    birds = am.datasets.penguins().dropna()
+    explorer = am.explore(["bill_length_mm", "body_mass_g"], 3, data=birds, covariates="sex", color="island")
+    assert explorer._given.colours[1] == ["Biscoe", "Dream", "Torgersen"]
+    assert "am.fit(['bill_length_mm', 'body_mass_g'], data=birds, covariates='sex'," in explorer.code
+    exec(explorer.code, scope := {"birds": birds})
+    assert scope["fit"].anchors == explorer.anchors
+    explorer.close()

@@ -55,6 +55,7 @@ def test_every_container_gives_the_same_table(convert):
         (pandas.DataFrame({"kind": pandas.Categorical([1, 2])}), "'kind' is categorical"),
         (pl.DataFrame({"kind": pl.Series(["a"], dtype=pl.Categorical)}), "'kind' is categorical"),
         ([True, False], "True and False"),
+        ([*range(20), 190], "total of the others"),
         ([1j], "complex"),
         ([], "no rows"),
         (pandas.DataFrame(), "no columns"),

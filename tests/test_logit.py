@@ -36,6 +36,7 @@ def test_the_prior_is_free_of_units():
     "more, words",
     [
         ({"level": 1.0 * np.arange(100)}, "'level' is both in y and a covariate"),
+        ({"notes": np.nan}, "'notes' is empty"),
         ({"one": 1}, "'one' is constant"),
         ({"months": lambda t: 12 * t["age"] + 3}, "'age', 'months' are collinear"),
         ({"in_b": lambda t: t["site"] == "b"}, "'site=b', 'in_b=True' are collinear"),

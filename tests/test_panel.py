@@ -37,7 +37,7 @@ def test_a_predictor_may_come_by_subject_or_by_row():
         ([30, 50, 70], "cannot be matched to the 3 subjects.*under the name 'who'"),
         (ONCE["age"], "cannot be matched to the 3 subjects"),
         (pd.Series([1, 2, 3], [3, 5, 7]), "cannot be matched to the 3 subjects"),
-        (LONG["y"].rename("dose"), "changes within subject 3, 7.*x=.*groups="),
+        (LONG["y"].rename("dose"), "changes within subject 3, 7, as from 2.0 to 4.0 in column 'dose'.*x=.*groups="),
         (ONCE[:2], "1 of the 3 subjects found no partner in covariates: subject 5"),
         (ONCE.assign(who=list("abc")), "none of y's ids"),
     ],

@@ -43,6 +43,9 @@ def test_names_are_told_from_labels():
     "y, options, words",
     [
         ("m", {"data": FRAME}, "y names the column 'm', which data lacks. It has 'size', 'n'"),
+        ("n", {"data": FRAME.rename(columns={"n": " N"})}, "differ in case or spaces"),
+        ("n", {"data": {"size;n": ["big;3"]}}, 'sep=";"'),
+        ("n", {"data": {"Visits in 2024": ["size"], "Unnamed: 1": ["n"]}}, "skiprows="),
         ("n", {}, "pass the table as data="),
         ("n", {"data": np.ones((3, 2))}, "columns have names"),
         ("n", {"data": FRAME[["n", "n"]]}, "more than one column named 'n'"),

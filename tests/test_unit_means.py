@@ -36,7 +36,7 @@ def test_the_prior_is_free_of_units_and_the_means_can_be_shared():
     "options, message",
     [
         ({"groups": ["a", None, "b", np.nan]}, "missing in row 1, 3 "),
-        ({"groups": ["a", "b"]}, "row 2 has no partner"),
+        ({"groups": ["a", "b"]}, "2 texts, and y has 4 rows"),
         ({"share_means": True}, "needs groups="),
         ({"groups": list("aabb"), "share_means": True, "group_spread": 1}, "needs groups= without share_means"),
         ({"groups": list("aabb"), "group_spread": -1}, "positive"),
@@ -71,5 +71,5 @@ def test_a_new_unit_has_the_spread_added():
     np.testing.assert_allclose(
         mixed, [np.log(expected[0]), posterior.logpdf([1], groups=["a"])[0], np.log(expected[2])]
     )
-    with pytest.raises(ValueError, match="'a ' differs from a fitted one"):
+    with pytest.raises(ValueError, match="'a ' for 'a' of the fitted units"):
         posterior.logpdf([1], groups=["a "])

@@ -7,6 +7,7 @@ __all__ = ['refuse_unknown', 'in_reading_order', 'as_data']
 
 # %% ../../nbs/api/5_data/1_in/13_inputs.ipynb #2727473b
 import itertools
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -30,6 +31,16 @@ def _refuse_empty_columns(data: Data) -> None:
         remedy += " But if the file's lines end in a separator, the columns have shifted: read it with index_col=False."
     if any(empty):
         raise ValueError(f"Column {listing(map(repr, itertools.compress(data.names, empty)))} is empty. {remedy}")
+
+
+def _refuse_a_total(data: Data) -> None:
+    for c in data.y.numeric if data.n >= 10 else ():
+        others, last = np.nan_to_num(data.values[:-1, c]), data.values[-1, c]
+        if abs(last) > 3 * np.abs(others).max() and math.isclose(last, others.sum(), rel_tol=1e-4):
+            raise ValueError(
+                f"The last row of column {data.names[c]!r} is the total of the others. Drop it, or read the file with "
+                f"nrows={data.n - 1}."
+            )
 
 
 def _refuse_gaps(data: Data) -> None:
@@ -62,6 +73,7 @@ def _from_sheet(y: Sheet, wanted: Columns | None, missing: str, items: Items | N
     refuse_extremes(values, columns.names)
     if wanted is None:
         _refuse_empty_columns(data)
+        _refuse_a_total(data)
     else:  # A fit looks for more than codes.
         warn_of_codes(columns.taken(columns.numeric).names, values[:, columns.numeric])
     if missing == "raise":

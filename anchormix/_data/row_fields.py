@@ -21,7 +21,7 @@ from .codes import warn_of_codes
 from .levels import Items, read_labels
 from .matching import Match, Target, matched
 from .rows import Data
-from .sheets import Sheet, names_in, picked
+from .sheets import Sheet, as_series, names_in, picked
 from .spellings import label_name, warn_of_marks
 from .tables import Columns, read_table, refuse_cells
 
@@ -29,6 +29,14 @@ from .tables import Columns, read_table, refuse_cells
 def target_of(data: Data, source: Sheet | None = None) -> Target:
     """The rows of y, as other tables are matched to them."""
     return Target("y", data.rows.n, data.rows.index, data.panel, source)
+
+
+def _two_values(match: Match, line: int, c: Any, labels: Any) -> str:
+    """The column in which that line's rows differ, and what they hold, which may show a slip of the pen."""
+    name = labels.names[c] if isinstance(labels, Columns) and labels.given and match.sheet.names else None
+    cells = as_series(match.sheet.column(name) if name else match.sheet.columns[c])[match.partners == line]
+    first, second, *_ = cells.dropna().unique().tolist()
+    return f", as from {first!r} to {second!r}" + (f" in column {name!r}" if name else "") + ". Correct any slip"
 
 
 class Reader:
@@ -73,7 +81,8 @@ class Reader:
             return values, labels
         low, high = match.extremes(values, lines.n)
         if len(varying := np.flatnonzero((low < high).reshape(lines.n, -1).any(axis=1))):
-            raise ValueError(f"{self.name} changes within {data.called(varying)}. {self.if_it_changes}")
+            example = _two_values(match, varying[0], np.argmax(np.ravel(low[varying[0]] < high[varying[0]])), labels)
+            raise ValueError(f"{self.name} changes within {data.called(varying)}{example}. {self.if_it_changes}")
         return low, labels
 
     def _count_partners(self, match: Match, lines: Data) -> None:

@@ -15,6 +15,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .checks import Integers, listing
+from .spellings import folded
+from .text import SEPARATORS, advice_on
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,6 +51,10 @@ def _is_from(library: str, value: object, *kinds: str) -> bool:
     return library in sys.modules and isinstance(value, tuple(getattr(sys.modules[library], kind) for kind in kinds))
 
 
+def _is_dict(table: object) -> bool:
+    return isinstance(table, Mapping) and not hasattr(table, "toarray")  # One kind of sparse matrix is a dict too.
+
+
 def _from_xarray(array: Any, wanted: Sequence[str]) -> Any:
     """In pandas. The rows come first, unless that axis holds the `wanted` names."""
     if array.ndim == 1:
@@ -62,7 +68,7 @@ def named_columns(table: Any) -> tuple[list[Any], list[str]] | None:
     """The columns of a data frame or a series, and any names that they have. None for an array."""
     if _is_from("polars", table, "LazyFrame"):
         raise TypeError("A polars LazyFrame is a query, and holds no rows yet. Call .collect() on it first.")
-    if _is_from("pandas", table, "DataFrame") or isinstance(table, Mapping):
+    if _is_from("pandas", table, "DataFrame") or _is_dict(table):
         return [column for _, column in table.items()], [str(name) for name in table]
     if _is_from("pandas", table, "Series") or _is_from("polars", table, "Series"):
         return [table], [] if table.name in (None, "") else [str(table.name)]
@@ -128,7 +134,7 @@ class Sheet:
         if _is_from("xarray", table, "DataArray") and table.ndim in (1, 2):
             table = _from_xarray(table, wanted)
         columns, names = named_columns(table) or _array_columns(table, argument)
-        index = _shared_index(columns, argument) if isinstance(table, Mapping) else index_of(table)
+        index = _shared_index(columns, argument) if _is_dict(table) else index_of(table)
         if not len(columns) or not len(columns[0]):
             lacking = "rows" if len(columns) else "columns"
             raise ValueError(f"{argument} has no {lacking}. Check the step that selected them.")
@@ -183,13 +189,25 @@ def names_in(given: Any, table: Sheet | None) -> list[str] | None:
     return None if len(given) == len(table) and not set(given) <= set(table.names) else list(given)
 
 
+def _why_absent(found: Sequence[str], wanted: list[str]) -> str:
+    """A sentence, if the header shows how the file was misread."""
+    if {folded(name) for name in wanted} <= set(map(folded, found)):
+        return " Some differ in case or spaces: spell them alike, or tidy the header with .rename(columns=str.strip)."
+    for mark in SEPARATORS:
+        if len(found) == 1 and set(wanted) <= {name.strip('" ') for name in found[0].split(mark)}:
+            return " " + advice_on(mark, unnamed=mark == ";")
+    if len(found) == 1 or any(name.startswith("Unnamed: ") for name in found[1:]):
+        return " If that is not the real header, skip the lines above it, with skiprows= when reading the file."
+    return ""
+
+
 def picked(table: Sheet, names: list[str], argument: str) -> Sheet:
     """Those columns of `data=`, as the given argument."""
     columns = [table.column(name) for name in names]
     if absent := [repr(name) for name, column in zip(names, columns) if column is None]:
         raise ValueError(
             f"{argument} names the column {listing(absent)}, which data lacks. It has "
-            f"{listing(map(repr, table.names), 12)}."
+            f"{listing(map(repr, table.names), 12)}.{_why_absent(table.names, names)}"
         )
     return Sheet(argument, columns, names, table.index, table)
 

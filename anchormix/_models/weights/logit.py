@@ -29,6 +29,8 @@ from .logit_hooks import Logit, average_weights
 
 # %% ../../../nbs/api/3_models/06_weights/04_logit/02_logit.ipynb #98d68ab9
 def refuse_missing_covariates(values: Floats, columns: Columns, lines: Data) -> None:
+    if (empty := np.isnan(values).all(axis=0)).any() and len(values) > 1:
+        raise ValueError(f"Covariate {columns.names[empty.argmax()]!r} is empty. Leave it out.")
     if (gaps := np.isnan(values)).any():
         which = listing(repr(name) for name, column in zip(columns.names, gaps.T) if column.any())
         raise ValueError(
