@@ -189,7 +189,7 @@ class AnchoredGaussianMixture(DensityMixin, BaseEstimator):
         check_is_fitted(self)
         model = self.fit_.posterior._model
         data = model.read(self._read(X, reset=False), counts=sample_weight)
-        return criteria_of(model, data, self.fit_.em.mixture).reported(model.k, data.size)
+        return criteria_of(model, data, self.fit_.em.mixture).reported()
 
     def bic(self, X: Table, sample_weight: ArrayLike | None = None) -> float:
         """The Bayesian information criterion on X, at EM's MAP estimate. Lower is better."""

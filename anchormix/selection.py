@@ -10,11 +10,13 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any, Unpack
 
+from ._assessment.bootstrap import check_bootstrap
 from ._assessment.candidates import candidates, select
 from ._assessment.comparison import Selection as Selection
 from ._assessment.posterior_of_k import KPrior, prior_of_k
 from ._assessment.results import Result, posterior_of
 from ._assessment.scores import CRITERIA
+from ._assessment.tabulating import Request
 from ._data.checks import Seed, Table, one_of, whole
 from ._data.row_fields import RowOptions, takes_rows
 from ._engine.em.search import checked_effort
@@ -40,7 +42,8 @@ def select_k(
     criterion: str = "clusters",
     k_prior: KPrior = None,
     family: str | Mapping[Any, str] | Iterable[str] = "gaussian",
-    covariance: str | Iterable[str] = "full",
+    covariance: str | Iterable[str] | None = None,
+    bootstrap: int = 0,
     starts: int = 50,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -48,19 +51,20 @@ def select_k(
     progress: Progress = True,
     **options: Unpack[CommonOptions],
 ) -> Selection:
-    """Choose the number of components, and if asked the family and the covariance structure.
+    """Choose the number of components and the covariance structure, and if asked the family.
 
     Parameters
     ----------
     ks : the candidates. By default 1 to 8, and on, up to 30, for as long as the score keeps improving; structures
         after the first are then dropped where they are hopeless.
-    criterion : "clusters" is ICL without the charge for overlap where the rows show a valley;
-        components that overlap much with no valley count as one cluster. "bic" is the paper's, and asks only for a
-        good density. "icl" charges for all overlap. "evidence" gives the posterior `probabilities` of k, and takes
-        about a second for each candidate on small data.
+    criterion : "clusters" is BIC, where each k may also give its components any shape, so that a skewed, flat or
+        heavy-tailed cluster counts as one. "bic" is plain BIC, the paper's rule. "icl" charges for overlap as well.
+        "evidence" gives the posterior `probabilities` of k, and takes about a second for each candidate on small data.
     k_prior : with "evidence", the prior probability of each k: a dict, a list beside ks, a function of k, or a SciPy
         distribution. By default all are equally likely.
     family, covariance : as in `fit`, or lists of several to compare
+    bootstrap : a number of samples, such as 99, for the bootstrap likelihood-ratio test of each k against k - 1. It
+        adds `p_value` to the table, and has no say in the choice.
     workers, executor, seed, progress, prior, data, missing, dof, x, counts, classes, errors : as in `fit`
     groups : as in `fit`, but except for the evidence, the comparison is made on the pooled rows
     """
@@ -78,8 +82,11 @@ def select_k(
     least = data.least_k
     if counts and counts[-1] >= least:  # There cannot be fewer components than names.
         counts = [k for k in counts if k >= least]
-    models = candidates(data, max(counts or [least]), {**options, "family": family, "covariance": covariance})
+    if samples := whole("bootstrap", bootstrap, 0, 100_000):
+        check_bootstrap(data)
+    described = {**options, "family": family, "covariance": covariance}
+    models = candidates(data, max(counts or [least]), described)
     with Runner(progress, workers, executor) as runner:
-        selection, model = select(models, options.get("prior"), counts, criterion, effort, seed, runner, chances)
+        selection, model = select(models, described, Request(counts, criterion, chances, samples), effort, seed, runner)
     model.family.warn_about(model.data)
     return selection

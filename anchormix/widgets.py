@@ -12,7 +12,8 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ._assessment.candidates import select
+from ._assessment.candidates import candidates, select
+from ._assessment.tabulating import Request
 from ._data.anchor_sets import AnchorsLike, anchors_for
 from ._data.checks import Integers, Seed, Table, generator, one_of, recorded_seed
 from ._data.levels import read_labels
@@ -64,10 +65,10 @@ def explore(
 ) -> Explorer:
     """A Jupyter widget for placing anchors by hand and seeing at once what they do.
 
-    It opens with `anchors`, or else with anchored EM's; with neither k nor anchors, `select_k` chooses k. Its
-    `.anchors` can be read, set and observed; `.fit` holds the last run, `.stale` says whether the anchors have changed
-    since, and `.code` repeats it. `color` is a column of labels or numbers, or its name, to colour the rows by. The
-    other keywords describe the model, as in `fit`; `anchoring` applies to its runs.
+    It opens with `anchors`, or else with anchored EM's; what is left out of k and the covariance is chosen as in `fit`.
+    Its `.anchors` can be read, set and observed; `.fit` holds the last run, `.stale` says whether the anchors have
+    changed since, and `.code` repeats it. `color` is a column of labels or numbers, or its name, to colour the rows by.
+    The other keywords describe the model, as in `fit`; `anchoring` applies to its runs.
     """
     data = data_of(y, options)
     _check_drawable(data)
@@ -78,18 +79,24 @@ def explore(
     naming = {} if anchoring is None else {"anchoring": one_of("anchoring", anchoring, ("model", "labels"))}
     if k is None and given is None and (len(data.class_names) > 1 or data.roster.concentrations):
         k = data.least_k
-    model = build_model(data, k if k is not None else given.k - data.roster.noise if given else data.least_k, options)
-    suggestion = None
+    k = k if k is not None or given is None else given.k - data.roster.noise
+    model, *others = candidates(data, data.least_k if k is None else k, options)
+    suggestion, chosen = None, {}
     with Runner(progress=True) as runner:
-        if given is None and k is None:
-            model = select([model], options.get("prior"), None, "clusters", Effort(), recorded, runner).model
+        if k is None or others:
+            request = Request(None if k is None else [model.stated_k])
+            selection, model = select([model, *others], options, request, Effort(), recorded, runner)
+            print("anchormix:", *selection._verdict())
+            chosen = {"family": model.family.structure.spelling} if "family" in options else {}
+            chosen |= {"covariance": selection.covariance} if others else {}
+        model.family.warn_about(model.data)
         if given is None:
             count = 1 if model.family.prior._proper else model.family.p + 1
             suggestion = choose_anchors(model, count, THOROUGH, generator(recorded), runner)
             given = suggestion.anchors
         model.check_k(given)
         return Explorer(
-            model, given, Given(y, {**options, **naming, "seed": recorded}, expressions, colours, suggestion)
+            model, given, Given(y, {**options, **chosen, **naming, "seed": recorded}, expressions, colours, suggestion)
         )
 
 # %% ../nbs/api/6_pictures/06_widgets.ipynb #344b32b3

@@ -29,9 +29,10 @@ from ._assessment.members import warn_of_left_out_clusters
 from ._assessment.odds import odds_ratios, predicted_weights
 from ._assessment.outcomes import outcomes_of, relate
 from ._assessment.posterior_of_k import KPrior, prior_of_k
-from ._assessment.reports import boundaries, classification
+from ._assessment.reports import boundaries, classification, criteria_near
 from ._assessment.results import Record, versions
-from ._assessment.scores import CRITERIA, criteria_of
+from ._assessment.scores import CRITERIA
+from ._assessment.tabulating import Request
 from ._assessment.unmeasured import warn_of_unmeasured
 from ._data.anchor_sets import AnchorsLike, anchors_for, grouped
 from anchormix._data.checks import (
@@ -81,7 +82,7 @@ class Fit(Frozen, Displayed):
     ----------
     posterior : the draws
     em : anchored EM's result; if the anchors came from elsewhere, the MAP estimate given them
-    selection : how k, the family or the covariance was chosen, or None if all were given
+    selection : how k, the family or the covariance was chosen, or None if there was nothing to choose
     """
 
     posterior: Posterior
@@ -144,15 +145,18 @@ class Fit(Frozen, Displayed):
         return pd.Series(best, shares.index, name="component") if isinstance(shares, pd.DataFrame) else best
 
     def criteria(self) -> pd.Series:
-        """At `em.mixture`: log_likelihood, parameters, aic, bic, icl, and the allocations' entropy and
-        relative_entropy.
+        """As in a row of `Selection.table`: log_likelihood, parameters, aic, bic, sabic, icl, the allocations' entropy
+        and relative_entropy, and the smallest_class. They are at the maximum of the likelihood that is reached from
+        `em.mixture`; if it has none, at `em.mixture` itself.
         """
-        model = self.posterior._model
-        if model.data.groups is not None:
+        if self.posterior._data.groups is not None:
             raise ValueError("With groups= there is no plain count of parameters. Compare by elppd, or by ArviZ's loo.")
-        return pd.Series(
-            criteria_of(model, model.data[model.informative], self.em.mixture).reported(model.k, model.size)
-        )
+        return pd.Series({name: value for name, value in self._criteria.items() if name != "maximised"})
+
+    @cached_property
+    def _criteria(self) -> dict[str, Any]:
+        row = self.selection._ranked()[0] if self.selection else None
+        return criteria_near(self.posterior._model.pooled, self.em.mixture, row)
 
     def boundaries(self, *, level: float = 0.95) -> pd.DataFrame:
         """For one column, the values at which the most probable component changes, from low to high.
@@ -422,7 +426,7 @@ def fit(
             if k is None or len(models) > 1:
                 ks = None if k is None else [model.stated_k]
                 selection, model = select(
-                    models, options.get("prior"), ks, criterion, effort, settings.seed, runner, chances
+                    models, options, Request(ks, criterion, chances), effort, settings.seed, runner
                 )
                 settings.check(model, draws or FEWEST_KEPT)
                 if progress is True:

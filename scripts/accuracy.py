@@ -43,8 +43,8 @@ def mclust(y: Any, k: int | None) -> tuple[Any, int] | None:
         if result.returncode == 3:
             return None
         result.check_returncode()
-        labels = np.loadtxt(classes)
-    return labels, len(set(labels))
+        found = np.loadtxt(classes)
+    return found[1:], int(found[0])
 
 
 def scores(name: str) -> list[dict[str, Any]]:

@@ -130,8 +130,14 @@ def choosing() -> Iterator[Row]:
         "20,000 × 5": work.simulated(20_000, 5, 5).y,
     }
     for name, y in tables.items():
-        ours = partial(work.timed, partial(am.select_k, y, covariance="auto", workers=1, seed=0, progress=False))
+        ours = partial(work.timed, partial(am.select_k, y, workers=1, seed=0, progress=False))
         yield beside(name, ours, "mclust", partial(work.r_peer, "Mclust", y, np.zeros(len(y)), 0, 1))
+
+
+def bootstrap() -> Iterator[Row]:
+    if (table := fits.shared_table("latent_class/gss08")) is not None:
+        ours, theirs = (partial(test, table.iloc[:, :6]) for test in (latent.bootstrap_test, latent.stepmix_test))
+        yield beside("gss08, k up to 4, 99 samples", ours, "StepMix", theirs, 1)
 
 
 def chosen_and_fitted() -> Iterator[Row]:
@@ -332,7 +338,7 @@ def machine() -> Row:
 
 def main() -> None:
     speed = ratios, whole_jobs, choosing, chosen_and_fitted, observations, overlap, small_fits, growth, beside_nuts
-    models = items, item_fits, covariates, subjects, families, automatic
+    models = items, item_fits, bootstrap, covariates, subjects, families, automatic
     parts = {part.__name__: part for part in (*speed, *models, plain, hard_tables, search, classes)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {', '.join(unknown)}. Choose from {', '.join(parts)}.")

@@ -1,6 +1,8 @@
 """Workloads on categorical items, and StepMix beside them."""
 
+import contextlib
 import importlib.util
+import io
 import warnings
 from typing import Any
 
@@ -56,6 +58,24 @@ def stepmix_iteration(y: pd.DataFrame, k: int, iterations: int) -> float | None:
         return seconds
 
     return min((fit(*one, iterations + 1) - fit(*one, 1)) / iterations for one in encodings)
+
+
+def bootstrap_test(y: pd.DataFrame) -> float:
+    options: dict[str, Any] = {"family": "categorical", "missing": "model", "workers": 1, "progress": False}
+    return timed(lambda: am.select_k(y, range(1, 5), bootstrap=99, seed=0, **options))
+
+
+def stepmix_test(y: pd.DataFrame) -> float | None:
+    if importlib.util.find_spec("stepmix") is None:
+        return None
+    from stepmix import StepMix
+    from stepmix.bootstrap import blrt_sweep
+
+    codes = np.column_stack([pd.factorize(y[name])[0] for name in y])
+    model = StepMix(measurement="binary_nan", random_state=0, verbose=0, progress_bar=0)
+    with warnings.catch_warnings(action="ignore"), contextlib.redirect_stderr(io.StringIO()):
+        table = np.where(codes < 0, np.nan, codes)
+        return timed(lambda: blrt_sweep(model, table, low=1, high=4, n_repetitions=99, verbose=False))
 
 
 def converged_fit(y: pd.DataFrame, k: int, family: str = "categorical") -> float:

@@ -1,7 +1,7 @@
 # Times one peer on one data file and prints the seconds for each unit of work.
 # Usage: Rscript peers.R bayesm|mclust|Mclust|flexmix|growth|jags DATA.csv K UNITS [OUT.csv]
 # The last column of DATA.csv is each row's starting component, or for JAGS its anchored one (0 for none).
-# mclust is plain EM. Mclust chooses the structure, and k too if K is 0, and writes its classes to OUT.csv.
+# mclust is plain EM. Mclust chooses the structure, and k too if K is 0, and writes k and then its classes to OUT.csv.
 # For flexmix, the first column is y and the others are covariates. For growth, also by flexmix, they are y, time
 # and the subject.
 arguments <- commandArgs(trailingOnly = TRUE)
@@ -24,8 +24,9 @@ if (package == "bayesm") {
 } else if (arguments[1] == "Mclust") {
   # These three structures are very slow with many columns.
   models <- setdiff(mclust.options("emModelNames"), if (ncol(y) > 20) c("VEE", "EVE", "VVE"))
+  set.seed(1)  # Beyond 2,000 rows it starts from a random subset.
   seconds <- elapsed(result <- Mclust(y, if (k > 0) k else 1:9, models, verbose = FALSE))
-  write(result$classification, arguments[5], ncolumns = 1)
+  write(c(result$G, result$classification), arguments[5], ncolumns = 1)
 } else if (package == "mclust") {
   start <- unmap(labels)
   seconds <- elapsed(result <- meV(y, start, control = emControl(tol = 0, itmax = units), warn = FALSE))

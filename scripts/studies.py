@@ -13,10 +13,9 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from accuracy import TABLES
-from whole_fits import shared_table, unshipped
+from accuracy import TABLES, mclust
+from whole_fits import unshipped
 
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.append(str(ROOT / "tests"))
@@ -36,21 +35,38 @@ def seeds(pool: Executor) -> Iterator[dict[str, Any]]:
 def k_of_easy_problem(number: int) -> dict[str, Any]:
     problem = import_module("test_studies_easy_problems").easy_problem(number)
     chosen = import_module("test_studies_choosing_k").chosen_for(problem.y, number, family=problem.traits["family"])
-    return {"problem": "easy problems", "seed": number, "k": problem.traits["k"], "chosen": chosen}
+    return {"number": number, "k": problem.traits["k"], "chosen": chosen}
 
 
 def choosing_k(pool: Executor) -> Iterator[dict[str, Any]]:
-    study = import_module("test_studies_choosing_k")
-    futures = [pool.submit(study.trial, name, seed) for name in study.PROBLEMS for seed in range(20)]
-    for number in range(300):
-        traits = import_module("test_studies_easy_problems").easy_problem(number).traits
-        if traits["family"] == "gaussian" or traits["p"] < 40:
-            futures.append(pool.submit(k_of_easy_problem, number))
-    yield from (future.result() for future in as_completed(futures))
-    if (table := shared_table("varicella")) is not None:
-        titres = np.log1p(table["titre"].dropna())
-        for seed in range(20):
-            yield {"problem": "varicella", "seed": seed, "k": 2, "chosen": study.chosen_for(titres, seed)}
+    problems = map(import_module("test_studies_easy_problems").easy_problem, range(300))
+    numbers = [
+        number for number, one in enumerate(problems) if one.traits["family"] == "gaussian" or one.traits["p"] < 40
+    ]
+    return (future.result() for future in as_completed([pool.submit(k_of_easy_problem, number) for number in numbers]))
+
+
+def shapes(pool: Executor) -> Iterator[dict[str, Any]]:
+    return pool.map(import_module("test_studies_choosing_k").shaped_trial, range(300))
+
+
+def overlapping(pool: Executor) -> Iterator[dict[str, Any]]:
+    return pool.map(import_module("test_studies_overlapping_classes").outcome, range(300))
+
+
+def k_by_mclust(number: int) -> dict[str, Any] | None:
+    found = mclust(import_module("test_studies_overlapping_classes").overlapping_problem(number).y, None)
+    return {"number": number, "mclust": found[1]} if found else None
+
+
+def overlapping_by_mclust(pool: Executor) -> Iterator[dict[str, Any]]:
+    return filter(None, pool.map(k_by_mclust, range(300)))
+
+
+def bootstrap(pool: Executor) -> Iterator[dict[str, Any]]:
+    cases = list(itertools.product(["two classes of items", "one profile", "two Gaussians"], range(100, 300)))
+    found = pool.map(import_module("test_bootstrap").null_p_value, *zip(*cases))
+    return ({"kind": kind, "number": number, "p": p} for (kind, number), p in zip(cases, found))
 
 
 def latent_classes(pool: Executor) -> Iterator[dict[str, Any]]:
@@ -110,7 +126,18 @@ def run(name: str, study: Iterator[dict[str, Any]]) -> None:
 
 def main() -> None:
     every = easy_problems, seeds, choosing_k, latent_classes, covariates_and_outcomes, trajectories
-    studies = {study.__name__: study for study in (*every, families, family_choices, held_out, known_null, background)}
+    later = (
+        families,
+        family_choices,
+        held_out,
+        known_null,
+        background,
+        shapes,
+        overlapping,
+        overlapping_by_mclust,
+        bootstrap,
+    )
+    studies = {study.__name__: study for study in (*every, *later)}
     if unknown := set(sys.argv[1:]) - set(studies):
         sys.exit(f"There is no study {', '.join(unknown)}. Choose from {', '.join(studies)}.")
     pool = ProcessPoolExecutor(2, get_context("spawn"))

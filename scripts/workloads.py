@@ -116,7 +116,7 @@ def sklearn_iteration(case: Case, iterations: int) -> float | None:
 
 def protocol() -> float:
     run: dict[str, Any] = {"prior": PRINTED, "chains": 50, "draws": 300, "thin": 100, "seed": 0, "progress": False}
-    return timed(lambda: am.fit(galaxies().y, 6, moves="gibbs", **run))
+    return timed(lambda: am.fit(galaxies().y, 6, covariance="full", moves="gibbs", **run))
 
 
 @cache

@@ -194,7 +194,7 @@ GALAXIES = "y = am.datasets.galaxies()\nexplorer = am.explore(y, {})"
 
 
 def test_names_are_typed_refused_and_kept_through_suggest(lab):
-    it = Explorer(lab, "names.ipynb", GALAXIES.format("anchors=[[0], [7], [12], [61], [78], [81]]"))
+    it = Explorer(lab, "names.ipynb", GALAXIES.format("anchors=[[0], [7], [12], [61], [78], [81]], covariance='full'"))
     keys, names = it.page.keyboard, ["add d", "b", "mm x", "y 00", "Ünï", "far"]  # JupyterLab's shortcuts among them.
     it.name.click(click_count=3)
     for j, name in enumerate(names):

@@ -39,3 +39,19 @@ def test_auto_tries_what_suits_the_other_options():
 def test_what_cannot_be_compared_is_refused(options, message):
     with pytest.raises(ValueError, match=message):
         candidates(am.datasets.faithful()["waiting"], 2, options)
+
+
+@pytest.mark.parametrize(
+    "options, expected",
+    [
+        ({}, "full shared-diagonal diagonal shared"),
+        ({"noise": True}, "full shared-diagonal diagonal shared"),
+        ({"prior": {"long": am.About([4, 80], 1)}}, "full diagonal"),
+        ({"prior": am.NormalWishart(0, 1, 3, np.eye(2))}, "full"),
+        ({"prior": am.IndependentNormalGamma(0, 1, 2, 1)}, "diagonal"),
+        ({"fixed": {"long": {"mean": [4, 80]}}}, "full"),
+        ({"family": "gamma"}, "full"),
+    ],
+)
+def test_a_structure_that_is_left_out_is_chosen_unless_something_implies_it(options, expected):
+    assert [covariance for _, covariance, _, _ in structures(am.datasets.faithful(), **options)] == expected.split()

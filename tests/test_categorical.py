@@ -55,3 +55,14 @@ def test_the_kernels_agree_with_the_plain_mixture(p, k, missing, seed):
     )
     plain = CategoricalMixture(posterior.weights[0, 0], posterior.probabilities[0, 0], levels=levels)
     np.testing.assert_allclose(posterior.logpdf(y), plain.logpdf(y, missing=missing), atol=1e-9)
+
+
+def test_levels_that_no_row_has_cost_nothing():
+    rng = np.random.default_rng(3)
+    items = pd.DataFrame(rng.random((400, 5)) < 0.25 + 0.5 * (rng.random((400, 1)) < 0.4)).astype(int)
+    tables = items, items.astype(pd.CategoricalDtype(range(10)))
+    plain, declared = (am.fit(table, family="categorical", seed=0) for table in tables)
+    assert plain.anchors.k == declared.anchors.k == 2
+    np.testing.assert_allclose(plain.selection.table["bic"][:2], declared.selection.table["bic"][:2], atol=0.01)
+    shifts = (declared.summary()["mean"] - plain.summary()["mean"]) / plain.summary()["sd"]
+    assert shifts.abs().max() < 0.35  # Four Monte Carlo errors of a difference at an ESS of 400, and half a row.

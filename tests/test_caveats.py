@@ -24,7 +24,7 @@ def test_every_warning_is_kept_and_saved_until_it_is_out_of_date(tmp_path):
 def test_a_plain_fit_has_no_warning_and_only_the_usual_caveats():
     y = am.Mixture([0.5, 0.5], [0, 9], [1, 1]).perfect_sample(200)
     with pytest.warns(am.ConvergenceWarning):
-        fit = am.fit(y, 2, draws=20, seed=0).extend(2000)
+        fit = am.fit(y, 2, covariance="full", draws=20, seed=0).extend(2000)
     assert warnings_of(fit) == [] and len(list(caveats_of(fit, fit.check()))) == 2
     skewed = am.fit(np.exp(y / 3), 2, seed=0)
     assert skewed.check().verdict in next(caveats_of(skewed, skewed.check()))

@@ -202,7 +202,7 @@ def test_a_fit_is_predicted_scored_saved_reported_and_explored(tmp_path):
     people = pd.DataFrame({"age": rng.uniform(20, 80, 300), "site": rng.choice(list("abc"), 300)})
     upper = rng.random(300) < special.expit((people["age"] - 50) / 10)
     y = rng.normal(4 * upper)
-    fit = am.fit(y, covariates=people, seed=0, progress=False)
+    fit = am.fit(y, covariates=people, covariance="full", seed=0, progress=False)
     assert fit.anchors.k == 2 and fit.criteria()["parameters"] == 8
     assert fit.criteria()["log_likelihood"] > am.fit(y, 2, seed=0).criteria()["log_likelihood"] + 20
     fit.save(tmp_path / "fit.nc")

@@ -7,6 +7,7 @@ import pytest
 from scipy import optimize, special, stats
 
 import anchormix as am
+from anchormix._assessment.scores import criteria_of
 from anchormix._data.rows import Data
 from anchormix._engine.sampling.joint_test import passes, swept, trial_plan, z_scores
 from anchormix._engine.sampling.marginal import Surface, rows_of
@@ -175,6 +176,13 @@ def test_the_evidence_is_the_average_likelihood_under_the_prior(family):
     assert abs(estimate.value - np.log(likelihood.mean())) < 4 * error < 0.2
 
 
+def criteria_at_the_mode(fit):
+    model = fit.posterior._model.pooled
+    found = criteria_of(model, model.data, fit.em.mixture)
+    assert fit.criteria()["log_likelihood"] > found.log_likelihood - 1e-3
+    return found
+
+
 TRUTHS = {
     "gaussian": am.Mixture([0.6, 0.4], [3, 9], [1, 1]),
     "student": am.StudentMixture([0.6, 0.4], [3, 9], [0.5, 0.5], 5),
@@ -217,7 +225,7 @@ def test_a_whole_fit(family, way, tmp_path):
     assert np.diff(fit.em.trace).min(initial=0) > -1e-5
     means = fit.summary().xs("rate[y]" if family == "poisson" else "mean[y]", level="parameter")
     assert (abs(means["mean"] - TRUTHS[family]._locations(TRUTHS[family]._parameters)[:, 0]) < 4 * means["sd"]).all()
-    assert fit.criteria()["log_likelihood"] == pytest.approx(fit.em.mixture.logpdf(y, **beside).sum())
+    assert criteria_at_the_mode(fit).log_likelihood == pytest.approx(fit.em.mixture.logpdf(y, **beside).sum())
     if (family, way) != ("negative-binomial", "exact"):
         other, other_beside, other_options = observed_as(family, way, 1000)
         mixture = am.anchored_em(other, 2, family=family, seed=0, **other_beside, **other_options).mixture
@@ -268,7 +276,7 @@ def test_all_are_blocks_among_mixed_columns():
     table = pd.DataFrame({name: own[labels, np.arange(300), 0] for name, own in rows.items()})
     fit = am.fit(table, family={name: name for name in names}, seed=0, progress=False)
     assert fit.classify()["component"].tolist() == list(map(str, labels)) and fit.report()._repr_html_()
-    assert fit.criteria()["log_likelihood"] == pytest.approx(fit.em.mixture.logpdf(table).sum())
+    assert criteria_at_the_mode(fit).log_likelihood == pytest.approx(fit.em.mixture.logpdf(table).sum())
 
 
 @pytest.mark.parametrize(

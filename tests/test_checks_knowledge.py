@@ -11,6 +11,7 @@ import pytest
 from scipy import optimize, special, stats
 
 import anchormix as am
+from anchormix._assessment.scores import criteria_of
 from anchormix._data.rows import Data
 from anchormix._engine.sampling.joint_test import passes, swept, trial_plan, z_scores
 from anchormix._engine.sampling.marginal import Surface, rows_of
@@ -235,6 +236,13 @@ WHOLE = [
 ]
 
 
+def criteria_at_the_mode(fit):
+    model = fit.posterior._model.pooled
+    found = criteria_of(model, model.data, fit.em.mixture)
+    assert fit.criteria()["log_likelihood"] > found.log_likelihood - 1e-3
+    return found
+
+
 @pytest.mark.parametrize("name", WHOLE)
 def test_a_whole_fit(name, tmp_path):
     y, beside, options = whole_model(name)
@@ -250,13 +258,14 @@ def test_a_whole_fit(name, tmp_path):
         assert set(values.values()) <= set(held["mean"]) and (held["lower"] == held["upper"]).all()
     if "covariates" not in beside:
         logs = fit.em.mixture.logpdf(y, missing=options.get("missing", "raise"), **beside)
-        assert fit.criteria()["log_likelihood"] == pytest.approx(logs.sum())
+        assert criteria_at_the_mode(fit).log_likelihood == pytest.approx(logs.sum())
     fit.save(tmp_path / "fit.nc")
     loaded = am.load(tmp_path / "fit.nc")
     assert loaded.extend(5).summary().equals(fit.extend(5).summary()) and loaded.criteria().equals(fit.criteria())
     assert pickle.loads(pickle.dumps(fit)).prior == loaded.prior == fit.prior
     assert np.isfinite(am.elppd(loaded, y, **beside)) and "Methods" in fit.report()._repr_html_()
-    short = am.sample(y, fit.anchors, draws=20, burn=20, seed=0, **beside, **options | {"prior": fit.prior})
+    again = options | {"prior": fit.prior} | ({"covariance": fit.covariance} if fit.selection else {})
+    short = am.sample(y, fit.anchors, draws=20, burn=20, seed=0, **beside, **again)
     assert np.isfinite(short.to_arviz(log_likelihood=True, posterior_predictive=True)["log_likelihood"]["y"]).all()
     assert np.isfinite(short.true_values(draws=5)).all(axis=None)
     for plot in am.plots.forest, am.plots.joint, am.plots.uncertainty:

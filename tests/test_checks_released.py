@@ -12,6 +12,7 @@ import pytest
 import xarray as xr
 
 import anchormix as am
+from anchormix._assessment.scores import criteria_of
 from anchormix._models.model import ModelOptions
 
 FIXTURES = next(found for folder in (Path.cwd(), *Path.cwd().parents) if (found := folder / "tests" / "data").is_dir())
@@ -191,7 +192,9 @@ def test_a_file_of_format_3_opens_whole_and_goes_on(name, tmp_path):
             saved["components"],
         )
         if "log_likelihood" in saved:
-            assert fit.criteria()["log_likelihood"] == pytest.approx(saved["log_likelihood"], rel=1e-9)
+            model = fit.posterior._model
+            found = criteria_of(model, model.data, fit.em.mixture).log_likelihood
+            assert found == pytest.approx(saved["log_likelihood"], rel=1e-9)
     assert_agrees(fit.extend(400).summary(), saved["means"])
     assert fit.selection is None or f"k = {fit.selection.k}" in repr(fit.selection)
 

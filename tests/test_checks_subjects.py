@@ -11,6 +11,7 @@ import pytest
 from scipy import optimize, special, stats
 
 import anchormix as am
+from anchormix._assessment.scores import criteria_of
 from anchormix._engine.sampling.diagnostics import diagnose
 from anchormix._engine.sampling.joint_test import passes, swept, trial_plan, z_scores
 from anchormix._engine.sampling.marginal import Surface, rows_of
@@ -104,6 +105,13 @@ def test_the_evidence_is_the_average_likelihood_under_the_prior():
     assert abs(estimate.value - np.log(likelihood.mean())) < 4 * error < 0.4
 
 
+def criteria_at_the_mode(fit):
+    model = fit.posterior._model.pooled
+    found = criteria_of(model, model.data, fit.em.mixture)
+    assert fit.criteria()["log_likelihood"] > found.log_likelihood - 1e-3
+    return found
+
+
 def rows_for(kind, upper, rng):
     y = rng.normal(3.0 * upper[:, None], size=(len(upper), 2))
     gappy, time = np.where(rng.random(y.shape) < [0.1, 0], np.nan, y), rng.random(len(y))
@@ -137,7 +145,7 @@ def test_each_model_finds_the_subjects_and_all_that_follows_works(kind, tmp_path
     assert min(np.diff(em.trace).min(initial=0) for em in (fit.em, with_age)) > -1e-7
     beside = {name: options[name] for name in options.keys() & {"x", "errors", "subjects"}}
     mode = fit.em.mixture.logpdf(y, missing=options.get("missing", "raise"), **beside)
-    assert fit.criteria()["bic"] == pytest.approx(fit.criteria()["parameters"] * np.log(60) - 2 * mode.sum())
+    assert criteria_at_the_mode(fit).bic == pytest.approx(fit.criteria()["parameters"] * np.log(60) - 2 * mode.sum())
     fit.save(tmp_path / "fit.nc")
     loaded = am.load(tmp_path / "fit.nc")
     assert loaded.extend(5).summary().equals(fit.extend(5).summary()) and loaded.classify().equals(fit.classify())

@@ -4,7 +4,7 @@ import anchormix as am
 
 
 def test_only_the_crowd_of_galaxies_depends_on_the_anchors():
-    result = am.sensitivity(am.fit(am.datasets.galaxies(), k=6, seed=1))
+    result = am.sensitivity(am.fit(am.datasets.galaxies(), k=6, covariance="full", seed=1))
     shifts = result.table
     assert "0" not in result.flagged and shifts["5"].max() < 1.5 and {"2", "3", "4"} <= set(result.flagged)
     assert shifts.filter(regex="typical|random", axis=0).max(axis=None) < 0.5

@@ -7,7 +7,13 @@ from anchormix._assessment.comparison import Selection
 
 
 def made_up(scores, criterion="clusters", bics=None, errors=None):
-    common = {"covariance": "full", "family": "gaussian", "log_likelihood": 0.0, "icl": 0.0, "alpha": 1.0}
+    common = {
+        "covariance": "full",
+        "family": "gaussian",
+        "log_likelihood": 0.0,
+        "icl": 0.0,
+        "adjusted_for": "flat shape",
+    }
     rows = [
         common | {"k": k, "parameters": k, "score": score, "bic": bic, "log_evidence": -score / 2, "error": error}
         for k, (score, bic, error) in enumerate(zip(scores, bics or scores, errors or [0.0] * len(scores)), 1)
@@ -20,8 +26,8 @@ def made_up(scores, criterion="clusters", bics=None, errors=None):
     [
         (made_up([30, 0, 20]), "k = 3, is 20.0 points behind.", "close"),
         (made_up([30, 0, 4]), "a close call", "Nothing separates"),
-        (made_up([1, 0, 1.5]), "Nothing separates it from k = 1; k = 3", "density"),
-        (made_up([0, 9, 9], bics=[9, 5, 0]), "more components than there are clusters: BIC takes k = 3", "close"),
+        (made_up([1, 0, 1.5]), "Nothing separates it from k = 1; k = 3", "Plain BIC"),
+        (made_up([0, 9, 9], bics=[9, 5, 0]), "would take k = 3, but one flat cluster", "BIC chooses"),
         (made_up([9, 0, 1], "evidence"), "No k above 3 was tried", "BIC"),
         (made_up([9, 0, 20], "evidence"), "leans on the prior", "No k above"),
     ],

@@ -98,7 +98,7 @@ def test_names_follow_their_rows_through_suggest_clear_and_other_k():
 
 def test_a_name_that_is_dragged_beside_another_goes_back_to_its_rows():
     named = Anchors(dict(zip("abcdef", [[0], [7], [12], [61], [78], [81]])))
-    explorer = am.explore(GALAXIES, anchors=named)
+    explorer = am.explore(GALAXIES, anchors=named, covariance="full")
     tell(explorer, "move", to=14, first=True, **{"from": 61})
     explorer._controls.suggest_em.click()
     assert explorer.anchors == named and "“d” now names row 61" in explorer._controls.error.value

@@ -38,7 +38,9 @@ def without_the_model(text, fit, y, options):
     known = pd.notna(options.get("classes", [])).sum() if "classes" in options else 0
     text = struck(text, "class of # observations", known, required=known)
     tried = fit.selection.table.index if fit.selection else [0]
-    text = struck(text, "Among # candidates with # to #", len(tried), min(tried), max(tried), required=fit.selection)
+    text = struck(text, "number of components, from # to #,", min(tried), max(tried), required=len(tried) > 1)
+    if fit.selection:
+        text = struck(text, "the covariance structure, among #,", len(fit.selection.structures))
     text = struck(text, r"Normal\(#, sd #\)", four_digits(prior.mean), four_digits(prior.kappa**-0.5))
     text = struck(text, r"# / variance ~ Gamma\(#, rate b", 1, prior.shape)
     text = struck(text, r"b ~ Gamma\(#, rate #\)", prior.rate.shape, four_digits(prior.rate.rate))

@@ -28,7 +28,7 @@ def test_the_density_is_the_exchangeable_one():
 
 
 def test_a_fit_has_the_names_and_the_exchangeable_mode():
-    fit = am.fit(Y, anchors=dict(reversed(ANCHORS.items())), anchoring="labels", seed=0)
+    fit = am.fit(Y, anchors=dict(reversed(ANCHORS.items())), anchoring="labels", covariance="full", seed=0)
     np.testing.assert_allclose(fit.em.mixture.means[::-1], am.map_estimate(Y, 3, seed=0).mixture.means, atol=0.01)
     assert fit.anchors.names[0] == "high" and 0.3 < fit.posterior.allocation_probabilities[75, 1] < 0.99
 

@@ -4,17 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import stats
 
 import anchormix as am
-from anchormix._report.tables import (
-    cell,
-    classification_table,
-    estimates_table,
-    ratio_cell,
-    relative_entropy,
-    size_draws,
-)
+from anchormix._report.tables import cell, classification_table, estimates_table, ratio_cell, size_draws
 
 WAITING = am.datasets.faithful()["waiting"]
 
@@ -49,7 +41,6 @@ def test_the_cells_are_the_summary_rounded():
 def test_the_classification_follows_its_definitions():
     posterior = waiting_posterior()
     shares = posterior.allocation_probabilities[2:]
-    assert relative_entropy(posterior) == pytest.approx(1 - stats.entropy(shares, base=2, axis=1).mean())
     own = shares[shares[:, 0] > 0.5, 0]
     assert classification_table(posterior)["short"].tolist() == [
         str(len(own)),

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import optimize, stats
+from sklearn.mixture import GaussianMixture
 
 import anchormix as am
 
@@ -23,19 +24,13 @@ def test_rows_are_classified_under_their_labels():
 
 def test_criteria_follow_their_definitions():
     fit = waiting_fit()
-    mode, found = fit.em.mixture, fit.criteria()
-    terms = mode.weights * stats.norm(mode.means[:, 0], mode.covariances[:, 0, 0] ** 0.5).pdf(
-        WAITING.to_numpy()[:, None]
-    )
-    deviance, entropy = -2 * np.log(terms.sum(axis=1)).sum(), stats.entropy(terms, axis=1).sum()
-    expected = [
-        -deviance / 2,
-        deviance + 10,
-        deviance + 5 * np.log(272),
-        deviance + 5 * np.log(272) + 2 * entropy,
-        entropy,
-    ]
-    np.testing.assert_allclose(found[["log_likelihood", "aic", "bic", "icl", "entropy"]], expected)
+    found, y = fit.criteria(), WAITING.to_numpy(float)[:, None]
+    kind = {"full": "full", "shared-diagonal": "tied"}[fit.covariance]
+    peer = GaussianMixture(2, covariance_type=kind, tol=1e-12, reg_covar=0, random_state=0).fit(y)
+    entropy = stats.entropy(peer.predict_proba(y), axis=1).sum()
+    expected = [272 * peer.score(y), peer.aic(y), peer.bic(y), peer.bic(y) + 2 * entropy]
+    np.testing.assert_allclose(found[["log_likelihood", "aic", "bic", "icl"]], expected, atol=0.02)
+    assert found["bic"] == fit.selection.table["bic"].item()
 
 
 def test_the_cut_off_is_each_draws_root():

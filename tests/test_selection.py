@@ -8,11 +8,11 @@ from anchormix._assessment.comparison import Selection as Selection
 from anchormix.selection import elppd, select_k
 
 
-def test_bic_matches_scikit_learn_under_a_vague_prior():
+def test_bic_matches_scikit_learn():
     from sklearn.mixture import GaussianMixture
 
-    y, prior = am.datasets.faithful().to_numpy(), am.NormalWishart(0, 1e-9, 2 + 1e-9, 1e9 * np.eye(2))
-    table = select_k(y, [1, 2], criterion="bic", prior=prior, seed=0).table
+    y = am.datasets.faithful().to_numpy()
+    table = select_k(y, [1, 2], criterion="bic", covariance="full", seed=0).table
     peers = [GaussianMixture(k, tol=1e-12, reg_covar=0, random_state=0).fit(y) for k in (1, 2)]
     np.testing.assert_allclose(table["bic"], [peer.bic(y) for peer in peers])
     shares = peers[1].predict_proba(y)
@@ -44,7 +44,7 @@ def test_elppd_matches_the_conjugate_predictive():
 
 
 def test_the_result_says_how_close_the_call_was():
-    choice = select_k(am.datasets.galaxies(), [3, 4], criterion="bic", seed=0)
+    choice = select_k(am.datasets.galaxies(), [3, 4], criterion="bic", covariance="full", seed=0)
     assert choice.margin == pytest.approx(np.ptp(choice.table["bic"])) and "a close call" in repr(choice)
-    assert select_k(am.datasets.galaxies(), [3], seed=0).margin == np.inf
+    assert select_k(am.datasets.galaxies(), [3], covariance="full", seed=0).margin == np.inf
     assert select_k(np.random.default_rng(0).normal(size=99), [1], covariance="auto", seed=0).margin == np.inf

@@ -11,7 +11,7 @@ from anchormix.anchor_sensitivity import sensitivity
 
 
 def test_the_crowded_galaxies_are_flagged():
-    result = sensitivity(am.fit(am.datasets.galaxies(), 6, seed=0))
+    result = sensitivity(am.fit(am.datasets.galaxies(), 6, covariance="full", seed=0))
     assert {"3", "4"} <= set(result.flagged) and "0" not in result.flagged and result.verdict.startswith("Sensitive")
     assert {name.split()[0] for name in result.table.index} == {"rival", "most", "random", "EM,"}
     table = result.table
@@ -23,7 +23,7 @@ def test_the_crowded_galaxies_are_flagged():
 def test_the_two_components_of_model_3_that_share_a_mean_are_flagged():
     y = am.Mixture([0.2, 0.2, 0.25, 0.2, 0.15], [19, 19, 23, 29, 33], [5, 1, 1, 0.5, 2]).perfect_sample(600)
     with warnings.catch_warnings(category=am.ConvergenceWarning, action="ignore"):
-        result = sensitivity(am.fit(y, 5, draws=1000, thin=10, seed=0))
+        result = sensitivity(am.fit(y, 5, covariance="full", draws=1000, thin=10, seed=0))
     assert {"0", "1"} <= set(result.flagged) and "3" not in result.flagged
     # A rival optimum gives the largest row to component 0, which moves component 4 by just the threshold.
     assert result.table["4"].filter(regex="^(?!rival)").max() < 0.5

@@ -34,7 +34,11 @@ CASES = {
         FAITHFUL, 2, groups=pd.date_range("2020", periods=4).repeat(68), group_spread=[0.2, 3], seed=0
     ),
     "HMC": lambda: am.fit(
-        am.Mixture([0.3, 0.4, 0.3], [-2, 0, 2], [1, 1, 1]).perfect_sample(10_000), 3, starts=5, seed=0
+        am.Mixture([0.3, 0.4, 0.3], [-2, 0, 2], [1, 1, 1]).perfect_sample(10_000),
+        3,
+        covariance="full",
+        starts=5,
+        seed=0,
     ),
     "mode jumps": lambda: am.fit(am.Mixture([1 / 3] * 3, [-12, 0, 12], [1, 1, 1]).perfect_sample(180), 2, seed=0),
     "weights by unit": lambda: am.fit(

@@ -18,7 +18,7 @@ def walked(y, ks=None, criterion="clusters", **options):
 
 def test_a_hopeless_structure_is_dropped_early():
     y = np.random.default_rng(0).normal(size=(600, 4)) @ (np.eye(4) + 5)
-    full, spherical = walked(y, covariance=["full", "spherical"]).listed
+    full, spherical = walked(y, covariance=["full", "spherical"]).ladders
     assert list(full.rungs) == list(range(1, 9)) and max(spherical.rungs) <= 6
 
 
@@ -33,6 +33,6 @@ def test_the_walk_chooses_what_a_whole_search_of_every_candidate_would(seed):
         for k in range(2, 7)
     }
     walk = walked(y, criterion="bic", covariance=names)
-    ladder, k = walk.leader()
+    ladder, k, _ = walk.finish()
     assert (ladder.structure.covariance, k) == min(each, key=each.get)
-    assert walk.scores()[ladder, k] == pytest.approx(min(each.values()), abs=0.01)
+    assert ladder.score(k) == pytest.approx(min(each.values()), abs=0.01)

@@ -58,7 +58,7 @@ def test_no_public_signature_spells_out_numpys_private_types():
 
 def test_without_k_it_says_what_it_chose(capsys):
     result = fit(am.datasets.faithful()["waiting"], anchors="min-entropy", seed=0)
-    assert result.selection.k == result.anchors.k == 2 and "chooses k = 2. The runner-up" in capsys.readouterr().out
+    assert result.selection.k == result.anchors.k == 2 and "BIC chooses k = 2, covariance =" in capsys.readouterr().out
 
 
 def test_the_repr_shows_uncertainty_and_counts_many_anchors():
@@ -103,4 +103,4 @@ def test_auto_chooses_the_family_and_the_structure_and_says_so():
     y = am.StudentMixture([0.5, 0.5], [[0, 0, 0], [9, 9, 9]], [np.diag([1, 4, 9])] * 2, 3).sample(600, seed=0)[0]
     result = fit(y, 2, family="auto", covariance="auto", seed=0)
     assert (result.family, result.covariance) == ("student", "shared-diagonal") and len(result.selection.table) == 20
-    assert "runner-up" in repr(result) and fit(am.datasets.faithful(), 2, seed=0).selection is None
+    assert "runner-up" in repr(result) and fit(am.datasets.faithful(), 2, covariance="full", seed=0).selection is None

@@ -12,7 +12,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from .comparison import Selection
-from .posterior_of_k import table_by_evidence
+from .tabulating import Request, tabulated
 from .walk import Walk
 from .._data.checks import Seed, Table, generator, one_of
 from .._data.roster import read_fixed
@@ -20,10 +20,14 @@ from .._data.rows import Data
 from .._engine.em.search import Effort
 from .._engine.runner import Runner
 from .._models.families.base import FAMILIES, Family
+from .._models.knowledge.component_priors import About, by_component
 from .._models.model import Model, PriorLike, data_of, family_of, model_of, structure_of
-from .._models.options import COVARIANCES, Structure
+from .._models.options import Structure
 
 # %% ../../nbs/api/2_assessment/03_candidates.ipynb #857f03cb
+_DISTINCT = ["full", "shared-diagonal", "diagonal", "shared", "spherical"]  # In one column, only the first two are.
+
+
 def _listed(value: Any, automatic: Callable[[], list[str]]) -> list[Any]:
     if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
         return automatic() if value == "auto" else [value]
@@ -38,23 +42,36 @@ def _is_product(family: Any) -> bool:
     return isinstance(family, Mapping) or family == "mixed"
 
 
+def _widest(data: Data, family: Any) -> int:
+    """The most columns that one of its covariances has; 0 if it has none."""
+    blocks = _kind(family).columns_by_family(data.y, family).items()
+    return max((len(columns) for block, columns in blocks if "covariance" in FAMILIES[block].options), default=0)
+
+
 def _structures_for(data: Data, prior: PriorLike, families: list[str]) -> list[str]:
     """Each distinct structure that goes with this prior."""
-    widths = []
-    for name in families:
-        blocks = _kind(name).columns_by_family(data.y, name)
-        if not (own := [len(columns) for block, columns in blocks.items() if "covariance" in FAMILIES[block].options]):
-            raise ValueError(f"family={name!r} has no covariance to choose. Leave covariance='auto' out.")
-        widths += own
+    if without := [name for name in families if not _widest(data, name)]:
+        raise ValueError(f"family={without[0]!r} has no covariance to choose. Leave covariance='auto' out.")
     if getattr(prior, "_known_variance", False):
         return ["full"]
     family = families[0] if _is_product(families[0]) else "gaussian"
-    distinct = COVARIANCES if max(widths) > 1 else ["full", "shared-diagonal"]
+    distinct = _DISTINCT if max(_widest(data, name) for name in families) > 1 else _DISTINCT[:2]
     if data.roster.named:
         distinct = [name for name in distinct if not Structure(covariance=name).shared]
     return [
         name for name in distinct if prior is None or _accepts(data, prior, Structure(family, covariance=name))
     ] or ["full"]
+
+
+def _unsaid_structures(data: Data, options: Mapping[str, Any], family: Any) -> list[str]:
+    if not _widest(data, family):
+        return ["full"]
+    given, fixed = by_component(options.get("prior")), read_fixed(options.get("fixed") or {})
+    is_stated = not all(isinstance(one, About | None) for one in (given.others, *given.named.values()))
+    found = [name for name in _structures_for(data, options.get("prior"), [family]) if name != "spherical"]
+    if is_stated or any(own.keys() - {"weight"} for own in fixed.values()):
+        return ["full" if "full" in found or "diagonal" not in found else "diagonal"]
+    return found
 
 
 def _accepts(data: Data, prior: PriorLike, structure: Structure) -> bool:
@@ -83,12 +100,15 @@ def _options_for(name: str, families: list[str], options: Mapping[str, Any]) -> 
 
 
 def candidates(y: Table | Data, k: int, options: Mapping[str, Any]) -> list[Model]:
-    """A model with k components for each family and covariance that `options` list or leave to "auto"."""
+    """A model with k components for each family and covariance that `options` list or leave open."""
     data = data_of(y, options)
     prior = options.get("prior")
     families = _listed(options.get("family", "gaussian"), lambda: _families_for(data, options))
-    structures = _listed(options.get("covariance", "full"), lambda: _structures_for(data, prior, families))
-    if not families or not structures:
+    if (covariance := options.get("covariance")) is None:
+        pairs = [(name, own) for name in families for own in _unsaid_structures(data, options, name)]
+    else:
+        pairs = list(itertools.product(families, _listed(covariance, lambda: _structures_for(data, prior, families))))
+    if not pairs:
         raise ValueError("There is nothing to compare. Give at least one family and one covariance.")
     if len(families) > 1 and any(map(_is_product, families)):
         raise ValueError(
@@ -96,7 +116,7 @@ def candidates(y: Table | Data, k: int, options: Mapping[str, Any]) -> list[Mode
         )
     models = [
         model_of(data, k, prior, structure_of(_options_for(name, families, options) | {"covariance": covariance}))
-        for name, covariance in itertools.product(families, structures)
+        for name, covariance in pairs
     ]
     if len({tuple(map(model.family.form._is_discrete, range(model.family.p))) for model in models}) > 1:
         raise ValueError(
@@ -111,24 +131,14 @@ class Choice(NamedTuple):
 
 
 def select(
-    models: list[Model],
-    prior: PriorLike,
-    ks: list[int] | None,
-    criterion: str,
-    effort: Effort,
-    seed: Seed,
-    runner: Runner,
-    k_prior: dict[int, float] | None = None,
+    models: list[Model], options: Mapping[str, Any], request: Request, effort: Effort, seed: Seed, runner: Runner
 ) -> Choice:
     if not models[0].family.prior._proper:
         raise ValueError(
             "A model cannot be chosen under the improper Jeffreys prior. Give k and the model, or use a proper prior."
         )
-    walk = Walk(
-        models, prior, criterion if criterion in ("bic", "icl") else "clusters", effort, generator(seed), runner
-    )
-    walk.run(ks)
-    table = table_by_evidence(walk, ks, k_prior) if criterion == "evidence" else walk.table()
-    best, rung = min(table, key=lambda entry: entry[0]["score"])
-    rows = tuple(row for row, _ in table)
-    return Choice(Selection(best["k"], best["covariance"], rows, best["family"], criterion), rung.model)
+    criterion = "clusters" if request.criterion == "evidence" else request.criterion
+    walk = Walk(models, options.get("prior"), criterion, effort, generator(seed), runner)
+    walk.run(request.ks)
+    selection, rung = tabulated(walk, request, all_structures=options.get("covariance") is not None)
+    return Choice(selection, rung.model)

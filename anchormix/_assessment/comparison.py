@@ -22,12 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # %% ../../nbs/api/2_assessment/25_comparison.ipynb #504d70f2
-_NAMES = {
-    "clusters": "ICL for clusters",
-    "bic": "BIC",
-    "icl": "ICL",
-    "evidence": "The evidence",
-}
+_NAMES = {"clusters": "BIC", "bic": "BIC", "icl": "ICL", "evidence": "The evidence"}
 _SHOWN = 8  # Rows of the repr.
 CLOSE_CALL = 6  # A smaller margin is one.
 
@@ -41,13 +36,25 @@ class Selection(Displayed):
     _rows: tuple[Score, ...]
     family: str
     criterion: str
+    _structures: tuple[Score, ...] = ()  # Each at its best k, if the covariance was left out.
+    _advice: str = ""  # How to ask for components of the shape that was found.
 
     @property
     def table(self) -> pd.DataFrame:
-        """A DataFrame by k of covariance, log_likelihood, parameters, bic, icl, alpha, family, score, and the number
-        of clusters that the components form. With criterion="evidence", also log_evidence and its error.
+        """A DataFrame by k of covariance, family, log_likelihood, parameters, aic, bic, sabic, icl, entropy,
+        relative_entropy, smallest_class, alpha, and the score that decides, with what it is `adjusted_for`.
+
+        The log likelihood is `maximised`, or else has no maximum and is at the posterior mode. Items add g2 and df,
+        `bootstrap=` adds p_value, and criterion="evidence" adds log_evidence and its error. If the covariance was left
+        out, only the chosen structure's rows are here.
         """
         return pd.DataFrame(list(self._rows)).set_index("k")
+
+    @property
+    def structures(self) -> pd.DataFrame:
+        """The same columns for each covariance structure that was compared in the chosen family, at its own best k."""
+        own = pd.DataFrame([row for row in self._ranked(twins=True) if row["family"] == self.family])
+        return own.drop_duplicates("covariance").set_index("covariance")
 
     @property
     def margin(self) -> float:
@@ -76,18 +83,36 @@ class Selection(Displayed):
         odds = np.exp((scores.min() - scores) / 2)
         return odds / odds.sum()
 
-    def _ranked(self) -> list[Score]:
-        """Best first, without the best's twins: a lone component has nothing to share."""
-        best, *others = sorted(self._rows, key=lambda row: row["score"])
-        twin = 1, best["family"], best["parameters"]
-        return [best, *(row for row in others if best["k"] > 1 or (row["k"], row["family"], row["parameters"]) != twin)]
+    def _ranked(self, twins: bool = False) -> list[Score]:
+        """Of all structures, best first. A lone component has nothing to share, so its `twins` are the same model."""
+        chosen = self.k, self.family, self.covariance
+        best = next(row for row in self._rows if (row["k"], row["family"], row["covariance"]) == chosen)
+        rivals = [*self._rows, *(row for row in self._structures if row["covariance"] != self.covariance)]
+        others = sorted((row for row in rivals if row is not best), key=lambda row: row["score"])
+        twin = None if twins or self.k > 1 else (1, best["family"], best["parameters"])
+        return [best, *(row for row in others if (row["k"], row["family"], row["parameters"]) != twin)]
+
+    @property
+    def _rule(self) -> str:
+        """What decided, in the words of the repr, the plot, the report and the methods."""
+        best = self._ranked()[0]
+        if self.criterion != "clusters":
+            return _NAMES[self.criterion]
+        if "adjusted_for" not in best:  # A file of format 2 or 3.
+            return "ICL for clusters" if best["score"] != best["bic"] else "BIC"
+        plain = min(self._ranked(), key=lambda row: row["bic"])
+        reasons = set() if plain is best else {best["adjusted_for"], plain["adjusted_for"]} - {""}
+        return f"BIC, adjusted for {' and '.join(sorted(reasons))}," if reasons else "BIC"
 
     def _varied(self) -> list[str]:
         rows: tuple[Mapping[str, Any], ...] = self._rows
         return [name for name in ("family", "covariance") if len({row[name] for row in rows}) > 1]
 
     def _named(self, row: Mapping[str, Any]) -> str:
-        return ", ".join([f"k = {row['k']}", *(f'{name} = "{row[name]}"' for name in self._varied())])
+        """By what was chosen."""
+        names = dict.fromkeys([*self._varied(), *["covariance"] * bool(self._structures)])
+        was_given = names and len({own["k"] for own in self._rows}) == 1
+        return ", ".join([*[f"k = {row['k']}"] * (not was_given), *(f'{name} = "{row[name]}"' for name in names)])
 
     def _verdict(self) -> list[str]:
         return _by_probability(self) if self.criterion == "evidence" else _by_score(self)
@@ -104,35 +129,65 @@ class Selection(Displayed):
         return ax
 
     def _describe(self) -> Description:
-        table = self.table
+        table, varied = self.table, self._varied()
         if self.criterion == "evidence":
-            shown = table[["log_evidence", "error"]].map("{:.2f}".format)
-            shown.insert(0, "probability", self._chances().map("{:.3f}".format))
-        else:
-            shown = table[["score", "log_likelihood", "bic", "icl"]].map("{:.1f}".format)
-        rest = table.filter(["parameters", "clusters", "alpha"]).round(4)
-        shown = pd.concat([table[self._varied()], shown, rest], axis=1)
+            table = table.assign(probability=self._chances())
+        elif self._structures and len(table) == 1:
+            table = self.structures.drop(columns="k")
         leading = np.argsort(table["score"].to_numpy(), kind="stable")[:_SHOWN]
-        note = [f"The best {_SHOWN} of {len(table)} candidates; .table has all:"] if len(table) > _SHOWN else []
-        return self._verdict() + note, shown.iloc[leading if self._varied() else np.sort(leading)]
+        notes = [f"The best {_SHOWN} of {len(table)} candidates; .table has all."] if len(table) > _SHOWN else []
+        table = table.iloc[leading if varied else np.sort(leading)]
+        if "maximised" not in table:
+            notes.append("The log likelihoods are at the posterior mode.")
+        elif not table["maximised"].all() and "probability" not in table:
+            notes.append("* At the posterior mode, as a component has too few rows or values for a maximum.")
+        return self._verdict() + notes, pd.concat([table[varied], _as_printed(table)], axis=1)
 
 # %% ../../nbs/api/2_assessment/25_comparison.ipynb #a62290cc
 def _by_score(selection: Selection) -> list[str]:
     best, *others = selection._ranked()
     named = selection._named
-    lines = [f"{_NAMES[selection.criterion]} chooses {named(best)}."]
+    lines = [f"{selection._rule} chooses {named(best)}."]
     if tied := [named(row) for row in others if row["score"] < best["score"] + 2]:
         lines.append(f"Nothing separates it from {'; '.join(tied[:3])}: a close call, within 2 points.")
     elif others:
         close = ": a close call" if selection.margin < CLOSE_CALL else ""
         lines.append(f"The runner-up, {named(others[0])}, is {selection.margin:.1f} points behind{close}.")
-    densest = min(selection._rows, key=lambda row: row["bic"])
-    if densest["k"] > selection.k:
-        lines.append(
-            f"The density needs more components than there are clusters: BIC takes {named(densest)}. "
-            "A cluster may be skewed or heavy-tailed, or hide several that overlap."
-        )
-    return lines
+    return lines + _against_plain_bic(selection, best)
+
+
+def _against_plain_bic(selection: Selection, best: Score) -> list[str]:
+    plain = min(selection._ranked(), key=lambda row: row["bic"])
+    if plain["k"] == selection.k or selection.criterion != "clusters":
+        return []
+    word, is_shape, _ = best.get("adjusted_for", "").partition(" shape")
+    if not is_shape or plain["k"] < selection.k:
+        return [f"Plain BIC would take {selection._named(plain)}."]
+    clusters = f"one {word} cluster explains" if selection.k == 1 else f"{selection.k} clusters, some {word}, explain"
+    advice = f" Try {selection._advice}." if selection._advice else ""
+    return [f"Plain BIC would take {selection._named(plain)}, but {clusters} the rows better.{advice}"]
+
+
+_COLUMNS = dict.fromkeys(["log_likelihood", "parameters", "aic", "bic", "sabic", "icl"], "{:.1f}") | {
+    "parameters": "{:,}",
+    "relative_entropy": "{:.2f}",
+    "smallest_class": "{:.1%}",
+    "g2": "{:.1f}",
+    "df": "{:,}",
+    "p_value": "{:.3f}",
+}
+_OF_EVIDENCE = {"probability": "{:.3f}", "log_evidence": "{:.2f}", "error": "{:.2f}", "parameters": "{:,}"}
+
+
+def _as_printed(table: pd.DataFrame) -> pd.DataFrame:
+    """As text, with the score only where it is none of the other columns."""
+    formats = _OF_EVIDENCE if "probability" in table else _COLUMNS
+    if formats is _COLUMNS and not any(table["score"].equals(table[name]) for name in ("bic", "icl")):
+        formats = formats | {"score": "{:.1f}", "adjusted_for": "{}"}
+    cells = {name: table[name].map(form.format, "ignore").fillna("") for name, form in formats.items() if name in table}
+    if "maximised" in table and "log_likelihood" in cells:
+        cells["log_likelihood"] += np.where(table["maximised"], "", "*")
+    return pd.DataFrame(cells)
 
 
 def _by_probability(selection: Selection) -> list[str]:
@@ -152,19 +207,21 @@ def _by_probability(selection: Selection) -> list[str]:
 def _plot_lags(selection: Selection, ax: "Axes") -> None:
     from anchormix._pictures import drawing as draw
 
-    table, varied, name = selection.table, selection._varied(), _NAMES[selection.criterion]
+    table, varied, name = selection.table, selection._varied(), selection._rule
+    is_bic = table["score"].equals(table["bic"])
+    of_score = "BIC" if is_bic else "ICL" if selection.criterion == "icl" else "adjusted score"
     for j, (_, rows) in enumerate(table.groupby(["family", "covariance"], sort=False)):
-        label = ", ".join(rows[column].iloc[0] for column in varied) or name
+        label = ", ".join(rows[column].iloc[0] for column in varied) or of_score
         ax.plot(rows["score"] - table["score"].min(), color=draw.colour(j), marker=draw.marker(j), label=label)
     if not varied:
-        other, label = ("icl", "ICL") if selection.criterion == "bic" else ("bic", "BIC, for the density")
+        other, label = ("icl", "ICL") if is_bic else ("bic", "plain BIC")
         ax.plot(table[other] - table[other].min(), "o:", color="0.4", markerfacecolor="white", label=label)
     ax.plot(selection.k, 0, "o", markersize=15, markerfacecolor="none", color="black")
     ax.axhspan(0, CLOSE_CALL, color="0.92", zorder=0, label="a close call")
     ax.set_yscale("symlog", linthresh=10)
     ax.yaxis.set_major_formatter("{x:,.0f}")
     ax.set(ylabel="points behind the best", ylim=(-2, None))
-    ax.set_title(f"{name} chooses {selection._named(selection._ranked()[0])}", fontsize="medium")
+    ax.set_title(f"{name} chooses {selection._named(selection._ranked()[0])}", fontsize="medium", wrap=True)
     ax.legend(frameon=False, fontsize="small")
 
 

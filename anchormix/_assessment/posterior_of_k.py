@@ -15,8 +15,9 @@ import pandas as pd
 
 from .bridge import MOST_WITH_ANCHORS, Bridged, bridged_evidence
 from .exact_sums import exact_evidence, obstacle_to_enumeration
+from .ladder import Ladder
 from .scores import Score
-from .walk import Ladder, Rung, Walk
+from .walk import Walk
 from .._data.checks import ConvergenceWarning, finite_array, listing, warn, whole
 from .._models.integrals import Estimate
 from ..anchors import Anchors
@@ -61,19 +62,21 @@ def _evidence(ladder: Ladder, k: int) -> Bridged:
     return bridged_evidence(model, none, 1000, int(ladder.setting.rng.integers(2**63)), ladder.setting.runner)
 
 
-def table_by_evidence(walk: Walk, ks: list[int] | None, k_prior: dict[int, float] | None) -> list[tuple[Score, Rung]]:
-    """From a walk that has been run."""
-    most = MOST_WITH_ANCHORS if walk.listed[0].setting.data.class_names and ks is None else math.inf
+def table_by_evidence(
+    walk: Walk, ladders: list[Ladder], ks: list[int] | None, k_prior: dict[int, float] | None
+) -> dict[tuple[Ladder, int], Score]:
+    """For these ladders of a walk that has been run."""
+    most = MOST_WITH_ANCHORS if walk.setting.data.class_names and ks is None else math.inf
     tried = [k for k in walk.allowed(ks) if k <= max(most, walk.leader()[1]) and (k_prior is None or k in k_prior)]
     if not tried:
         raise ValueError("k_prior gives no probability to any k that these data allow. Give some k a positive one.")
     surely = walk.leader()[1] + 2
     found: dict[tuple[Ladder, int], Bridged] = {}
     logs: dict[tuple[Ladder, int], float] = {}  # Of the posterior, up to a constant.
-    for ladder in walk.listed:
+    for ladder in ladders:
         for k in tried:
-            if k not in ladder.rungs:
-                ladder.visit(k, walk.quick)
+            walk.fill(ladder, [k])
+            ladder.maximise(k)
             found[ladder, k] = _evidence(ladder, k)
             logs[ladder, k] = found[ladder, k].estimate.value + math.log(k_prior[k] if k_prior else 1)
             if ks is None and k >= surely and logs[ladder, k] < max(logs.values()) - _NEGLIGIBLE:
@@ -86,9 +89,9 @@ def table_by_evidence(walk: Walk, ks: list[int] | None, k_prior: dict[int, float
         causes = " and ".join(dict.fromkeys(doubts.values()))
         message = f"The probabilities are unreliable: for k = {listing(doubts)}, {causes}."
         warn(f"{message} Try log_evidence with more draws, or use the default criterion.", ConvergenceWarning)
-    table = []
+    table = {}
     for (ladder, k), ((value, error), _) in found.items():
         row = ladder.row(k, -2 * logs[ladder, k])
         row["log_evidence"], row["error"] = value, error
-        table.append((row, ladder.rungs[k]))
+        table[ladder, k] = row
     return table

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .checks import DataWarning, Floats, listing, warn
+from .grids import common_values
 from .levels import Levels
 from .rows import Data
 from .tables import refuse_cells
@@ -94,6 +95,7 @@ def _summarise(data: Data, c: int, k: int) -> tuple[float, ...]:
     if c in data.y.items:
         return _of_an_item(name, data.y.levels[c])
     values, counts = distinct_values(data.values[:, c], data.counts)
+    common = common_values(values, counts) if len(values) > 1 and counts.max() > 3 else values
     if data.bounds is not None:  # Rows that share an interval are not repeated values.
         counts = np.r_[1, distinct_values(data.values[:, c], data.copies * data.exact)[1]]
     if len(values) < 2:
@@ -104,8 +106,7 @@ def _summarise(data: Data, c: int, k: int) -> tuple[float, ...]:
     if spread < 1e-50:
         raise ValueError(f"Column {name!r} varies by less than 1e-50. Multiply it by a power of ten.")
     repeats = counts.max() > 3
-    gaps = np.diff(values)
-    resolution = min(float(np.median(gaps) if repeats else gaps.min()), spread / 2)
+    resolution = min(float(np.median(np.diff(common)) if repeats else np.diff(values).min()), spread / 2)
     reach = max(1, len(values) // (4 * k))
     local_spread, tightest = np.clip(np.quantile(values[reach:] - values[:-reach], [0.5, 0.1]), 1e-9 * spread, spread)
     floor = counts.max() * max(resolution, 1e-9 * spread) ** 2 / 6

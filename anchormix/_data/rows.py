@@ -179,6 +179,12 @@ class Data(_Held):
         answers = (np.fmax(column, -1).astype(np.int64) for column in self.values.T)
         return repeats_of(itertools.chain(self.beside.values(), answers), self.n)
 
+    def copied_out(self) -> "Data":
+        """One row for each observation."""
+        if self.counts is None:
+            return self
+        return self[np.repeat(np.arange(self.n), self.counts.astype(np.int64))].changed(counts=None)
+
     def counted(self, repeats: Repeats) -> "Data":
         """One row for each pattern."""
         return self[repeats.rows].changed(counts=repeats.counts.astype(np.float64))

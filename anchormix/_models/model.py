@@ -74,7 +74,7 @@ class ModelOptions(CommonOptions, total=False):
     """The keywords that describe a model, for type checkers. `fit` documents them."""
 
     family: str | Mapping[Any, str]
-    covariance: str
+    covariance: str | None
 
 # %% ../../nbs/api/3_models/05_model.ipynb #0304c44c
 @dataclass(frozen=True, eq=False)
@@ -309,7 +309,10 @@ def _help_on_parts() -> str:
 
 def takes_a_model(function: Function) -> Function:
     of_parts = {name: option.default for name, option in OPTIONS.items()}
-    add_keywords(function, {"prior": None, "family": "gaussian"} | of_parts | dict.fromkeys(row_keywords()))
+    add_keywords(
+        function,
+        {"prior": None, "family": "gaussian"} | of_parts | {"covariance": None} | dict.fromkeys(row_keywords()),
+    )
     if "{the family" in (text := inspect.getdoc(function) or ""):
         function.__doc__ = text.replace("{the family, and the options of each part}", _help_on_parts())
     return function

@@ -119,7 +119,9 @@ class Structure:
         self.fixed = {} if options.get("fixed") is None else read_fixed(options["fixed"])
         self.noise = flag("noise", options.get("noise", False))
         options |= {"fixed": self.fixed or None} if "fixed" in options else {}
-        plain = {name: _plain(value) for name, value in options.items()}
+        plain = {
+            name: _plain(value) for name, value in options.items() if (name, value is None) != ("covariance", True)
+        }
         self.given = {name: value for name, value in plain.items() if value != OPTIONS[name].default}
         self.family = "mixed" if isinstance(family, Mapping) else family
         self.covariance = self.given.get("covariance", "full")

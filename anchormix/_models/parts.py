@@ -22,7 +22,6 @@ from .families.base import Family, ordered
 from .families.mixture_base import MixtureBase, Parameters
 from .hooks import LIKELIHOOD, LOCATION, LOG_WEIGHT, PRIOR, WEIGHTS, KernelPrior, Likelihood, Target
 from .observations.base import Observations
-from .options import Structure
 from .priors import Prior
 from .weights.base import Weights
 
@@ -249,9 +248,6 @@ class Parts(_Tables):
         """What to add to EM's bound at each of a stack of modes of n rows, to have its log mass."""
         counts = n * np.exp(thetas[..., LOG_WEIGHT])
         return self.family.log_volume(thetas, counts) + self.weights.log_volume(thetas[..., LOG_WEIGHT], counts)
-
-    def fully_pooled(self) -> Structure | None:
-        return self.family.fully_pooled()
 
     @property
     def has_mode(self) -> bool:

@@ -45,7 +45,7 @@ def caveats_of(fit: Fitted, check: Check) -> Iterator[str]:
     if fit.selection:
         close = " The choice was a close call." if fit.selection.margin < CLOSE_CALL else ""
         yield f"The model was chosen on these data, and the intervals take it as given.{close}"
-    else:
+    if not fit.selection or fit.selection.table.index.nunique() == 1:
         yield "The number of components was given, and was not compared with others. Use am.select_k for that."
     if model.k > 1 and len(model.anchor_rows(posterior.anchors)[0]):
         yield "The intervals take the anchors as given. Use am.sensitivity to see whether others tell another story."

@@ -9,6 +9,7 @@ __all__ = ['CITATION', 'methods_of']
 import math
 from collections.abc import Iterator
 
+from .._assessment.comparison import Selection
 from .._assessment.results import Fitted
 from .._data.checks import counted, listing
 from .._engine.sampling.convergence import has_converged
@@ -27,11 +28,10 @@ _STRUCTURES = {  # For one column, and for several.
     "shared-diagonal": ("with a common spread", "with a common diagonal covariance matrix"),
     "spherical": ("each with its own spread", "each with its own spherical covariance matrix"),
 }
-_CRITERIA = {
-    "clusters": "the integrated completed likelihood (ICL), with no charge for overlap where the data show a valley",
-    "bic": "the Bayesian information criterion (BIC)",
-    "icl": "the integrated completed likelihood (ICL)",
-    "evidence": "posterior probability, from marginal likelihoods without anchors",
+_RULES_IN_FULL = {
+    "BIC": "the Bayesian information criterion (BIC)",
+    "ICL": "the integrated completed likelihood (ICL)",
+    "The evidence": "posterior probability, from marginal likelihoods without anchors",
 }
 
 
@@ -64,17 +64,21 @@ def _model(fit: Fitted) -> Iterator[str]:
     yield from family.assumptions()
     yield from model.parts.weights.assumptions()
     yield model.parts.for_rows(model.data.rows).observations.assumption
-    if selection := fit.selection:
-        table = selection.table.reset_index()
-        varied = {"k": "the number of components", "family": "the family", "covariance": "the covariance structure"}
-        chosen = " and ".join(words for column, words in varied.items() if table[column].nunique() > 1)
-        criterion = _CRITERIA.get(selection.criterion, _CRITERIA["clusters"])
-        if criterion == _CRITERIA["clusters"] and not model.data.y.numeric:
-            criterion = _CRITERIA["bic"]
-        among = f"{len(table)} candidates"
-        if table["k"].nunique() > 1:
-            among += f" with {table['k'].min()} to {table['k'].max()} components"
-        yield f"Among {among}, we chose {chosen} by {criterion}." if chosen else ""
+    if fit.selection:
+        yield from _choice(fit.selection)
+
+
+def _choice(selection: Selection) -> Iterator[str]:
+    table = selection.table.reset_index()
+    chosen = [f"the number of components, from {table['k'].min()} to {table['k'].max()},"] * (table["k"].nunique() > 1)
+    chosen += ["the family"] * (table["family"].nunique() > 1)
+    if len(structures := selection.structures) > 1:
+        chosen.append(f"the covariance structure, among {len(structures)},")
+    short = next(name for name in _RULES_IN_FULL if selection._rule.startswith(name))
+    rule = selection._rule.replace(short, _RULES_IN_FULL[short], 1).rstrip(",")
+    yield f"We chose {' and '.join(chosen)} by {rule}." if chosen else ""
+    if "shape" in rule:
+        yield "That let each component take a free shape, so that a cluster that is not Gaussian counted as one."
 
 
 def _prior(fit: Fitted) -> str:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from html import escape
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 import pandas as pd
 
@@ -70,7 +70,8 @@ class _Page:
 class Reported(Fitted, Protocol):
     def check(self) -> Check: ...
 
-    def criteria(self) -> pd.Series: ...
+    @property
+    def _criteria(self) -> dict[str, Any]: ...
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -184,7 +185,8 @@ def _classification(page: _Page, report: Report, entropy: float) -> None:
         f"The relative entropy is {entropy:.2f}, where 1 means that every {data.individual}'s component is certain."
     )
     caption = (
-        f"{data.individual.title()}s by their most probable component, without tied anchors and those of known class."
+        f"{data.individual.title()}s by their most probable component, without tied anchors and those of known class. "
+        "Unlike the entropy, these probabilities include the doubt about the parameters."
     )
     page.table(tables.classification_table(posterior), caption)
     has_cuts = len(data.names) == len(data.y.numeric) == 1 and not data.panel and data.exposure is None
@@ -197,19 +199,16 @@ def _classification(page: _Page, report: Report, entropy: float) -> None:
 def _comparison(page: _Page, fit: Reported) -> None:
     page.text("Choice of model", "h3")
     if fit.selection:
-        page.text(" ".join(fit.selection._verdict()))
-        table = fit.selection._describe()[1]
+        verdict, (lines, table) = fit.selection._verdict(), fit.selection._describe()
         assert table is not None
-        count = len(fit.selection.table)
-        which = "The candidates" if len(table) == count else f"The best {len(table)} of {count} candidates"
-        page.table(
-            table.reset_index().set_axis([""] * len(table)),
-            f"{which}. Lower is better for a score, BIC and ICL. Those far behind had only a quick search.",
-        )
+        page.text(" ".join(verdict))
+        caption = "The candidates. Lower is better for AIC, BIC, SABIC, ICL and the score."
+        page.table(table.reset_index().set_axis([""] * len(table)), " ".join([caption, *lines[len(verdict) :]]))
     elif fit.posterior._data.groups is None:
-        found = fit.criteria()
+        found = fit._criteria
+        where = "Its maximised log likelihood" if found["maximised"] else "At its posterior mode the log likelihood"
         page.text(
-            f"The model was given. At its posterior mode the log likelihood is {found['log_likelihood']:.1f}, with "
+            f"The model was given. {where} is {found['log_likelihood']:.1f}, with "
             f"{found['parameters']:,.0f} parameters; AIC is {found['aic']:.1f}, BIC {found['bic']:.1f} and ICL "
             f"{found['icl']:.1f}."
         )
@@ -231,11 +230,11 @@ def _page(report: Report) -> _Page:
     for figure in figures.of_components(fit.posterior, report._level):
         page.figure(*figure)
     _other_columns(page, report)
-    if (entropy := tables.relative_entropy(fit.posterior)) is not None:
-        _classification(page, report, entropy)
+    if tables.has_rows_to_classify(fit.posterior):
+        _classification(page, report, fit._criteria["relative_entropy"])
         page.figure(*figures.of_allocations(fit.posterior))
     _comparison(page, fit)
-    if fit.selection:
+    if fit.selection and fit.selection.table.index.nunique() > 1:
         page.figure(*figures.of_selection(fit.selection))
     page.text("Checks", "h3")
     page.text(fit.check().verdict)

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['size_draws', 'cell', 'ratio_cell', 'cells', 'ratios_table', 'outcomes_table', 'estimates_table',
-           'classification_table', 'relative_entropy']
+           'classification_table', 'has_rows_to_classify']
 
 # %% ../../nbs/api/7_report/02_report_tables.ipynb #da1a4d5b
 import math
@@ -98,10 +98,5 @@ def classification_table(posterior: Posterior) -> pd.DataFrame:
     return pd.DataFrame(rows, pd.Index(posterior.anchors.names, name="component")).T
 
 
-def relative_entropy(posterior: Posterior) -> float | None:
-    """None if there is nothing to classify."""
-    copies, shares = _uncertain(posterior)
-    if posterior.anchors.k == 1 or not copies.any():
-        return None
-    logs = np.sum(shares * np.log(np.maximum(shares, 1e-300)), axis=1)
-    return 1 + float(copies @ logs / copies.sum()) / math.log(posterior.anchors.k)
+def has_rows_to_classify(posterior: Posterior) -> bool:
+    return posterior.anchors.k > 1 and bool(_uncertain(posterior)[0].any())

@@ -18,7 +18,7 @@ from .._data.memory import check_memory
 from .._data.row_fields import FIELDS
 from .._data.rows import Data
 from .._data.tables import Columns
-from .._engine.prediction import drawn_allocations, packed_draws, pointwise_log_likelihood
+from .._engine.prediction import latent_table, packed_draws, pointwise_log_likelihood
 from .._engine.sampling.chains import Run
 from .._models.model import Model
 from .latent_values import latent_draws
@@ -90,20 +90,11 @@ def _log_likelihood(run: Run, data: Data, posterior: xr.Dataset) -> xr.Dataset:
 # %% ../../nbs/api/5_data/2_out/03_arviz.ipynb #8343fdb1
 def _replicates(run: Run, data: Data, rng: np.random.Generator) -> Floats:
     """(chain, draw, n, p)"""
-    parts, form, shape = run.model.parts, run.model.family.form, run.draws["weights"].shape[:2]
-    y, x = data.rows.values[:, : len(data.y)], data.rows.given
-    check_memory("The predictive draws", 16 * math.prod(shape) * y.size, "Keep fewer draws.")
-    tables = np.empty((*shape, *y.shape))
-    for place in np.ndindex(shape):
-        draw = {name: value[place] for name, value in run.draws.items()}
-        weights = np.broadcast_to(parts.weights.of_rows(draw, data), (1, parts.k, data.n))
-        labels = np.where(data.known < 0, drawn_allocations(weights, rng)[0], data.known)[data.owners]
-        for j in np.unique(labels):
-            own = {name: draw[name][[j]] for name in form._dimensions}
-            tables[place][labels == j] = form._simulator(j)._simulate_subjects(
-                own, x[None, labels == j], data.owners[labels == j], rng
-            )[0]
-        tables[place] += parts.family.offsets(draw, (labels,), data)
+    parts, shape = run.model.parts, (*run.draws["weights"].shape[:2], data.rows.n, len(data.y))
+    check_memory("The predictive draws", 16 * math.prod(shape), "Keep fewer draws.")
+    tables = np.empty(shape)
+    for place in np.ndindex(shape[:2]):
+        tables[place] = latent_table(parts, {name: value[place] for name, value in run.draws.items()}, data, rng)
     return parts.for_rows(data.rows).observations.as_seen(tables, data.rows, rng)
 
 # %% ../../nbs/api/5_data/2_out/03_arviz.ipynb #312d398f
@@ -118,7 +109,7 @@ def to_arviz(
     if data.counts is not None and (log_likelihood or predictive):  # ArviZ takes each row for one observation.
         size = 16 * data.size * run.draws["weights"][..., 0].size
         check_memory("A value for each copy and draw", size, "Use criteria() and check().")
-        data = data[np.repeat(np.arange(data.n), data.counts.astype(np.int64))].changed(counts=None)
+        data = data.copied_out()
     datasets = datasets_of(run, data)
     if predictive:
         if parts.for_rows(data.rows).observations.stands_in:

@@ -23,7 +23,7 @@ from .stored_run import Undefined, restore_run
 from ..anchors import Anchors
 from ..posterior import Posterior
 
-FORMAT = 3
+FORMAT = 4
 
 # %% ../../nbs/api/5_data/2_out/04_storage.ipynb #02b84996
 def _em_notes(em: EMResult) -> dict[str, Any]:
@@ -67,7 +67,7 @@ def _selection(notes: dict[str, Any] | None, model: Model) -> Selection | None:
         }
     if notes["criterion"] == "groups":  # Its name in format 2, and a second one in format 3.
         notes = notes | {"criterion": "clusters"}
-    return Selection(**notes | {"_rows": tuple(notes["_rows"])})
+    return Selection(**notes | {name: tuple(notes.get(name, ())) for name in ("_rows", "_structures")})
 
 
 def _record(notes: dict[str, Any] | None) -> Record | None:

@@ -35,6 +35,7 @@ class Effort(NamedTuple):
     by_mass: bool = False  # Rank the optima by their mass instead of their bound.
     split_merge: bool = True
     hints: tuple[MixtureBase, ...] = ()  # Of any family, with k or k - 1 components. They add starts.
+    divide: bool = True  # Whether to include the two costly starts that are the same in every search of these rows.
     repeats: int = 0  # How many more whole searches are allowed where the optima are many.
     finalists: int = 4  # How many optima of a subsample may go on to all rows. With 1, nothing else is tried there.
 
@@ -147,7 +148,7 @@ def _searched(
     finished: list[Climb] = []
     winners = []
     for searches in range(1, 2 + min(effort.repeats, int(5 / seconds))):
-        starts = guesses(sample, effort.starts, rng) + (hinted if searches == 1 else [])
+        starts = guesses(sample, effort.starts, rng, effort.divide) + (hinted if searches == 1 else [])
         ranked = _race(model, problem, starts, effort, 5, runner)
         ranked = _split_and_merged(model, problem, sample, ranked, effort, rng, runner)
         finished += ranked

@@ -127,13 +127,13 @@ class Sample(NamedTuple):
         return Climb(self.parts.started(own, sizes / sizes.sum(), self.data, of_lines, pinned, rng))
 
 
-def guesses(sample: Sample, count: int, rng: np.random.Generator) -> list[Climb]:
+def guesses(sample: Sample, count: int, rng: np.random.Generator, divide: bool = True) -> list[Climb]:
     points, k, starts = sample.points, sample.parts.k, []
     whitened, undivided = _whiten(points), np.zeros(len(points), dtype=np.int64)
     for kind in range(count):
-        if kind == 3:
+        if kind == 3 and divide:
             labels = redivided(points, undivided, k)
-        elif kind == 9:
+        elif kind == 9 and divide:
             labels = settled(points, divided(points, undivided, k), k)
         else:
             labels = partition(kind, points, whitened, k, rng)

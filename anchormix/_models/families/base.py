@@ -223,10 +223,6 @@ class _Measuring(Required, _Advising):
         """(p, p): the pairs of columns that it takes to be unrelated within a component."""
         return ~np.eye(self.p, dtype=bool)
 
-    def fully_pooled(self) -> Structure | None:
-        """The structure that this one becomes if its prior learns that the components are alike."""
-        return None
-
     def log_volume(self, theta: Floats, counts: Floats) -> Floats:
         """The log of the room that the components have at a mode. By default each parameter's goes as 1 / √rows."""
         return -self.free_parameters / self.k / 2 * np.log1p(counts).sum(axis=-1)

@@ -37,7 +37,7 @@ from anchormix._models.hooks import (
     update,
 )
 from ..integrals import Estimate, log_integral
-from ..options import MISSING
+from ..options import MISSING, Structure
 from ..priors import Prior
 
 # %% ../../../nbs/api/3_models/07_families/08_categorical/02_categorical.ipynb #f2ec321f
@@ -161,8 +161,8 @@ def _accumulate(
 # %% ../../../nbs/api/3_models/07_families/08_categorical/02_categorical.ipynb #86ace1a8
 class Pseudocounts(NamedTuple):
     firsts: Integers
-    shape: float
-    at_mode: float  # What EM adds to each count.
+    shape: Floats  # For each level.
+    at_mode: Floats  # What EM adds to each count.
 
 
 @implements(update, Pseudocounts)
@@ -173,26 +173,31 @@ def _update(prior: Pseudocounts, stats: Floats, theta: Floats, rng: Stream) -> N
             for level in range(firsts[c], firsts[c + 1]):
                 beyond = stats[j, REACHED + level + 1] if level + 1 < firsts[c + 1] else 0.0
                 count = max(stats[j, REACHED + level] - beyond, 0.0)
-                value = math.log(max(count + prior.at_mode, 1e-12) if rng is None else gamma(rng, prior.shape, count))
+                drawn = (
+                    max(count + prior.at_mode[level], 1e-12) if rng is None else gamma(rng, prior.shape[level], count)
+                )
+                value = math.log(drawn)
                 theta[j, LEVEL + level] = value - previous if level > firsts[c] else 0.0
                 previous = value
 
 
 @implements(log_prior, Pseudocounts)
 def _log_prior(prior: Pseudocounts, theta: Floats, exact: bool) -> float:
-    firsts, value = prior.firsts, 0.0
+    firsts, powers, value = prior.firsts, prior.shape if exact else prior.at_mode, 0.0
     for j in range(len(theta)):
         for c in range(len(firsts) - 1):
-            value += (firsts[c + 1] - firsts[c]) * _log_first(theta, j, firsts[c], firsts[c + 1])
+            log_chance = _log_first(theta, j, firsts[c], firsts[c + 1])
+            value += powers[firsts[c]] * log_chance
             for level in range(firsts[c] + 1, firsts[c + 1]):
-                value += (firsts[c + 1] - level) * theta[j, LEVEL + level]
-    return value * (prior.shape if exact else prior.at_mode)
+                log_chance += theta[j, LEVEL + level]
+                value += powers[level] * log_chance
+    return value
 
 
 @log_integral.register
 def _log_integral(prior: Pseudocounts, k: int, rng: np.random.Generator) -> Estimate:
-    sizes = np.diff(prior.firsts)
-    return Estimate(k * float(np.sum(sizes * math.lgamma(prior.shape) - log_gamma(sizes * prior.shape))))
+    totals = np.add.reduceat(prior.shape, prior.firsts[:-1])
+    return Estimate(k * float(log_gamma(prior.shape).sum() - log_gamma(totals).sum()))
 
 # %% ../../../nbs/api/3_models/07_families/08_categorical/02_categorical.ipynb #4e119a6f
 class Categorical(Family, name="categorical"):
@@ -203,6 +208,14 @@ class Categorical(Family, name="categorical"):
     options = {"missing": MISSING}
     nominal = True
     prior: CategoricalDirichlet
+
+    def __init__(self, data: Data, k: int, prior: Prior | None, structure: Structure) -> None:
+        seen = (own[~np.isnan(own) & (data.copies > 0)].astype(np.int64) for own in data.values.T)
+        self.unused = np.concatenate(
+            [np.bincount(own, minlength=len(levels)) == 0 for own, levels in zip(seen, data.y.levels) if levels]
+            or [[False]]
+        )
+        super().__init__(data, k, prior, structure)
 
     @cached_property
     def firsts(self) -> Integers:
@@ -222,7 +235,7 @@ class Categorical(Family, name="categorical"):
         return CategoricalMixture(parameters["weights"], parameters["probabilities"], levels=y.levels, columns=names)
 
     def default_prior(self, data: Data, columns: Profile) -> Prior:
-        return CategoricalDirichlet()
+        return CategoricalDirichlet(unused=0.5 if self.unused.any() else None)
 
     def likelihood(self) -> Likelihood:
         return self.likelihood_for("exact")
@@ -231,8 +244,10 @@ class Categorical(Family, name="categorical"):
         return Answers.of(self.firsts, complete=observations == "exact")
 
     def kernel_prior(self) -> Pseudocounts:
-        shape = self.prior.shape
-        return Pseudocounts(self.firsts, shape, shape - 1 if shape >= 1 else shape)
+        shape = np.full(self.firsts[-1], self.prior.shape)
+        if self.prior.unused:
+            shape[self.unused] = self.prior.unused / self._by_item(1.0 * self.unused)[self.unused]
+        return Pseudocounts(self.firsts, shape, np.where(shape >= 1, shape - 1, shape))
 
     @property
     def stats_width(self) -> int:
@@ -240,7 +255,7 @@ class Categorical(Family, name="categorical"):
 
     @property
     def free_parameters(self) -> int:
-        return self.k * (int(self.firsts[-1]) - self.p)
+        return self.k * (int(np.sum(~self.unused)) - self.p)
 
     def lower_limits(self) -> Floats:
         limits = np.full(self.firsts[-1], -np.inf)
@@ -293,9 +308,8 @@ class Categorical(Family, name="categorical"):
         chances = np.maximum(self.decode(theta[..., LEVEL : LEVEL + self.firsts[-1]])["probabilities"], 1e-300)
         tallies = counts[..., None] * chances
         heights = log_gamma(prior.shape + tallies) - (prior.at_mode + tallies) * np.log(chances)
-        return heights.sum(axis=(-2, -1)) - log_gamma(counts[..., None] + prior.shape * np.diff(self.firsts)).sum(
-            axis=(-2, -1)
-        )
+        totals = counts[..., None] + np.add.reduceat(prior.shape, self.firsts[:-1])
+        return heights.sum(axis=(-2, -1)) - log_gamma(totals).sum(axis=(-2, -1))
 
     def cost(self, observations: Any) -> Cost:
         levels = float(self.firsts[-1])

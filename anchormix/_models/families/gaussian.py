@@ -109,7 +109,8 @@ class Gaussian(Family, name="gaussian"):
             "full",
             'for Gaussian, t, skew and lognormal components: "full"; "shared" by all components; "diagonal"; '
             '"shared-diagonal", as in latent profile analysis; "spherical", with one variance for all columns; '
-            'or "auto" for the best of these',
+            'or "auto" for the best of these. If it is left out or None, `fit`, `select_k` and `explore` choose '
+            'among the first four, unless a prior or fixed values imply one; other functions take "full"',
         ),
         "missing": MISSING,
         "truncation": TRUNCATION,
@@ -212,11 +213,6 @@ class Gaussian(Family, name="gaussian"):
     def independent(self) -> NDArray[np.bool_]:
         return super().independent() & self.prior._diagonal
 
-    def fully_pooled(self) -> Structure | None:
-        if not isinstance(self.prior, AdaptiveWishart):
-            return None
-        return self.structure.changed(covariance="shared")
-
     def _flatten(self, means: Floats, covariances: Floats) -> Floats:
         covariances = covariances * np.eye(self.p) if self.prior._diagonal else covariances
         factors = np.tril(np.linalg.inv(np.linalg.cholesky(covariances)))
@@ -251,7 +247,8 @@ class Gaussian(Family, name="gaussian"):
         if inflated := [repr(name) for name, share, count in zip(names, shares, counts) if share > 0.3 and count >= 5]:
             warn(
                 f"Component {listing(inflated)} is tight and far from the prior's mean, which inflates its sds and "
-                "correlations. Refit with prior=dataclasses.replace(fit.prior, kappa=1e-10).",
+                "correlations. Refit with prior=dataclasses.replace(fit.prior, kappa=1e-10), "
+                "covariance=fit.covariance.",
                 DataWarning,
             )
 

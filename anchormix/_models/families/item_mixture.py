@@ -7,7 +7,7 @@ __all__ = ['first_levels', 'CategoricalMixture', 'CategoricalDirichlet']
 
 # %% ../../../nbs/api/3_models/07_families/08_categorical/01_item_mixture.ipynb #ee0042db
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -115,18 +115,22 @@ class CategoricalMixture(MixtureBase):
 class CategoricalDirichlet(Prior):
     """For `family="categorical"`: each item's probabilities are Dirichlet(shape, ..., shape).
 
-    `shape=1` is flat, so that `map_estimate` gives the maximum likelihood estimates.
+    `shape=1` is flat, so that `map_estimate` gives the maximum likelihood estimates. Levels that are declared, but that
+    no fitted row has, share the Dirichlet parameter `unused` within their item; with None, each has `shape`.
     """
 
     shape: float = 0.5
     concentration: float = 1
+    _: KW_ONLY
+    unused: float | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._set(shape=positive("shape", self.shape))
+        self._set(shape=positive("shape", self.shape), unused=self.unused and positive("unused", self.unused))
 
     def _laws(self) -> list[str]:
-        return [f"each item's probabilities ~ Dirichlet({self.shape:g})"]
+        unused = f", but {self.unused:g} in all for the levels that no row has" if self.unused else ""
+        return [f"each item's probabilities ~ Dirichlet({self.shape:g}){unused}"]
 
     def _widened(self, factor: float) -> Prior:
         return replace(self, shape=self.shape / factor**2)

@@ -257,6 +257,10 @@ class MixtureBase(Recorded, Displayed):
             return self.weights
         return self._row_weights(self._draw, data).T
 
+    def _of_block(self, block: int) -> "MixtureBase":
+        """The mixture of one block of columns; there are several only in a product."""
+        return self
+
     def _check_reading(self, data: Data) -> None:
         if data.reading not in self._readings:
             raise ValueError(f"{_NEEDS[data.reading]}. Change the family, or give exact values.")

@@ -223,10 +223,6 @@ class _Compiled(_SideBySide):
         owns = ((family, theta[..., [*range(LOCATION + first, LOCATION + end), -1]]) for family, first, end in spans)
         return np.sum([family.log_volume(own, counts) for family, own in owns], axis=0)
 
-    def fully_pooled(self) -> Structure | None:
-        limits = [limit for family in self.families if (limit := family.fully_pooled())]
-        return self.structure.changed(**limits[0].given) if limits else None
-
     def cost(self, observations: Any) -> Cost:
         return Cost(*np.sum([family.cost(_observed(family)) for family in self.families], axis=0))
 

@@ -77,6 +77,9 @@ class _BlockByBlock(MixtureBase):
     def _columns(self) -> tuple[Columns, Columns]:
         return self._layout
 
+    def _of_block(self, block: int) -> MixtureBase:
+        return self._blocks[block].form
+
     def _block_of(self, column: int) -> Block:
         return next(block for block in self._blocks if column in block.columns)
 

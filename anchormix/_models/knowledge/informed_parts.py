@@ -34,7 +34,6 @@ from anchormix._models.hooks import (
 )
 from .noise import Noise
 from .set_hooks import FREE_SET, HELD_SET, LOOSE_SET, Cells, SetLikelihoods, SetPriors
-from ..options import Structure
 from ..parts import IMPOSSIBLE, ComponentSet, Parts
 from ..priors import Prior
 
@@ -178,9 +177,6 @@ class InformedParts(_Labelled):
     @property
     def fixed(self) -> dict[tuple[int, str], float]:
         return self.known.fixed
-
-    def fully_pooled(self) -> Structure | None:
-        return self.sets[0].family.fully_pooled() if len(self.sets) == 1 and not self._states.any() else None
 
     def log_volume(self, thetas: Floats, n: float) -> Floats:
         counts = n * np.exp(thetas[..., LOG_WEIGHT])
