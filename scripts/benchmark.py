@@ -136,7 +136,8 @@ def choosing() -> Iterator[Row]:
 
 def bootstrap() -> Iterator[Row]:
     if (table := fits.shared_table("latent_class/gss08")) is not None:
-        ours, theirs = (partial(test, table.iloc[:, :6]) for test in (latent.bootstrap_test, latent.stepmix_test))
+        items = table.iloc[:, :6]
+        ours, theirs = partial(latent.bootstrap_test, items), partial(latent.stepmix_test, items)
         yield beside("gss08, k up to 4, 99 samples", ours, "StepMix", theirs, 1)
 
 

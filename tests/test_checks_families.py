@@ -222,13 +222,14 @@ def observed_as(family, way, units=1):
 def test_a_whole_fit(family, way, tmp_path):
     y, beside, options = observed_as(family, way)
     fit = am.fit(y, 2, family=family, seed=0, progress=False, **beside, **options)
+    chosen = {"covariance": fit.covariance} if fit.selection else {}
     assert np.diff(fit.em.trace).min(initial=0) > -1e-5
     means = fit.summary().xs("rate[y]" if family == "poisson" else "mean[y]", level="parameter")
     assert (abs(means["mean"] - TRUTHS[family]._locations(TRUTHS[family]._parameters)[:, 0]) < 4 * means["sd"]).all()
     assert criteria_at_the_mode(fit).log_likelihood == pytest.approx(fit.em.mixture.logpdf(y, **beside).sum())
     if (family, way) != ("negative-binomial", "exact"):
         other, other_beside, other_options = observed_as(family, way, 1000)
-        mixture = am.anchored_em(other, 2, family=family, seed=0, **other_beside, **other_options).mixture
+        mixture = am.anchored_em(other, 2, family=family, seed=0, **other_beside, **other_options | chosen).mixture
         np.testing.assert_allclose(
             mixture._locations(mixture._parameters) / 1000,
             fit.em.mixture._locations(fit.em.mixture._parameters),

@@ -36,7 +36,7 @@ def test_the_prior_is_free_of_units_and_the_means_can_be_shared():
     "options, message",
     [
         ({"groups": ["a", None, "b", np.nan]}, "missing in row 1, 3 "),
-        ({"groups": [1, 2]}, "y has 4 rows"),
+        ({"groups": [1, 2]}, "it has 2 rows and y has 4"),
         ({"share_means": True}, "needs groups="),
         ({"groups": list("aabb"), "share_means": True, "group_spread": 1}, "needs groups= without share_means"),
         ({"groups": list("aabb"), "group_spread": -1}, "positive"),

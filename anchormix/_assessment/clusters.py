@@ -85,11 +85,15 @@ class Reshaper:
         score = self.price * parameters - 2 * float(self.data.copies @ log_sum_exp(joint))
         return (Reshaped(score, *max(found, key=lambda one: one[0])[1:]), joint.argmax(axis=1)) if found else None
 
-    def _twice(self, model: Model, fitted: _Fitted, labels: Integers) -> list[Reshaped]:
-        if (first := self._once(model, fitted, labels)) is None:
-            return []
-        second = None if np.array_equal(labels, first[1]) else self._once(model, fitted, first[1])
-        return [first[0], second[0]] if second else [first[0]]
+    def _rounds(self, model: Model, fitted: _Fitted, labels: Integers) -> list[Reshaped]:
+        """Shapes and division in turn, for as long as a round gains the price of a parameter."""
+        found: list[Reshaped] = []
+        while len(found) < 6 and (latest := self._once(model, fitted, labels)):
+            found.append(latest[0])
+            if np.array_equal(labels, latest[1]) or (len(found) > 1 and found[-1].score > found[-2].score - self.price):
+                break
+            labels = latest[1]
+        return found
 
     def reshaped(self, model: Model, mixture: MixtureBase) -> Reshaped | None:
         """None if nothing in the model has a shape, or if a component has too few rows for one."""
@@ -100,10 +104,10 @@ class Reshaper:
         )
         evenly = sum(self.data.summed(_even_logs(table)) for table in self.tables.values())
         fitted = _Fitted(joint, blocks, log_sum_exp(joint - sum(blocks.values())) + evenly)
-        found = self._twice(model, fitted, joint.argmax(axis=1))
+        found = self._rounds(model, fitted, joint.argmax(axis=1))
         labels = np.column_stack([joint, fitted.stray + math.log(_STRAYS)]).argmax(axis=1)
         if (labels == model.k).any() and not self.data.roster.noise:
-            found += self._twice(model, fitted, labels)
+            found += self._rounds(model, fitted, labels)
         return min(found, key=lambda one: one.score, default=None)
 
 # %% ../../nbs/api/2_assessment/23_clusters.ipynb #919c665f
