@@ -58,7 +58,7 @@ def select_k(
     ks : the candidates. By default 1 to 8, and on, up to 30, for as long as the score keeps improving; structures
         after the first are then dropped where they are hopeless.
     criterion : "clusters" is BIC, where each k may also give its components any shape, so that a skewed, flat or
-        heavy-tailed cluster counts as one. "bic" is plain BIC, the paper's rule. "icl" charges for overlap as well.
+        heavy-tailed cluster counts as one. "bic" is plain BIC. "icl" charges for overlap as well.
         "evidence" gives the posterior `probabilities` of k, and takes about a second for each candidate on small data.
     k_prior : with "evidence", the prior probability of each k: a dict, a list beside ks, a function of k, or a SciPy
         distribution. By default all are equally likely.

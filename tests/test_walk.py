@@ -36,3 +36,9 @@ def test_the_walk_chooses_what_a_whole_search_of_every_candidate_would(seed):
     ladder, k, _ = walk.finish()
     assert (ladder.structure.covariance, k) == min(each, key=each.get)
     assert ladder.score(k) == pytest.approx(min(each.values()), abs=0.01)
+
+
+def test_a_narrow_win_goes_to_separate_covariances():
+    y = am.Mixture([0.5, 0.5], [0, 3.5], [1, 1.5]).perfect_sample(300)
+    plain, default = (am.select_k(y, [2], criterion=name, seed=0) for name in ("bic", "clusters"))
+    assert (plain.covariance, default.covariance) == ("shared-diagonal", "full")

@@ -58,7 +58,7 @@ def test_no_public_signature_spells_out_numpys_private_types():
 
 def test_without_k_it_says_what_it_chose(capsys):
     result = fit(am.datasets.faithful()["waiting"], anchors="min-entropy", seed=0)
-    assert result.selection.k == result.anchors.k == 2 and "BIC chooses k = 2, covariance =" in capsys.readouterr().out
+    assert result.selection.k == result.anchors.k == 2 and "chooses k = 2, covariance =" in capsys.readouterr().out
 
 
 def test_the_repr_shows_uncertainty_and_counts_many_anchors():

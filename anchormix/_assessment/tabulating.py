@@ -53,6 +53,8 @@ def _row(ladder: Ladder, k: int, reshaped: Reshaped | None = None) -> Score:
         return row | {"score": reshaped.score, "adjusted_for": f"{reshaped.shape.word} shape"}
     if abs(row["score"] - row["bic"]) < 0.05:
         return row | {"score": row["bic"], "adjusted_for": ""}
+    if row["score"] == ladder.ceilings.get(k):
+        return row | {"adjusted_for": "doubt about sharing"}
     if row["score"] < row["bic"]:
         return row | {"adjusted_for": "pooled covariances"}
     return row | {"adjusted_for": "a lone row" if ladder.rungs[k].best.criteria.has_a_lone_row else "a grid of values"}

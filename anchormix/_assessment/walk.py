@@ -124,17 +124,18 @@ class Walk(_Search):
                 ladder.maximise(own)
 
     def _unshared(self, winner: Ladder, k: int) -> Ladder:
-        """The winner, or its counterpart with separate covariances if one component needs its own."""
+        """The winner, or its counterpart with separate covariances if sharing them is in doubt."""
         own, rung = winner.structure, winner.rungs[k]
         names = ["full"] if own.correlated else ["full", "diagonal"]
         rivals = [one for one, _ in self.scores(k) if one.structure.covariance in names]
         rivals = [one for one in rivals if one.structure.family == own.family]
-        if not own.shared or not rivals or self.setting.criterion != "clusters":
-            return winner
-        if (gain := gain_from_one_sd(self.setting.reshaper, rung.model.pooled, rung.mode.mixture)) <= 0:
+        if not own.shared or not rivals or rung.model.stated_k == 1 or self.setting.criterion != "clusters":
             return winner
         rival = min(rivals, key=lambda one: one.score(k))
-        rival.ceilings[k] = winner.score(k) - gain
+        gain = gain_from_one_sd(self.setting.reshaper, rung.model.pooled, rung.mode.mixture)
+        if gain <= 0 and rival.score(k) > winner.score(k) + 2 * _CLOSE:
+            return winner
+        rival.ceilings[k] = winner.score(k) - max(gain, 0.1)  # Just ahead, at least.
         return rival
 
     def finish(self) -> tuple[Ladder, int, dict[int, Reshaped]]:
