@@ -133,7 +133,7 @@ class Walk(_Search):
             return winner
         rival = min(rivals, key=lambda one: one.score(k))
         gain = gain_from_one_sd(self.setting.reshaper, rung.model.pooled, rung.mode.mixture)
-        if gain <= 0 and rival.score(k) > winner.score(k) + 2 * _CLOSE:
+        if gain <= 0 and rival.score(k) > winner.score(k) + 2 * _CLOSE / rung.model.family.p:
             return winner
         rival.ceilings[k] = winner.score(k) - max(gain, 0.1)  # Just ahead, at least.
         return rival
