@@ -7,6 +7,7 @@ import pyarrow
 import pytest
 
 import anchormix as am
+import anchormix._models.observations.errors
 from anchormix._data.inputs import as_data
 
 TABLE = np.array([[1.0, 20.0], [2.0, 10.0], [4.0, 30.0]])

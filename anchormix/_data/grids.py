@@ -38,8 +38,10 @@ class Grid(NamedTuple):
         nearest = _nearest(common, values)
         widths, distances = np.minimum(gaps[1:], gaps[:-1])[nearest], np.abs(values - common[nearest])
         kept = (distances == 0) | (distances > 0.75 * widths)
-        room = np.pad(np.diff(values[kept]), 1, constant_values=np.inf)
-        return cls(values[kept], np.minimum(widths[kept], np.minimum(room[1:], room[:-1])))
+        points, widths, is_common = values[kept], widths[kept], distances[kept] == 0
+        gaps = np.pad(np.diff(points), 1, constant_values=np.inf)
+        room = np.minimum(gaps[1:], gaps[:-1])  # A rare level may stand between two common ones.
+        return cls(points, np.where(is_common & (room < 0.75 * widths), room, widths))
 
     def cells(self, values: Floats) -> Integers:
         """Each value's position among the points."""
