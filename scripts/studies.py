@@ -64,7 +64,7 @@ def overlapping_by_mclust(pool: Executor) -> Iterator[dict[str, Any]]:
 
 
 def bootstrap(pool: Executor) -> Iterator[dict[str, Any]]:
-    cases = list(itertools.product(["two classes of items", "one profile", "two Gaussians"], range(100, 300)))
+    cases = list(itertools.product(["two classes of items", "one profile", "two Gaussians"], range(100, 200)))
     found = pool.map(import_module("test_bootstrap").null_p_value, *zip(*cases))
     return ({"kind": kind, "number": number, "p": p} for (kind, number), p in zip(cases, found))
 
