@@ -131,7 +131,8 @@ def choosing() -> Iterator[Row]:
     }
     for name, y in tables.items():
         ours = partial(work.timed, partial(am.select_k, y, workers=1, seed=0, progress=False))
-        yield beside(name, ours, "mclust", partial(work.r_peer, "Mclust", y, np.zeros(len(y)), 0, 1))
+        theirs = partial(work.r_peer, "Mclust", y, np.zeros(len(y)), 0, 1)
+        yield beside(name, ours, "mclust", theirs, ROUNDS if len(y) < 10_000 else 1)
 
 
 def bootstrap() -> Iterator[Row]:
