@@ -6,7 +6,6 @@
 __all__ = ['Tally', 'warn_of_ties']
 
 # %% ../../nbs/api/5_data/1_in/18_ties.ipynb #4ad5cc96
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 

@@ -28,7 +28,7 @@ from ..hooks import KernelPrior, Likelihood
 from ..observations.censored import Censored, Fillings
 from ..observations.missing import Incomplete
 from ..observations.noisy import Noisy, NoisyColumn
-from ..options import MISSING, TRUNCATION, Option, Structure
+from ..options import MISSING, TRUNCATION, Option
 from anchormix._models.priors import (
     Gamma,
     GaussianPrior,
