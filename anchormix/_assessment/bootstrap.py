@@ -13,6 +13,7 @@ import numpy as np
 from .maximum import fewest_rows, highest_mode, maximum
 from .._data.memory import check_memory
 from .._data.rows import Data
+from .._engine.em.optima import NO_ANCHORS
 from .._engine.em.search import arrange
 from .._engine.em.starts import Sample, guesses, inherited
 from .._engine.prediction import latent_table
@@ -21,18 +22,17 @@ from .._models.families.mixture_base import MixtureBase
 from .._models.model import Model, collapse_error
 
 # %% ../../nbs/api/2_assessment/38_bootstrap.ipynb #2474effb
-_NONE = np.empty(0, dtype=np.int64)
 _STARTS = 8
 
 
 def _gain(fewer: Model, more: Model, fitted: MixtureBase, data: Data, rng: np.random.Generator) -> float:
     fewer, more = (Model(data, model.parts.for_rows(data)) for model in (fewer, more))
-    rows = arrange(fewer, _NONE, rng)[0]
+    rows = arrange(fewer, NO_ANCHORS, rng)[0]
     best = highest_mode if fewest_rows(more) else maximum
-    fresh = guesses(Sample.of(fewer.parts, rows, _NONE), 2, rng) if fewer.k > 1 else []
+    fresh = guesses(Sample.of(fewer.parts, rows, NO_ANCHORS), 2, rng) if fewer.k > 1 else []
     if (low := best(fewer, rows, [fewer.parts.pack(fitted._draw), *(one.theta for one in fresh)], 1e-6)) is None:
         raise collapse_error()
-    sample = Sample.of(more.parts, rows, _NONE)
+    sample = Sample.of(more.parts, rows, NO_ANCHORS)
     starts = inherited(sample, fewer.mixture(low.theta), rng) + guesses(sample, _STARTS, rng, divide=False)
     high = best(more, rows, [start.theta for start in starts], 1e-6)
     return max(high.log_likelihood - low.log_likelihood, 0.0) if high else 0.0

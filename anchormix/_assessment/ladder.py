@@ -16,6 +16,7 @@ from .maximum import fewest_rows, maximum
 from .scores import Criteria, Score, alpha_of, criteria_of
 from .._data.rows import Data
 from .._engine.em.driver import FIXED
+from .._engine.em.optima import NO_ANCHORS
 from .._engine.em.search import Effort, search_arranged
 from .._engine.em.starts import Sample, guesses, inherited
 from .._engine.runner import Runner
@@ -23,9 +24,6 @@ from .._models.families.mixture_base import MixtureBase
 from .._models.model import Model, PriorLike, model_of
 
 # %% ../../nbs/api/2_assessment/39_ladder.ipynb #3d90c59a
-_NONE = np.empty(0, dtype=np.int64)
-
-
 class Setting(NamedTuple):
     """What all candidates share."""
 
@@ -78,7 +76,7 @@ class Ladder:
         own = (self.rungs[near].mode.mixture for near in (k, k - 1) if near in self.rungs)
         starts = tuple(dict.fromkeys([*hints, *own]))
         asked = effort._replace(hints=starts) if model.k > 1 else effort._replace(starts=1)
-        best = search_arranged(model.pooled, arranged, _NONE, FIXED, asked, rng, runner)[0]
+        best = search_arranged(model.pooled, arranged, NO_ANCHORS, FIXED, asked, rng, runner)[0]
         if k in self.rungs:
             before = self.rungs[k].effort
             effort = effort._replace(starts=max(effort.starts, before.starts), tol=min(effort.tol, before.tol))
@@ -91,7 +89,7 @@ class Ladder:
         model, mode, below = rung.model.pooled, rung.mode, self.rungs.get(k - 1)
         thetas = [model.parts.pack(mode.mixture._draw)]
         if model.family.form._discrete and model.k > 1:
-            sample = Sample.of(model.parts, arranged, _NONE)
+            sample = Sample.of(model.parts, arranged, NO_ANCHORS)
             splits = inherited(sample, below.best.mixture, rng) if below else []
             thetas += [
                 start.theta for start in splits + guesses(sample, starts if arranged.n < 5000 else 1, rng, divide=False)

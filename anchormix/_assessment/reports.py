@@ -13,6 +13,7 @@ from .maximum import maximum
 from .scores import Score, criteria_of
 from .._data.checks import Floats
 from .._data.rows import Data
+from .._engine.em.optima import NO_ANCHORS
 from .._engine.em.search import arrange
 from .._engine.prediction import evenly_spaced
 from .._engine.sampling.diagnostics import estimates
@@ -77,7 +78,7 @@ def boundaries(posterior: Posterior, level: float) -> pd.DataFrame:
 # %% ../../nbs/api/2_assessment/17_reports.ipynb #4feddeed
 def criteria_near(model: Model, mode: MixtureBase, row: Score | None) -> Score:
     """And whether they are `maximised`."""
-    data = arrange(model, np.empty(0, dtype=np.int64), np.random.default_rng(0))[0]
+    data = arrange(model, NO_ANCHORS, np.random.default_rng(0))[0]
     found = maximum(model, data, [model.parts.pack(mode._draw)])
     own = criteria_of(model, data, model.mixture(found.theta) if found else mode).reported() | {
         "maximised": bool(found)

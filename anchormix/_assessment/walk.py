@@ -13,6 +13,7 @@ import numpy as np
 from .clusters import Reshaped, Reshaper
 from .ladder import Ladder, Setting
 from .spreads import gain_from_one_sd
+from .._engine.em.optima import NO_ANCHORS
 from .._engine.em.search import Effort, arrange
 from .._engine.runner import Runner
 from .._models.families.mixture_base import MixtureBase
@@ -33,7 +34,7 @@ class _Search:
         runner: Runner,
     ) -> None:
         first = models[0].pooled
-        arranged = arrange(first, np.empty(0, dtype=np.int64), rng)[0]
+        arranged = arrange(first, NO_ANCHORS, rng)[0]
         self.setting = Setting(models[0].data, arranged, Reshaper(first, arranged), prior, criterion, rng, runner)
         self.ladders = [Ladder(self.setting, model) for model in models]
         self.thorough = effort._replace(tol=1e-7, repeats=0)

@@ -20,6 +20,12 @@ def common_values(values: Floats, counts: Floats) -> Floats:
     return common if len(common) > 1 else values
 
 
+def _room(points: Floats) -> Floats:
+    """From each to its nearer neighbour."""
+    gaps = np.pad(np.diff(points), 1, constant_values=np.inf)
+    return np.minimum(gaps[1:], gaps[:-1])
+
+
 def _nearest(points: Floats, values: Floats) -> Integers:
     return np.searchsorted((points[1:] + points[:-1]) / 2, values)
 
@@ -34,13 +40,11 @@ class Grid(NamedTuple):
         common = common_values(values, counts)
         if not 1 < len(common) <= counts.sum() / 5:
             return None
-        gaps = np.pad(np.diff(common), 1, constant_values=np.inf)
         nearest = _nearest(common, values)
-        widths, distances = np.minimum(gaps[1:], gaps[:-1])[nearest], np.abs(values - common[nearest])
+        widths, distances = _room(common)[nearest], np.abs(values - common[nearest])
         kept = (distances == 0) | (distances > 0.75 * widths)
         points, widths, is_common = values[kept], widths[kept], distances[kept] == 0
-        gaps = np.pad(np.diff(points), 1, constant_values=np.inf)
-        room = np.minimum(gaps[1:], gaps[:-1])  # A rare level may stand between two common ones.
+        room = _room(points)  # A rare level may stand between two common ones.
         return cls(points, np.where(is_common & (room < 0.75 * widths), room, widths))
 
     def cells(self, values: Floats) -> Integers:
@@ -52,5 +56,4 @@ def heaps_in(values: Floats, counts: Floats) -> Grid | None:
     """None if no value repeats."""
     if len(values) < 2 or counts.max() < 2:
         return None
-    gaps = np.pad(np.diff(values), 1, constant_values=np.inf)
-    return Grid(values, np.where(counts > 1, np.minimum(gaps[1:], gaps[:-1]), 0))
+    return Grid(values, np.where(counts > 1, _room(values), 0))
