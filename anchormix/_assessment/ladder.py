@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .clusters import Reshaper, excess_of_lone_rows, excess_on_grids
+from .factors import Factored, factored
 from .maximum import fewest_rows, maximum
 from .scores import Criteria, Score, alpha_of, criteria_of
 from .._data.rows import Data
@@ -47,6 +48,7 @@ class Rung(NamedTuple):
     effort: Effort  # Of its most thorough search.
     mode: Estimate
     top: Estimate | None = None  # The maximum; or the mode again if there is none. None until it is sought.
+    factors: Factored = Factored()  # At the maximum, once they count.
 
     @property
     def best(self) -> Estimate:
@@ -62,6 +64,7 @@ class Ladder:
         self.models = {model.stated_k: model}
         self.rungs: dict[int, Rung] = {}
         self.ceilings: dict[int, float] = {}  # The score of a simpler model that the rung holds.
+        self.bar = np.inf  # The log likelihood above which factors count.
 
     def _estimate(self, model: Model, theta: np.ndarray) -> Estimate:
         mixture, reshaper = model.mixture(theta), self.setting.reshaper
@@ -81,6 +84,8 @@ class Ladder:
             before = self.rungs[k].effort
             effort = effort._replace(starts=max(effort.starts, before.starts), tol=min(effort.tol, before.tol))
         self.rungs[k] = Rung(model, effort, self._estimate(model.pooled, best.state.theta))
+        if self.bar < np.inf:
+            self.by_factors(k)
 
     def maximise(self, k: int, starts: int = 20) -> None:
         rung, (_, arranged, _, _, _, rng, _) = self.rungs[k], self.setting
@@ -98,12 +103,22 @@ class Ladder:
         found = maximum(model, arranged, thetas, max(1e-4 / arranged.size, rung.effort.tol / 10)) if has_one else None
         self.rungs[k] = rung._replace(top=self._estimate(model, found.theta) if found else mode)
 
+    def by_factors(self, k: int) -> float:
+        """Its BIC with the correlations put down to common factors."""
+        self.maximise(k)
+        rung = self.rungs[k]
+        if not rung.factors.saving and rung.best is not rung.mode:
+            rung = self.rungs[k] = rung._replace(factors=factored(rung.model.pooled, rung.best.mixture))
+        return rung.best.criteria.bic + 2 * rung.best.excess - rung.factors.saving
+
     def score(self, k: int) -> float:
         mode, best = self.rungs[k].mode, self.rungs[k].best
         if self.setting.criterion != "clusters":
             return getattr(best.criteria, self.setting.criterion)
         pooled = mode.criteria.charge - 2 * (mode.criteria.log_likelihood - mode.excess)
-        return min(best.criteria.bic + 2 * best.excess, pooled, self.ceilings.get(k, np.inf))
+        loss, saving = self.rungs[k].factors
+        saving *= best.criteria.log_likelihood - best.excess - loss > self.bar
+        return min(best.criteria.bic + 2 * best.excess - saving, pooled, self.ceilings.get(k, np.inf))
 
     def row(self, k: int, score: float) -> Score:
         rung = self.rungs[k]

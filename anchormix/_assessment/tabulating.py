@@ -56,7 +56,8 @@ def _row(ladder: Ladder, k: int, reshaped: Reshaped | None = None) -> Score:
     if row["score"] == ladder.ceilings.get(k):
         return row | {"adjusted_for": "doubt about sharing"}
     if row["score"] < row["bic"]:
-        return row | {"adjusted_for": "pooled covariances"}
+        is_factored = row["score"] == ladder.by_factors(k)
+        return row | {"adjusted_for": "common factors" if is_factored else "pooled covariances"}
     return row | {"adjusted_for": "a lone row" if ladder.rungs[k].best.criteria.has_a_lone_row else "a grid of values"}
 
 

@@ -66,6 +66,30 @@ class _Search:
         for ladder in others:
             self._spread(ladder, allowed)
         self.polish(allowed)
+        if self.setting.criterion == "clusters":
+            self._admit_factors(allowed)
+
+    def _admit_factors(self, allowed: list[int]) -> None:
+        plain = {rung: score for rung, score in self.scores().items() if not rung[0].structure.correlated}
+        if not plain or self.setting.data.values.shape[1] < 4:
+            return
+        rival, k = min(plain, key=plain.__getitem__)
+        rival.maximise(k)
+        for ladder in (one for one in self.ladders if one.structure.correlated):
+            middle = allowed.index(min(ladder.rungs, key=ladder.score))
+            ladder.bar = rival.rungs[k].best.criteria.log_likelihood - rival.rungs[k].best.excess
+            for ks in allowed[middle:], allowed[middle::-1]:
+                self._descend(ladder, ks)
+        self.polish(allowed)
+
+    def _descend(self, ladder: Ladder, ks: list[int]) -> None:
+        """For as long as its score by factors improves, and could catch the leader."""
+        before = ladder.by_factors(ks[0])
+        for k in ks[1:] if ladder.rungs[ks[0]].factors.saving else ():
+            self.fill(ladder, [k])
+            gain = before - (before := ladder.by_factors(k))
+            if gain < 0 or before - 4 * gain > min(self.scores().values()) + _CLOSE:
+                break
 
     def _hints(self, k: int) -> list[MixtureBase]:
         """The best mode that any ladder has with k components, or else with one fewer."""
