@@ -390,7 +390,7 @@ class Posterior(_Summarised, Displayed):
 
     def _resampled(self, anchors: Anchors, seed: int, runner: Runner, model: Model | None = None) -> "Posterior":
         """As long a run with other anchors, or of another model."""
-        settings = replace(self._settings, seed=seed, keep_allocations=False)
+        settings = replace(self._settings, seed=seed, keep_allocations=False, allocation_rate=1.0)
         run = begin_dispersed(model or self._model, anchors, settings, runner)
         return Posterior(_uninterrupted(run, self._run.length, runner))
 

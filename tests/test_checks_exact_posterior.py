@@ -127,12 +127,13 @@ MOVES = {
 }
 
 
-def moves_agree(case, plan_from):
+def moves_agree(case, plan_from, allocation_rate=1.0):
     (y, prior), anchors = CASES[case], ANCHORS["unequal"]
     run = am.sample(y, anchors, prior=prior, chains=30, draws=20, thin=2, moves="gibbs", seed=0)._run
     pooled = {name: np.concatenate(draws) for name, draws in run.draws.items()}
     plan = plan_from(run.model.parts, pooled, np.random.default_rng(0), run.rows())
-    run, chains = advance(replace(run, draws={}, plan=plan), 500, Runner())[0], []
+    run = replace(run, draws={}, plan=plan, settings=replace(run.settings, allocation_rate=allocation_rate))
+    run, chains = advance(run, int(500 / allocation_rate), Runner())[0], []
     for c in range(30):
         one = am.Posterior(
             replace(run, draws={name: draws[[c]] for name, draws in run.draws.items()}, probability_sums=None)
@@ -149,6 +150,11 @@ def test_the_other_moves_match_enumeration(case, moves):
         return plan._replace(centres=plan.centres[:modes], factors=plan.factors[:modes], **rates)
 
     assert moves_agree(case, plan_from)
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_sweeps_that_skip_the_rows_match_enumeration(case):
+    assert moves_agree(case, lambda *given: None, allocation_rate=0.25)
 
 
 def exact_naming(y, anchors, prior):

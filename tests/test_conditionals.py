@@ -6,7 +6,15 @@ import pytest
 from scipy import stats
 
 from anchormix._compiling.compile import callable_from_python
-from anchormix._compiling.conditionals import events, fill_uniforms, gaussian, multinomial, open_state, wishart_factor
+from anchormix._compiling.conditionals import (
+    add_gram,
+    events,
+    fill_uniforms,
+    gaussian,
+    multinomial,
+    open_state,
+    wishart_factor,
+)
 
 
 @pytest.mark.parametrize("bits, words", [(np.random.SFC64, 4), (np.random.PCG64, 0)])
@@ -64,6 +72,16 @@ def test_wishart_draws_have_chi_square_quadratic_forms():
     for direction in [*np.eye(3), np.array([1.0, -2, 3])]:
         forms = direction @ draws @ direction / (direction @ SCALE @ direction)
         assert stats.kstest(forms, stats.chi2(4.5).cdf).pvalue > 1e-4
+
+
+@pytest.mark.parametrize("p", [1, 5, 16, 17, 40])
+def test_the_triangles_are_numpys(p):
+    matrix = np.atleast_2d(np.cov(np.random.default_rng(p).normal(size=(p, 3 * p))))
+    root, factor, gram = matrix.copy(), np.empty((p, p)), np.zeros((p, p))
+    callable_from_python(wishart_factor)(root, 0.0, 1.0, factor, None)
+    callable_from_python(add_gram)(factor.reshape(1, -1), 0, 0, gram)
+    np.testing.assert_allclose(np.tril(root), np.linalg.cholesky(matrix), atol=1e-12)
+    np.testing.assert_allclose(gram, np.tril(np.linalg.inv(matrix)), atol=1e-12)
 
 
 def test_the_gaussian_mode_solves_the_system():

@@ -25,13 +25,13 @@ def evaluate(likelihood, y, mean, factor, weights, rng=None):
     return scores[0, :n], stats[0]
 
 
-@pytest.mark.parametrize("likelihood", [Univariate(), Multivariate.create(1), Multivariate.create(4)])
+@pytest.mark.parametrize("likelihood", [Univariate(), *map(Multivariate.create, (1, 4, 12, 20, 34))])
 @pytest.mark.parametrize("members", [None, 0, 1, 16, 21, 37])
 def test_a_block_matches_scipy_and_numpy(likelihood, members):
     rng, p = np.random.default_rng(0), likelihood.p
     y, mean = rng.normal(size=(37, p)), rng.normal(size=p)
     weights = rng.random(37) if members is None else 1.0 * (rng.permutation(37) < members)
-    factor = np.tril(rng.normal(size=(p, p)), -1) + np.diag(1 + rng.random(p))
+    factor = np.tril(rng.normal(size=(p, p)), -1) / p + np.diag(1 + rng.random(p))
     scores, stats = evaluate(likelihood, y, mean, factor, weights, None if members is None else rng)
     np.testing.assert_allclose(
         scores, distributions.multivariate_normal(mean, np.linalg.inv(factor.T @ factor)).logpdf(y)

@@ -21,7 +21,7 @@ def count_allocations(scratch, theta, rng, counts):
 
 def allocation_counts(weights):
     theta, counts, rng = np.log(weights)[:, None], np.zeros(len(weights)), np.random.default_rng(0)
-    room = lane_table(3), lane_table(1), lane_table(3), theta, Labelling.empty(3, False), open_state(rng)
+    room = lane_table(3), lane_table(1), lane_table(3), theta, theta, Labelling.empty(3, False), open_state(rng)
     scratch = Scratch(*room, np.zeros((3, 3)), NO_MOVE, NO_MOVE)
     count_allocations(scratch, theta, rng, counts)
     return counts

@@ -7,7 +7,19 @@ import numba
 import numpy as np
 import pytest
 
-from anchormix._compiling.lanes import BLOCK, LANES, any_less, lane_table, load, splat, store, total, where_less
+from anchormix._compiling.lanes import (
+    BLOCK,
+    LANES,
+    any_less,
+    lane_table,
+    load,
+    load_first,
+    splat,
+    store,
+    store_first,
+    total,
+    where_less,
+)
 
 
 @numba.njit
@@ -28,6 +40,17 @@ def test_lanes_agree_with_numpy():
     assert clipped_squares(table) == pytest.approx(np.sum((2 * table[0][table[0] < 0] - 1) ** 2))
     assert np.array_equal(table[1], np.minimum(table[0], 0))
     assert table.ctypes.data % 64 == table.strides[0] % 64 == 0
+
+
+@pytest.mark.parametrize("count", [0, 3, 16, 40])
+def test_only_the_first_lanes_are_touched(count):
+    @numba.njit
+    def doubled(table, count):
+        store_first(table, 0, 1, count, 2 * load_first(table, 0, 1, count))
+        return total(load_first(table, 0, 1, count))
+
+    table, touched = np.ones((1, 20)), min(count, LANES)
+    assert doubled(table, count) == 2 * touched and table.sum() == 20 + touched and table[0, 0] == 1
 
 
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="the instruction names are x86's")

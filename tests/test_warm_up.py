@@ -16,6 +16,10 @@ RIDGE = am.Mixture([0.3, 0.4, 0.3], [-2, 0, 2], [1, 1, 1]).perfect_sample(10_000
 CASES = {
     "separated": (am.datasets.faithful()["waiting"], [[1], [0]]),
     "overlapping": (RIDGE, [[0], [5000], [9999]]),
+    "long": (
+        np.r_[am.Mixture([0.5, 0.5], [0, 9], [1, 1]).sample(150_000, seed=0)[0][:, 0], 0, 9],
+        [[150_000], [150_001]],
+    ),
     "few rows": (am.datasets.galaxies(), [[0], [7], [12], [61], [78], [81]]),
     "two modes": (np.r_[HEAP - 12, HEAP, HEAP + 12], [[30], [149]]),
 }
@@ -31,6 +35,7 @@ def decision(case):
     plan = run.plan or Plan(np.zeros(0), np.zeros(0))
     return {
         "burn": run.burn,
+        "allocation rate": run.settings.allocation_rate,
         "modes": len(plan.centres),
         "coreset": len(plan.coreset),
         "steps": plan.steps,
@@ -41,6 +46,7 @@ def decision(case):
 def test_each_kind_of_data_gets_its_moves():
     separated, overlapping, two_modes = map(decision, ["separated", "overlapping", "two modes"])
     assert separated["modes"] == 0 and separated["burn"] < 1000
+    assert decision("long")["allocation rate"] < 1 == overlapping["allocation rate"]
     assert overlapping["steps"] > 1 and overlapping["coreset"] and not overlapping["jump rate"]
     assert two_modes["modes"] == 2 and two_modes["jump rate"] and not two_modes["steps"]
 
@@ -54,7 +60,7 @@ def test_hmc_crosses_a_ridge_and_keeps_the_allocation_probabilities():
     )
 
 
-@pytest.mark.parametrize("case", ["overlapping", "few rows", "two modes"])
+@pytest.mark.parametrize("case", ["overlapping", "long", "few rows", "two modes"])
 def test_the_draws_depend_on_neither_the_workers_nor_the_pieces(case):
     whole = posterior_of_case(case)
     assert np.array_equal(posterior_of_case(case, workers=1, draws=37).extend(363).means, whole.means)

@@ -17,7 +17,7 @@ from .integrand import Integrand, Points, Space
 from .proposal import Proposal, Slots
 from .._data.checks import Floats, generator
 from .._engine.runner import Runner
-from .._engine.sampling.chains import Run, Settings, seconds_a_sweep, swept_on
+from .._engine.sampling.chains import Run, Settings, swept_on
 from .._engine.sampling.diagnostics import diagnose
 from .._engine.sampling.starts import begin_dispersed, without_rows
 from .._models.families.mixture_base import log_sum_exp
@@ -85,7 +85,7 @@ def _draw_points(run: Run, space: Space, draws: int, rng: np.random.Generator, r
 
 def _thinned(run: Run, seconds: float) -> Run:
     """So that a draw takes about that long."""
-    thin = int(np.clip(seconds / seconds_a_sweep(run.model, run.plan), 1, 30))
+    thin = int(np.clip(seconds / run.seconds_a_sweep, 1, 30))
     return replace(run, settings=replace(run.settings, thin=thin))
 
 # %% ../../nbs/api/2_assessment/26_bridge.ipynb #56016aeb

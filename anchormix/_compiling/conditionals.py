@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Stream', 'TINY', 'MOST_DRAWS', 'mode_power', 'gamma', 'gamma_of_logs', 'normal', 'open_state', 'fill_uniforms',
-           'binomial', 'multinomial', 'events', 'cholesky', 'solve_lower', 'solve_transposed', 'gaussian',
+           'binomial', 'multinomial', 'events', 'cholesky', 'add_gram', 'solve_lower', 'solve_transposed', 'gaussian',
            'wishart_factor', 'bartlett_column']
 
 # %% ../../nbs/api/4_engine/1_compiling/05_conditionals.ipynb #6e3502c8
@@ -12,10 +12,12 @@ import ctypes
 import math
 from typing import TypeAlias
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from .compile import inlined, kernel
+from .lanes import LANES, load_first, splat, store_first, total
 from .._data.checks import Floats
 
 Stream: TypeAlias = np.random.Generator | None
@@ -127,15 +129,28 @@ MOST_DRAWS = 256.0
 # %% ../../nbs/api/4_engine/1_compiling/05_conditionals.ipynb #a72e7545
 @kernel
 def cholesky(matrix: Floats, size: int) -> None:
-    for r in range(size):
-        for c in range(r + 1):
-            value = matrix[r, c]
-            for i in range(c):
-                value -= matrix[r, i] * matrix[c, i]
+    for c in range(size):  # The entries of one column do not wait for each other.
+        for r in range(c, size):
+            summed = splat(0.0)
+            for i in range(0, c, LANES):
+                summed += load_first(matrix, r, i, c - i) * load_first(matrix, c, i, c - i)
+            value = matrix[r, c] - total(summed)
             if c < r:
                 matrix[r, c] = value / matrix[c, c]
             else:
                 matrix[r, r] = math.sqrt(value) if value > 1e-15 * matrix[r, r] else math.nan
+
+
+@kernel
+def add_gram(table: Floats, row: int, first: int, out: Floats) -> None:
+    """Add U'U to the lower triangle of `out`. The square that holds the triangle U begins at `table[row, first]`."""
+    p = len(out)
+    for r in range(p):
+        for c in range(0, r + 1, LANES):
+            summed = load_first(out, r, c, r + 1 - c)
+            for at in range(first + r * p, first + p * p, p):
+                summed += table[row, numba.uintp(at + r)] * load_first(table, row, at + c, r + 1 - c)
+            store_first(out, r, c, r + 1 - c, summed)
 
 
 @kernel
@@ -173,7 +188,12 @@ def wishart_factor(inverse_scale: Floats, dof: float, power: float, factor: Floa
         for c in range(p):
             factor[r, c] = normal(rng) if c < r else 0.0
         factor[r, r] = math.sqrt(power if rng is None else 2.0 * gamma(rng, 0.5 * (dof - (p - 1 - r)), 0.0))
-        solve_transposed(inverse_scale, factor[r], r + 1)
+    for c in range(p - 1, -1, -1):  # As `solve_transposed` for all the rows at once.
+        for r in range(c, p):
+            factor[r, c] = solved = factor[r, c] / inverse_scale[c, c]
+            for i in range(0, c, LANES):
+                left = load_first(factor, r, i, c - i) - solved * load_first(inverse_scale, c, i, c - i)
+                store_first(factor, r, i, c - i, left)
 
 # %% ../../nbs/api/4_engine/1_compiling/05_conditionals.ipynb #1cdba402
 @kernel

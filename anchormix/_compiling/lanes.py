@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['LANES', 'BLOCK', 'Lanes', 'Intrinsic', 'bits_left', 'bits_right', 'bits_and', 'bits_or', 'load', 'store',
-           'lane_table', 'splat', 'where_less', 'any_less', 'total', 'lane_numbers']
+           'lane_table', 'load_first', 'store_first', 'splat', 'where_less', 'any_less', 'total', 'lane_numbers']
 
 # %% ../../nbs/api/4_engine/1_compiling/02_lanes.ipynb #3e1997ad
 import operator
@@ -119,6 +119,38 @@ def lane_table(rows: int, length: int = BLOCK) -> Floats:
     memory = np.zeros(rows * width + 8)
     skip = -memory.ctypes.data % 64 // 8
     return memory[skip : skip + rows * width].reshape(rows, width)
+
+# %% ../../nbs/api/4_engine/1_compiling/02_lanes.ipynb #46b4a818
+def _masked(
+    builder: ir.IRBuilder, action: str, count: ir.Value, arguments: list[ir.Value], *rest: ir.Value
+) -> ir.Value:
+    counts = _shuffled(builder, builder.insert_element(_BITS(ir.Undefined), count, _LANE_INDEX(0)), [0] * LANES)
+    arguments = [*arguments, _LANE_INDEX(8), builder.icmp_signed("<", _BITS(list(range(LANES))), counts), *rest]
+    kind = ir.FunctionType(_VECTOR if rest else ir.VoidType(), [one.type for one in arguments])
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.masked.{action}.v{LANES}f64.p0")
+    return builder.call(function, arguments)
+
+
+@intrinsic
+def load_first(
+    typing: TypingContext, table: types.Type, row: types.Type, start: types.Type, count: types.Type
+) -> Intrinsic:
+    def generate(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]
+    ) -> ir.Value:
+        return _masked(builder, "load", values[3], [_address(context, builder, signature, values)], _VECTOR(None))
+
+    return (_lanes(table, types.intp, types.intp, types.intp), generate) if _is_table(table) else None
+
+
+@intrinsic
+def store_first(
+    typing: TypingContext, table: types.Type, row: types.Type, start: types.Type, count: types.Type, value: types.Type
+) -> Intrinsic:
+    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Sequence[ir.Value]) -> None:
+        _masked(builder, "store", values[3], [values[4], _address(context, builder, signature, values)])
+
+    return (types.void(table, types.intp, types.intp, types.intp, _lanes), generate) if _is_table(table) else None
 
 # %% ../../nbs/api/4_engine/1_compiling/02_lanes.ipynb #aae15b5b
 @intrinsic

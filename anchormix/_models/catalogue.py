@@ -45,6 +45,7 @@ import anchormix._models.families.normal_wishart  # noqa: F401
 import anchormix._models.families.adaptive_wishart  # noqa: F401
 import anchormix._models.families.interweaving  # noqa: F401
 import anchormix._models.families.gaussian  # noqa: F401
+import anchormix._models.families.own_rows  # noqa: F401
 import anchormix._models.families.student  # noqa: F401
 import anchormix._models.families.heavy_tails  # noqa: F401
 import anchormix._models.families.expansion  # noqa: F401

@@ -7,6 +7,7 @@ __all__ = ['IMPOSSIBLE', 'ComponentSet', 'Numbering', 'Parts']
 
 # %% ../../nbs/api/3_models/01_parts.ipynb #d1bef611
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -233,6 +234,19 @@ class Parts(_Tables):
         y, x = self.family.columns
         mixture = {"weight": draws["weights"]} | self.family.form._quantities(draws, y.names + x.names)
         return mixture | self.weights.own_quantities(draws) | self.family.own_quantities(draws)
+
+    @cached_property
+    def reporting_own_rows(self) -> list[ComponentSet]:
+        return [own for own in self.sets if own.is_free and own.family.reports_own_rows]
+
+    def from_own_rows(self, draws: Parameters, stats: Floats, rngs: Sequence[np.random.Generator]) -> Parameters:
+        """What to report in place of some of a stack of draws, (draws, k, ...)."""
+        found: Parameters = {}
+        for own in self.reporting_own_rows:
+            theirs = {name: value[:, own.members] for name, value in draws.items()}
+            for name, value in own.family.from_own_rows(theirs, stats[:, own.members], rngs).items():
+                found.setdefault(name, draws[name].copy())[:, own.members] = value
+        return found
 
     def features(self, theta: Floats) -> Floats:
         """Weights, locations and widths on comparable scales, for measuring distances between components."""

@@ -19,6 +19,7 @@ from anchormix._data.checks import (
     Floats,
     Frozen,
     finite_array,
+    flag,
     listing,
     positive,
     positive_definite,
@@ -137,6 +138,7 @@ def number_or_columns(name: str, value: ArrayLike, *, above_zero: bool = True) -
 class GaussianPrior(Prior):
     _diagonal: ClassVar[bool] = False
     _known_variance: ClassVar[bool] = False
+    own_rows: bool = False
 
     def _check(self, structure: Structure, p: int) -> None:
         """Refuse a covariance structure that it cannot describe."""
@@ -291,7 +293,7 @@ def normal_gamma_laws(name: str, prior: Any) -> list[str]:
 class NormalWishart(GaussianPrior):
     """Precisions are Wishart(dof, scale), with mean dof * scale; means are Normal(mean, covariance / kappa).
 
-    `scale` is a (p, p) matrix, or a `Wishart` prior on its inverse to learn it.
+    `scale` is a (p, p) matrix, or a `Wishart` prior on its inverse to learn it. `own_rows` is as in `AdaptiveWishart`.
     """
 
     mean: Floats
@@ -299,11 +301,14 @@ class NormalWishart(GaussianPrior):
     dof: float
     scale: Floats | Wishart
     concentration: float = 1
+    _: KW_ONLY
+    own_rows: bool = False
 
     _parts = (Wishart,)
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self._set(own_rows=flag("own_rows", self.own_rows))
         if self._learned is None:
             self._set(scale=one_matrix("scale", cast(Floats, self.scale)))
         p = len(cast(Floats, self._learned.scale if self._learned else self.scale))

@@ -19,7 +19,7 @@ from .._data.row_fields import FIELDS
 from .._data.rows import Data
 from .._data.tables import Columns
 from .._engine.prediction import latent_table, packed_draws, pointwise_log_likelihood
-from .._engine.sampling.chains import Run
+from .._engine.sampling.chains import POOLED, Run
 from .._models.model import Model
 from .latent_values import latent_draws
 from .units import all_draws
@@ -69,9 +69,12 @@ def datasets_of(run: Run, data: Data) -> dict[str, xr.Dataset]:
         coordinates = {axis: labels[axis] for axis in labels if axis in used}
         return xr.Dataset(variables, coordinates, {"inference_library": "anchormix"})
 
-    draws = {name: (("chain", "draw", *axes[name]), value.copy()) for name, value in all_draws(run).items()}
+    draws = {
+        name: (("chain", "draw", *axes[name.removeprefix(POOLED)]), value.copy())
+        for name, value in all_draws(run).items()
+    }
     for name, (own, function) in run.model.family.derived().items():
-        draws[name] = ("chain", "draw", "component", *own), function(run.draws)
+        draws[name] = ("chain", "draw", "component", *own), function(run.reported)
     y = ("row", "column"), data.rows.values[:, : len(data.y)].copy()
     result = {"posterior": dataset(draws), "observed_data": dataset({"y": y})}
     if data.groups is not None:

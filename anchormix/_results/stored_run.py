@@ -17,7 +17,7 @@ from .._data.inputs import in_reading_order
 from .._data.row_fields import FIELDS
 from .._data.rows import Data
 from .._data.tables import Columns, listed_position
-from .._engine.sampling.chains import Chain, Run, Settings
+from .._engine.sampling.chains import OWN, POOLED, Chain, Run, Settings
 from .._engine.sampling.marginal import Coordinates
 from .._engine.sampling.moves import Plan
 from .._models.families.base import FAMILIES, PRIORS
@@ -178,7 +178,10 @@ def _check_shapes(run: Run) -> None:
         (first.stream, (4,)),
         (sums, (model.k, model.data.n)),
         *((part, (len(model.data.names),)) for part in (model.data.values[0], model.family.center, model.family.scale)),
-        *((value, (len(run.chains), run.length, *one_draw[name].shape)) for name, value in run.draws.items()),
+        *(
+            (value, (len(run.chains), run.length, *one_draw[name.removeprefix(OWN)].shape))
+            for name, value in run.draws.items()
+        ),
     ]
     if any(part.shape != shape for part, shape in expected):
         raise ValueError("its parts do not fit together")
@@ -189,9 +192,11 @@ def restore_run(tree: xr.DataTree, notes: dict[str, Any], version: int) -> Run:
     anchors = Anchors(dict(zip(notes["components"], notes["anchors"])))
     chains = tuple(map(Chain, *(tree[f"sampler/{name}"].values for name in Chain._fields)))
     names = [*model.parts.dimensions, "allocations"] if settings.keep_allocations else model.parts.dimensions
+    pooled = [name for name in names if POOLED + name in tree["posterior"]]
+    sources = {name: POOLED + name if name in pooled else name for name in names} | {OWN + one: one for one in pooled}
     draws = {}
-    for name in names:
-        by_component = tree[f"posterior/{name}"].transpose("chain", "draw", "component", ..., missing_dims="ignore")
+    for name, source in sources.items():
+        by_component = tree[f"posterior/{source}"].transpose("chain", "draw", "component", ..., missing_dims="ignore")
         draws[name] = np.ascontiguousarray(by_component)
     sums, burn = tree["sampler/probability_sums"].values, notes.get("burn", settings.burn or 0)
     run = Run(model, anchors, settings, chains, notes["until_kept"], draws, sums, _plan(tree, notes, model), burn)

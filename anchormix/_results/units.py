@@ -27,7 +27,7 @@ from .latent_values import latent_draws
 
 # %% ../../nbs/api/5_data/2_out/02_unit_results.ipynb #75df70fa
 def all_draws(run: Run) -> dict[str, NDArray[Any]]:
-    draws = run.draws
+    draws = run.reported
     if run.model.data.groups is None or "means" not in draws or "group_means" in draws:
         return draws
     means, units = draws["means"], len(run.model.data.labels["groups"])

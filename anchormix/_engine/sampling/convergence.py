@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ..._data.checks import ConvergenceWarning, Floats, warn
 from ..._data.memory import room
 from ..runner import Runner
-from .chains import Run, advance, halved, seconds_a_sweep
+from .chains import Run, advance, halved
 from .diagnostics import Diagnosis, diagnose, in_batches
 from .multimodality import chain_modes, describe_modes
 
@@ -83,7 +83,7 @@ def _more(run: Run, seconds: float, most: int) -> int:
 
 def sample_until_converged(run: Run, max_sweeps: int | None, runner: Runner) -> tuple[Run, bool]:
     """Returns the run and whether it was interrupted. The first draws are made whatever the cap."""
-    model, chains, seconds = run.model, run.settings.chains, seconds_a_sweep(run.model, run.plan)
+    model, chains, seconds = run.model, run.settings.chains, run.seconds_a_sweep
     cap = max_sweeps or np.clip(120 / chains / seconds, 4000, 10**6)
     most = 4000 if chains * 4000 * model.k * model.parts.stats_width < 2e7 else 1000
     while most > FEWEST_KEPT and run.settings.bytes_for(model, most) > room()[0]:

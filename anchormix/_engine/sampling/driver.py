@@ -47,6 +47,7 @@ class Scratch(NamedTuple):
     uniforms: Floats
     terms: Floats  # Weight × density, for sharing out further copies.
     previous: Floats
+    previous_stats: Floats
     labelling: Labelling
     words: NDArray[np.uint64]  # Of the random stream.
     barriers: Floats
@@ -60,8 +61,8 @@ class Scratch(NamedTuple):
         if len(rows.anchor_rows) or len(rows.observed.classes):
             most = EXACT_LABELLING_UP_TO
         labelling = Labelling.empty(k, len(rows.anchor_labels) > 0 and k <= most)
-        room = lane_table(k), lane_table(1), lane_table(k), theta.copy(), labelling, open_state(rng)
-        scratch = cls(*room, np.array(parts.barriers), *further_moves(parts, rows))
+        room = lane_table(k), lane_table(1), lane_table(k), theta.copy(), np.zeros((k, parts.stats_width))
+        scratch = cls(*room, labelling, open_state(rng), np.array(parts.barriers), *further_moves(parts, rows))
         if len(rows.observed.counts):
             return scratch._replace(sharing=_SHARING.handle(_Sharing(), Needs((), (_add_copies,))))
         return scratch
@@ -72,12 +73,15 @@ class Kept(NamedTuple):
     probabilities: Floats  # (k, rows): responsibilities, summed over the kept draws; no rows if not wanted.
     allocations: NDArray[np.int16]  # (draws, n), or (draws, 0) if they are not wanted.
     accepted: Integers  # How many HMC steps and how many mode jumps.
+    stats: Floats  # (draws, k, width), or (draws, k, 0) if they are not wanted.
+    seeds: Floats  # (draws,): with those, a uniform for whatever is drawn from them.
 
     @classmethod
-    def room(cls, theta: Floats, draws: int, summed_rows: int, allocated_rows: int) -> "Kept":
+    def room(cls, theta: Floats, draws: int, summed_rows: int, allocated_rows: int, stats_width: int = 0) -> "Kept":
         sums = lane_table(len(theta) if draws and summed_rows else 0, summed_rows)
         allocations = np.empty((draws, allocated_rows), dtype=np.int16)
-        return cls(np.empty((draws, *theta.shape)), sums, allocations, np.zeros(2, dtype=np.int64))
+        stats, accepted = np.empty((draws, len(theta), stats_width)), np.zeros(2, dtype=np.int64)
+        return cls(np.empty((draws, *theta.shape)), sums, allocations, accepted, stats, np.empty(draws))
 
 # %% ../../../nbs/api/4_engine/3_sampling/01_gibbs_driver.ipynb #d02e8e1d
 @spliced
@@ -211,6 +215,7 @@ class Schedule(NamedTuple):
     thin: int
     allocated: bool  # Whether `stats` holds the allocations at `theta`.
     permute: bool
+    allocation_rate: float = 1.0  # The chance that a sweep visits the rows.
 
 
 @entry
@@ -228,29 +233,42 @@ def run_sweeps(
     """False on a collapse."""
     draw, allocated = 0, schedule.allocated
     for sweep in range(schedule.sweeps):
+        keep = sweep + 1 == schedule.until_kept + draw * schedule.thin
+        skips_rows = allocated and schedule.allocation_rate < 1 and rng.random() > schedule.allocation_rate
+        if skips_rows:
+            copy(theta, scratch.previous)
+            copy(stats, scratch.previous_stats)
         if allocated:
             update(target.prior, stats, theta, rng)
             update_weights(target.weights, stats, theta, rng)
             regress_weights(target.weights, rows.observed.table, rows.observed.n, rows.free_copies, stats, theta, rng)
         if (allocated or sweep == 0) and not refresh(target.likelihood, theta):
             return False
-        own_move(target.prior, rows.observed.table, rows.observed.n, stats, theta, rng)
-        for move in scratch.entries, scratch.swaps if schedule.permute else Handle(scratch.swaps.memory[:0]):
-            if len(move.memory):
-                further_move(move, theta, rng)
-                refresh(target.likelihood, theta)
-        allocated = True
-        if moves is not None:
-            for jump in range(0 if moves.steps else 1, 1 + (rng.random() < moves.jump_rate)):
-                kept.accepted[jump] += try_move(target, rows, theta, moves, jump == 1, rng)
-            allocated = rng.random() < moves.gibbs_rate
-        if schedule.permute:
-            _permute(target, rows, theta, scratch, rng)
-        keep = sweep + 1 == schedule.until_kept + draw * schedule.thin
-        clear(stats)
-        if allocated:
-            _draw_allocations(target, rows, theta, stats, scratch, kept, draw if keep else -1, rng)
+        if not skips_rows:
+            own_move(target.prior, rows.observed.table, rows.observed.n, stats, theta, rng)
+            for move in scratch.entries, scratch.swaps if schedule.permute else Handle(scratch.swaps.memory[:0]):
+                if len(move.memory):
+                    further_move(move, theta, rng)
+                    refresh(target.likelihood, theta)
+            allocated = True
+            if moves is not None:
+                for jump in range(0 if moves.steps else 1, 1 + (rng.random() < moves.jump_rate)):
+                    kept.accepted[jump] += try_move(target, rows, theta, moves, jump == 1, rng)
+                allocated = rng.random() < moves.gibbs_rate
+            if schedule.permute:
+                _permute(target, rows, theta, scratch, rng)
+            clear(stats)
+            if allocated:
+                _draw_allocations(target, rows, theta, stats, scratch, kept, draw if keep else -1, rng)
         if keep:
             copy(theta, kept.theta[draw])
-            draw += 1
+        if skips_rows:
+            copy(scratch.previous, theta)
+            copy(scratch.previous_stats, stats)
+        if kept.stats.shape[2]:
+            seed = rng.random()  # In every sweep, so that thinning changes no draw.
+            if keep:
+                copy(stats, kept.stats[draw])
+                kept.seeds[draw] = seed
+        draw += keep
     return True

@@ -69,7 +69,7 @@ def without_rows(run: Run, chains: tuple[Chain, ...], rng: np.random.Generator) 
     nothing = model.data[np.flatnonzero(model.informative)[:1]].changed(counts=np.zeros(1), classes=None)
     streams = (np.random.SFC64(rng.integers(2**63)).state["state"]["state"] for _ in chains)
     chains = tuple(chain._replace(stream=stream) for chain, stream in zip(chains, streams))
-    settings = replace(run.settings, chains=len(chains), keep_allocations=False)
+    settings = replace(run.settings, chains=len(chains), keep_allocations=False, allocation_rate=1.0)
     return Run(Model(nothing, model.parts), Anchors.none(model.k), settings, chains, 2000, {})
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from ..._data.checks import ConvergenceWarning, Floats, Integers, warn
 from ..em.optima import EMResult
 from ..runner import Progress, Runner
-from .chains import Run, advance, seconds_a_sweep
+from .chains import Run, advance
 from .multimodality import mode_differences
 from .rivals import Rival, compared_rows, rivals, usual_margin
 from .starts import begin
@@ -33,9 +33,9 @@ def _disputed(run: Run, shares: Floats) -> Integers:
 
 def _stays_apart(run: Run, rival: Rival, runner: Runner) -> Run | None:
     """The last half of the trial, if it did."""
-    settings = replace(run.settings, chains=1, thin=1, keep_allocations=False)
+    settings = replace(run.settings, chains=1, thin=1, keep_allocations=False, allocation_rate=1.0)
     trial = replace(begin(run.model, run.anchors, settings, [rival.theta], disperse=False), plan=run.plan)
-    most = np.clip(1 / seconds_a_sweep(run.model, run.plan), 256, 4000)
+    most = np.clip(1 / trial.seconds_a_sweep, 256, 4000)
     while True:
         trial, interrupted = advance(replace(trial, draws={}, probability_sums=None), 64, runner)
         if interrupted:

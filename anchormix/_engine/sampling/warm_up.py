@@ -30,7 +30,7 @@ _MOST_COORDINATES, _MOST_STEPS = 500, 64
 class _Pilot:
     def __init__(self, run: Run, runner: Runner) -> None:
         self.run, self.runner, self.model = run, runner, run.model
-        self.rows = run.rows()
+        self.rows, self.parameters = run.rows(), ~np.isnan(Coordinates.of(run.model.parts).limits)
         self.chains, self.sweeps, self.seconds = run.chains[:MOST_MODES], 0, 0.0
 
     def allows(self, sweeps: int, plan: Plan | None, budget: float) -> bool:
@@ -38,8 +38,8 @@ class _Pilot:
         within = self.run.settings.burn is None or self.sweeps + sweeps <= self.run.settings.burn
         return within and self.seconds + sweeps * seconds_a_sweep(self.model, plan) <= budget
 
-    def moved(self, chains: tuple[Chain, ...], sweeps: int, plan: Plan | None, thin: int) -> Swept:
-        settings = replace(self.run.settings, thin=thin)
+    def moved(self, chains: tuple[Chain, ...], sweeps: int, plan: Plan | None, thin: int, rate: float = 1.0) -> Swept:
+        settings = replace(self.run.settings, thin=thin, allocation_rate=rate)
         run = replace(self.run, chains=chains, plan=plan, settings=settings, until_kept=thin)
         self.runner.stage("Burn-in", sweeps * len(chains))
         return swept_on(run, self.rows, sweeps, self.runner)
@@ -56,23 +56,37 @@ def _batches(chains: int) -> int:
     return 16 >> (chains.bit_length() - 1)
 
 
-def _mixes(thetas: Floats) -> bool:
+def _shared_variance(thetas: Floats) -> float:
+    """The variance of the batches' means over that of the draws, in the worst parameter that is not excused."""
     chains, length = thetas.shape[:2]
     draws = np.sort(thetas, axis=2).reshape(chains, length, -1)
     batches = _batches(chains)
     between = draws.reshape(chains * batches, length // batches, -1).mean(axis=1).var(axis=0, ddof=1)
-    mixed = 3 * between <= draws.var(axis=(0, 1)) + 1e-20 * np.square(draws[0, 0])
-    return bool(np.sum(~mixed) <= len(mixed) // 500)
+    ratios = between / (draws.var(axis=(0, 1)) + 1e-20 * np.square(draws[0, 0]) + 1e-300)
+    return float(np.sort(ratios)[-1 - len(ratios) // 500]) if len(ratios) else 0.0
 
 
 def _settles(pilot: _Pilot, budget: float) -> bool:
     """Double the pilot until it mixes or the budget is spent."""
-    parameters = ~np.isnan(Coordinates.of(pilot.model.parts).limits)
     while pilot.allows(length := 2 ** int(math.log2(pilot.sweeps)), None, budget):
         swept = pilot.go(length, thin=max(1, length // (16 * _batches(len(pilot.chains)))))
-        if _mixes(swept.thetas[..., parameters]):
+        if _shared_variance(swept.thetas[..., pilot.parameters]) <= 1 / 3:
             return True
     return False
+
+# %% ../../../nbs/api/4_engine/3_sampling/08_warm_up.ipynb #336db79a
+def _allocation_rate(pilot: _Pilot) -> float:
+    settings, model = pilot.run.settings, pilot.model
+    of_rows = model.seconds_a_pass() - model.seconds_a_pass(0)
+    is_costly = of_rows > max(5e-4, 0.8 * model.seconds_a_gibbs_sweep())
+    if not (is_costly and settings.tied and not settings.keep_allocations and pilot.allows(256, None, np.inf)):
+        return 1.0
+    swept = pilot.moved(pilot.chains, 256, None, 1, rate=1 / 32)
+    draws_for_one = _shared_variance(swept.thetas[..., pilot.parameters]) * 256 / _batches(len(pilot.chains))
+    if draws_for_one > 5:
+        return 1.0
+    pilot.chains, pilot.sweeps = swept.chains, pilot.sweeps + 256
+    return 1 / 32 if draws_for_one <= 2.5 else 1 / 8
 
 # %% ../../../nbs/api/4_engine/3_sampling/08_warm_up.ipynb #425c637f
 def _rescued(pilot: _Pilot, chains: tuple[Chain, ...]) -> tuple[tuple[Chain, ...], Floats]:
@@ -103,7 +117,8 @@ def _with_steps(pilot: _Pilot, plan: Plan, steps: int) -> Plan:
     sparing = plan._replace(steps=steps, gibbs_rate=1 / 8)
     one_pass = pilot.model.seconds_a_gibbs_sweep()
     worth_it = one_pass > 5e-5 and seconds_a_sweep(pilot.model, sparing) < 6 * one_pass
-    return sparing if worth_it and not pilot.run.settings.keep_allocations else sparing._replace(gibbs_rate=1.0)
+    needs_rows = pilot.run.settings.keep_allocations or pilot.model.parts.reporting_own_rows
+    return sparing if worth_it and not needs_rows else sparing._replace(gibbs_rate=1.0)
 
 
 def _free_steps(pilot: _Pilot, plan: Plan) -> int:
@@ -175,12 +190,18 @@ def burn_in(run: Run, runner: Runner) -> Run:
         first = 64 if each < 2e-4 else 16
         pilot.go(first, thin=first)
         room = np.inf if settings.burn is None else burn / 2 * each  # Leaves some for the moves.
-        settled = _settles(pilot, max(min(0.1 / min(len(pilot.chains), 4), room), 2.5 * pilot.seconds))
+        settings = replace(settings, allocation_rate=_allocation_rate(pilot))
+        settled = settings.allocation_rate < 1 or _settles(
+            pilot, max(min(0.1 / min(len(pilot.chains), 4), room), 2.5 * pilot.seconds)
+        )
         plan = None if settled else _plan(pilot)
         settled = settled or plan is not None or _settles(pilot, pilot.seconds + _PLAIN_BURN / 2 * each)
         done, others = pilot.sweeps, chains[MOST_MODES : settings.chains]
         chains = pilot.chains
         if others:
-            chains += _rescued(pilot, chains + pilot.moved(others, done, plan, done).chains)[0][MOST_MODES:]
+            chains += _rescued(pilot, chains + pilot.moved(others, done, plan, done, settings.allocation_rate).chains)[
+                0
+            ][MOST_MODES:]
         burn = done if settings.burn is None and settled else max(burn, done)
-    return replace(run, chains=chains[: settings.chains], plan=plan, burn=burn, until_kept=burn - done + settings.thin)
+    run = replace(run, settings=settings, chains=chains[: settings.chains], plan=plan)
+    return replace(run, burn=burn, until_kept=burn - done + settings.thin)

@@ -14,8 +14,8 @@ import numba
 import numpy as np
 
 from ..._compiling.compile import implements, inlined, kernel
-from ..._compiling.conditionals import Stream, cholesky, gamma_of_logs, gaussian, wishart_factor
-from ..._data.checks import Floats, positive
+from ..._compiling.conditionals import Stream, add_gram, cholesky, gamma_of_logs, gaussian, wishart_factor
+from ..._data.checks import Floats, flag, positive
 from .base import Family, per_column
 from .gaussian_likelihood import MEAN, ROW_WEIGHT, SUM, factor_at, scatter_at, set_precision
 from .interweaving import Whitened, log_likelihood_of_dof, move_common, whiten
@@ -35,6 +35,9 @@ class AdaptiveWishart(GaussianPrior):
     correlations. `scale` is a low guess at a component's sd. `floor` is added to each column's sum of squares, which
     keeps covariances nonsingular on data with ties. All but `dof` may have one value a column. The matrix `correlation`
     is a guess at the common correlations, worth p + 1 rows; by default it is the identity.
+
+    With `own_rows`, this prior still allocates and predicts, but the covariances that are reported are drawn from the
+    rows that each component holds. Only a component with under about two rows a column then borrows much.
     """
 
     mean: float | Floats
@@ -45,12 +48,13 @@ class AdaptiveWishart(GaussianPrior):
     _: KW_ONLY
     floor: float | Floats = 0.0
     correlation: Floats | None = None
+    own_rows: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self._set(mean=number_or_columns("mean", self.mean, above_zero=False), dof=positive("dof", self.dof))
         self._set(kappa=number_or_columns("kappa", self.kappa), scale=number_or_columns("scale", self.scale))
-        self._set(floor=floor_of(self.floor))
+        self._set(floor=floor_of(self.floor), own_rows=flag("own_rows", self.own_rows))
         if self.correlation is not None:
             self._set(correlation=one_matrix("correlation", self.correlation))
 
@@ -245,13 +249,12 @@ def _update_common(prior: Adaptive, theta: Floats, common: Floats, rng: Stream) 
     dof = prior.dof if rng is None else theta[0, scale_at(p, p)]
     likeness = _gather(prior, theta, dof, matrix)
     wishart_factor(matrix, p + 1 + k * dof, p + 1 + k * dof, factor, rng)
+    clear(common)
+    add_gram(factor, numba.intp(0), numba.intp(0), common)
     for r in range(p):
         likeness += 2 * k * math.log(factor[r, r])
         for c in range(r + 1):
-            value = 0.0
-            for i in range(r, p):
-                value += factor[i, r] * factor[i, c]
-            common[r, c] = common[c, r] = value
+            common[c, r] = value = common[r, c]
             for j in range(k):
                 likeness -= (1 + (c < r)) * value * prior.scales[j, r] * prior.precisions[j, r, c] * prior.scales[j, c]
     if rng is not None:

@@ -350,6 +350,14 @@ class Family(_Measuring):
             "covariances": (("column", "column_bis"), self.form._covariances),
         }
 
+    @property
+    def reports_own_rows(self) -> bool:
+        return False
+
+    def from_own_rows(self, draws: Parameters, stats: Floats, rngs: Sequence[np.random.Generator]) -> Parameters:
+        """If it does: what to report in place of some of these draws, given the statistics that go with each."""
+        return {}
+
     def pooled(self) -> "Family":
         """The family that EM uses in its place, unless it `has_mode`."""
         return self

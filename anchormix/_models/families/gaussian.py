@@ -23,6 +23,7 @@ from .base import Family
 from .gaussian_likelihood import MEAN, Multivariate, Univariate
 from .mixture_base import MixtureBase, Parameters
 from .normal_gamma import conditionals
+from .own_rows import from_own_rows, scatters_in
 from .precisions import default_rate
 from ..hooks import KernelPrior, Likelihood
 from ..observations.censored import Censored, Fillings
@@ -63,25 +64,24 @@ def _floor(columns: Profile, n: int) -> Floats:
     return np.maximum(columns.variance_floor, 1e-9 * n * columns.local_spread**2)
 
 
-def _guess_correlation(data: Data, columns: Profile) -> Floats | None:
-    if data.size > 10 * len(data.y) ** 2:
-        return None
+_MANY = 10  # Columns.
+
+
+def _guess_correlation(data: Data, columns: Profile) -> Floats:
     z = np.nan_to_num((without_swamped(data) - columns.center) / columns.spread).clip(-3, 3)  # Against wild values.
     covariance = np.cov(z.T, aweights=data.copies, ddof=0)
     sds = np.sqrt(np.diag(covariance))
     correlation = covariance / np.outer(sds, sds)
     eigenvalues = np.linalg.eigvalsh(correlation)
-    ridge = 2 * np.median(eigenvalues[eigenvalues > 1e-8])
+    ridge = 2 * np.median(eigenvalues[eigenvalues > 1e-8]) + (data.size / (10 * len(sds) ** 2)) ** 2
     return (correlation + ridge * np.eye(len(sds))) / (1 + ridge)
 
 
 def adaptive_prior(data: Data, columns: Profile) -> AdaptiveWishart:
     middle = (columns.low + columns.high) / 2
     reach = (columns.high - columns.low) / 2
-    floor, correlation = _floor(columns, data.size), _guess_correlation(data, columns)
-    return AdaptiveWishart(
-        middle, reach**-2, 4 * len(middle), columns.spread / 10, floor=floor, correlation=correlation
-    )
+    prior = AdaptiveWishart(middle, reach**-2, 4 * len(middle), columns.spread / 10, floor=_floor(columns, data.size))
+    return replace(prior, correlation=_guess_correlation(data, columns), own_rows=len(middle) >= _MANY)
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/08_gaussian.ipynb #cda20d4b
 def shared_prior(columns: Profile, n: int, k: int) -> NormalWishart:
@@ -89,7 +89,7 @@ def shared_prior(columns: Profile, n: int, k: int) -> NormalWishart:
     width = np.minimum(4 * columns.local_spread, math.sqrt(n / k) * columns.tightest)
     kappa = min(0.01, float(np.min(width / (columns.high - columns.low)) ** 2))
     scale = Wishart(p, np.diag(columns.spread**2) * (p + 2) / p, floor=np.diag(_floor(columns, n)))
-    return NormalWishart(columns.center, kappa, p + 2, scale)
+    return NormalWishart(columns.center, kappa, p + 2, scale, own_rows=p >= _MANY)
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/08_gaussian.ipynb #76e19774
 _PRIORS = IndependentNormalGamma, NormalWishart, AdaptiveWishart, KnownVariance, Jeffreys
@@ -102,6 +102,7 @@ class Gaussian(Family, name="gaussian"):
     draws = {
         "means": "(chain, draw, k, p), for Gaussian components.",
         "covariances": "(chain, draw, k, p, p), for Gaussian components.",
+        "pooled_covariances": "With the prior's `own_rows`, the covariances that allocate and predict.",
         "population_weights": "(chain, draw, k), with truncation: the weights among all rows, recorded or not.",
     }
     options = {
@@ -214,8 +215,10 @@ class Gaussian(Family, name="gaussian"):
         return super().independent() & self.prior._diagonal
 
     def _flatten(self, means: Floats, covariances: Floats) -> Floats:
-        covariances = covariances * np.eye(self.p) if self.prior._diagonal else covariances
-        factors = np.tril(np.linalg.inv(np.linalg.cholesky(covariances)))
+        if self.prior._diagonal or self.p == 1:
+            factors = np.eye(self.p) / np.sqrt(np.diagonal(covariances, axis1=-2, axis2=-1))[..., None]
+        else:
+            factors = np.tril(np.linalg.inv(np.linalg.cholesky(covariances)))
         kept = self.prior._hyperparameters(factors, covariances)
         return np.concatenate([means, factors.reshape(*means.shape[:-1], -1), kept], axis=-1)
 
@@ -226,9 +229,30 @@ class Gaussian(Family, name="gaussian"):
     def decode(self, own: Floats) -> Parameters:
         p = self.p
         factors = own[..., p : p + p * p].reshape(*own.shape[:-1], p, p)
-        roots = self.scale[:, None] * (1 / factors if p == 1 else np.tril(np.linalg.inv(factors)))
-        covariances = roots**2 if p == 1 else roots @ roots.mT
+        if self.prior._diagonal or p == 1:
+            covariances = np.eye(p) * (self.scale / np.diagonal(factors, axis1=-2, axis2=-1))[..., None] ** 2
+        else:
+            roots = self.scale[:, None] * np.tril(np.linalg.inv(factors[..., self._distinct, :, :]))
+            covariances = np.ascontiguousarray(np.broadcast_to(roots @ roots.mT, factors.shape))
         return {"means": self.center + self.scale * own[..., :p], "covariances": covariances}
+
+    @property
+    def _distinct(self) -> slice:
+        """Components that between them have every covariance."""
+        return slice(1 if self.structure.shared else None)
+
+    @property
+    def reports_own_rows(self) -> bool:
+        return self.prior.own_rows
+
+    def from_own_rows(self, draws: Parameters, stats: Floats, rngs: Sequence[np.random.Generator]) -> Parameters:
+        name = next(name for name, axes in self.form._dimensions.items() if len(axes) == 2)
+        scatters, dofs = scatters_in(stats, self.p)
+        if self.structure.shared:
+            scatters, dofs = scatters.sum(axis=1, keepdims=True), dofs.sum(axis=1, keepdims=True)
+        scatters = scatters * np.outer(self.scale, self.scale) + np.diag(_floor(self.profile, self.n))
+        found = from_own_rows(scatters, dofs, draws[name][:, self._distinct], rngs)
+        return {name: np.broadcast_to(found, draws[name].shape)}
 
     def guess(self, clusters: list[Floats], rng: np.random.Generator) -> Floats:
         means = np.array([cluster.mean(axis=0) for cluster in clusters])

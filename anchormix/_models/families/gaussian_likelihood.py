@@ -15,10 +15,32 @@ import numba
 import numpy as np
 
 from ..._compiling.compile import implements, inlined, kernel
-from ..._compiling.conditionals import Stream
-from ..._compiling.lanes import BLOCK, LANES, lane_numbers, lane_table, load, splat, store, total, where_less
+from ..._compiling.conditionals import Stream, add_gram
+from anchormix._compiling.lanes import (
+    BLOCK,
+    LANES,
+    lane_numbers,
+    lane_table,
+    load,
+    load_first,
+    splat,
+    store,
+    store_first,
+    total,
+    where_less,
+)
 from ..._data.checks import Floats, Integers
-from ..hooks import COUNT, LOCATION, LOG_CONSTANT, accumulate, gradient, log_densities, refresh, row_sum
+from anchormix._models.hooks import (
+    COUNT,
+    LOCATION,
+    LOG_CONSTANT,
+    accumulate,
+    clear,
+    gradient,
+    log_densities,
+    refresh,
+    row_sum,
+)
 
 HALF_LOG_2PI = 0.5 * math.log(2 * math.pi)
 NARROWEST = 1e-13  # An sd below this, in units of the column's spread, is rounding error.
@@ -44,23 +66,27 @@ def scatter_at(p: int, r: int, c: int) -> int:
 def set_precision(theta: Floats, j: int, precision: Floats) -> None:
     """Set it to component j's U'U."""
     p = len(precision)
+    clear(precision)
+    add_gram(theta, j, factor_at(p, 0, 0), precision)
     for r in range(p):
-        for c in range(r + 1):
-            value = 0.0
-            for i in range(r, p):
-                value += theta[j, factor_at(p, i, r)] * theta[j, factor_at(p, i, c)]
-            precision[r, c] = precision[c, r] = value
+        for c in range(r):
+            precision[c, r] = precision[r, c]
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/02_gaussian_likelihood.ipynb #65aea38a
+_WIDE = 20  # Columns.
+
+
 class Multivariate(NamedTuple):
     p: int
     diagonal: bool
-    deviations: Floats  # Working space: one row for each column, and a spare.
+    deviations: Floats  # Working space: one row for each column, and three spare.
     members: Integers  # Working space: rows of one block.
+    across: Floats  # Working space for wide tables: the deviations transposed.
 
     @classmethod
     def create(cls, p: int, diagonal: bool = False) -> "Multivariate":
-        return cls(p, diagonal, lane_table(p + 1), np.zeros(BLOCK, dtype=np.int64))
+        across = lane_table(BLOCK if p >= _WIDE and not diagonal else 0, p)
+        return cls(p, diagonal, lane_table(p + 3), np.zeros(BLOCK, dtype=np.int64), across)
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/02_gaussian_likelihood.ipynb #0e835aa8
 @kernel
@@ -77,21 +103,49 @@ def whitened_squares(
 ) -> None:
     """Set `out[j]` to base + by |U d|²."""
     p, deviations = shape.p, shape.deviations
+    singles = p if shape.diagonal else p % 3
     for i in range(0, size, LANES):
         squares = splat(0.0)
-        for r in range(0, p, 2):  # Two rows of U at a time share their loads, and their sums run side by side.
-            upper, lower, below = splat(0.0), splat(0.0), min(r + 1, p - 1)
+        for r in range(singles):
+            first = splat(0.0)
             for c in range(r if shape.diagonal else 0, r + 1):
+                first += theta[j, numba.uintp(factor_at(p, r, c))] * load(deviations, c, i)
+            squares += first * first
+        for r in range(singles, p, 3):  # Three rows of U share their loads, and their sums run side by side.
+            first, second, third, at = splat(0.0), splat(0.0), splat(0.0), factor_at(p, r, 0)
+            for c in range(r + 3):
                 deviation = load(deviations, c, i)
-                upper += theta[j, numba.uintp(factor_at(p, r, c))] * deviation
-                lower += theta[j, numba.uintp(factor_at(p, below, c))] * deviation
-            squares += upper * upper
-            if below > r:
-                lower += theta[j, numba.uintp(factor_at(p, below, below))] * load(deviations, below, i)
-                squares += lower * lower
+                first += theta[j, numba.uintp(at + c)] * deviation
+                second += theta[j, numba.uintp(at + p + c)] * deviation
+                third += theta[j, numba.uintp(at + 2 * p + c)] * deviation
+            squares += first * first + (second * second + third * third)
         store(out, j, i, base + by * squares)
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/02_gaussian_likelihood.ipynb #83826101
+@kernel
+def _add_products_across(shape: Multivariate, size: int, weights: Floats, j: int, stats: Floats, offset: int) -> None:
+    """Those below the diagonal, three of their rows at a time."""
+    p, _, deviations, _, across = shape
+    for c in range(p):
+        for i in range(size):
+            across[i, c] = deviations[c, i]
+    for r in range(p - 1, 0, -3):
+        for line in range(3):
+            for i in range(0, size, LANES):
+                store(deviations, p + line, i, load(weights, j, i) * load(deviations, max(r - line, 0), i))
+        for c in range(0, r, LANES):
+            first, second, third = splat(0.0), splat(0.0), splat(0.0)
+            for i in range(size):
+                values = load(across, i, c)
+                first += deviations[numba.uintp(p), i] * values
+                second += deviations[numba.uintp(p + 1), i] * values
+                third += deviations[numba.uintp(p + 2), i] * values
+            for line in range(3):
+                at, count = offset + scatter_at(p, r - line, c), r - line - c
+                store_first(stats, j, at, count, load_first(stats, j, at, count) + first)
+                first, second = second, third
+
+
 @kernel
 def add_moments(shape: Multivariate, size: int, weights: Floats, j: int, stats: Floats, offset: int) -> float:
     """Add the moments of the deviations under `weights[j]` to `stats[j, offset:]`. Returns the total weight."""
@@ -107,7 +161,7 @@ def add_moments(shape: Multivariate, size: int, weights: Floats, j: int, stats: 
         stats[j, offset + SUM + r] += total(summed)
         stats[j, offset + scatter_at(p, r, r)] += total(squares)
         # Two columns at a time share their loads, which are the bottleneck.
-        for c in range(0, 0 if shape.diagonal else r, 2):
+        for c in range(0, 0 if shape.diagonal or p >= _WIDE else r, 2):
             left, right = splat(0.0), splat(0.0)
             for i in range(0, size, LANES):
                 weighted = load(deviations, p, i)
@@ -116,22 +170,35 @@ def add_moments(shape: Multivariate, size: int, weights: Floats, j: int, stats: 
             stats[j, offset + scatter_at(p, r, c)] += total(left)
             if c + 1 < r:
                 stats[j, offset + scatter_at(p, r, c + 1)] += total(right)
+    if len(shape.across):
+        _add_products_across(shape, size, weights, j, stats, offset)
     weight = row_sum(weights, j, size)
     stats[j, offset + ROW_WEIGHT] += weight
     return weight
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/02_gaussian_likelihood.ipynb #778cd17b
+_NEGLIGIBLE = 1e-15  # A share of a row.
+
+
 @kernel
 def gather_members(
     shape: Multivariate, table: Floats, start: int, size: int, theta: Floats, shares: Floats, j: int
 ) -> int:
-    """Like `subtract_mean`, but moves the rows that have a share, and their shares, to the front. Returns how many."""
-    members, count = shape.members, 0
+    """Like `subtract_mean`, but may move the rows that have a share, and their shares, to the front. Returns how many
+    rows are left to add.
+    """
+    p, members, having = shape.p, shape.members, splat(0.0)
+    for i in range(0, size, LANES):
+        having += where_less(_NEGLIGIBLE**2, load(shares, j, i) * load(shares, j, i), 1.0, 0.0)
+    if (size - total(having)) * (p if shape.diagonal else p * (p + 4) / 2) < 16 * size + 8 * p * total(having):
+        subtract_mean(shape, table, start, size, theta, j)
+        return size
+    count = 0
     for i in range(size):
         share = shares[j, i]
         members[numba.uintp(count)], shares[j, numba.uintp(count)] = start + i, share
-        count += share != 0
-    for c in range(shape.p):
+        count += abs(share) > _NEGLIGIBLE
+    for c in range(p):
         mean = theta[j, MEAN + c]
         for i in range(count):
             shape.deviations[c, i] = table[c, numba.uintp(members[i])] - mean
@@ -152,11 +219,7 @@ def _accumulate(
     work: Multivariate, table: Floats, start: int, size: int, theta: Floats, shares: Floats, stats: Floats, rng: Stream
 ) -> None:
     for j in range(len(theta)):
-        if rng is not None and work.p > 2:
-            count = gather_members(work, table, start, size, theta, shares, j)
-        else:
-            count = size
-            subtract_mean(work, table, start, size, theta, j)
+        count = gather_members(work, table, start, size, theta, shares, j)
         stats[j, COUNT] += add_moments(work, count, shares, j, stats, 0)
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/02_gaussian_likelihood.ipynb #72e56f14

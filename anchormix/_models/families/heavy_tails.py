@@ -129,11 +129,7 @@ def _accumulate(
     work: Heavy, table: Floats, start: int, size: int, theta: Floats, shares: Floats, stats: Floats, rng: Stream
 ) -> None:
     for j in range(len(theta)):
-        if rng is not None and work.gaussian.p > 2:
-            count = gather_members(work.gaussian, table, start, size, theta, shares, j)
-        else:
-            count = size
-            subtract_mean(work.gaussian, table, start, size, theta, j)
+        count = gather_members(work.gaussian, table, start, size, theta, shares, j)
         _add_weighted(work, count, theta, j, shares, stats, rng)
 
 

@@ -91,6 +91,7 @@ class Lognormal(Gaussian, name="lognormal"):
     draws = {
         "log_means": "(chain, draw, k, p), for lognormal components.",
         "log_covariances": "(chain, draw, k, p, p), for lognormal components.",
+        "pooled_log_covariances": "With the prior's `own_rows`, those that allocate and predict.",
     }
 
     def check_rows(self, data: Data) -> None:

@@ -9,10 +9,11 @@ __all__ = ['Conjugate']
 import math
 from typing import NamedTuple, cast
 
+import numba
 import numpy as np
 
 from ..._compiling.compile import implements, kernel
-from ..._compiling.conditionals import TINY, Stream, cholesky, normal, solve_lower, wishart_factor
+from ..._compiling.conditionals import TINY, Stream, add_gram, cholesky, normal, solve_lower, wishart_factor
 from ..._data.checks import Floats
 from .base import Family
 from .gaussian_likelihood import MEAN, ROW_WEIGHT, SUM, factor_at, scatter_at
@@ -80,10 +81,7 @@ def _of_wishart(prior: NormalWishart, family: Family) -> Conjugate:
 def _add_precisions(theta: Floats, sharing: int, matrix: Floats) -> None:
     p = len(matrix)
     for j in range(0, len(theta), sharing):
-        for i in range(p):
-            for r in range(i + 1):
-                for c in range(r + 1):
-                    matrix[r, c] += theta[j, factor_at(p, i, r)] * theta[j, factor_at(p, i, c)]
+        add_gram(theta, j, factor_at(p, 0, 0), matrix)
 
 
 @kernel
@@ -94,10 +92,7 @@ def _current_inverse_scale(prior: Conjugate, theta: Floats, out: Floats, rng: St
         copy(prior.hyper_offset, matrix)
         _add_precisions(theta, prior.sharing, matrix)
         wishart_factor(matrix, prior.hyper_dof, prior.hyper_power, factor, rng)
-        for i in range(len(out)):
-            for r in range(i + 1):
-                for c in range(r + 1):
-                    out[r, c] += factor[i, r] * factor[i, c]
+        add_gram(factor, numba.intp(0), numba.intp(0), out)
 
 # %% ../../../nbs/api/3_models/07_families/03_gaussian/05_normal_wishart.ipynb #64734f65
 @kernel

@@ -203,6 +203,18 @@ class _Compiled(_SideBySide):
     def free_parameters(self) -> int:
         return sum(family.free_parameters for family in self.families)
 
+    @property
+    def reports_own_rows(self) -> bool:
+        return any(family.reports_own_rows for family in self.families)
+
+    def from_own_rows(self, draws: Parameters, stats: Floats, rngs: Sequence[np.random.Generator]) -> Parameters:
+        found, firsts = {}, np.cumsum([1, *(family.stats_width for family in self.families)])
+        for family, block, first in zip(self.families, self.layout, firsts):
+            if family.reports_own_rows:
+                own = family.from_own_rows(block.own(draws), stats[..., first:], rngs)
+                found |= {block.keys[name]: value for name, value in own.items()}
+        return found
+
     def points(self, rows: Floats) -> Floats:
         pieces = [family.points(own) for family, own in self._with_values(rows)]
         return np.hstack([piece / (np.sqrt(piece.var(axis=0).mean()) or 1) for piece in pieces])

@@ -65,7 +65,7 @@ class SkewNormal(Gaussian, name="skew-normal"):
         "scales": "(chain, draw, k, p, p): the scale matrices of skew components.",
         "shapes": "(chain, draw, k, p), for skew components.",
     }
-    heavy = learns_dof = False
+    heavy = learns_dof = reports_own_rows = False
 
     @classmethod
     def suits_auto(cls, data: Data, options: Mapping[str, Any]) -> bool:

@@ -6,6 +6,7 @@
 __all__ = ['UnitMeans']
 
 # %% ../../../nbs/api/3_models/07_families/07_unit_means/01_unit_means.ipynb #02c611c7
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -122,6 +123,10 @@ class UnitMeans(Gaussian, name="gaussian", by_unit=True):
         half_t = np.log(4 / (np.pi * np.sqrt(3) * scales)) - 2 * np.log1p((spreads[..., : self.p] / scales) ** 2 / 3)
         value = half_t.sum(axis=(1, 2)) + (log_normal(offsets, spreads**-2) + np.log(sds)).sum(axis=(1, 2))
         return value + super().from_coordinates(own)
+
+    def from_own_rows(self, draws: Parameters, stats: Floats, rngs: Sequence[np.random.Generator]) -> Parameters:
+        cells = stats[..., : self.stats_width].reshape(*stats.shape[:2], 1 + self.layout.units, -1)
+        return super().from_own_rows(draws, cells[:, :, 1:].sum(axis=2), rngs)
 
     def own_quantities(self, draws: Parameters) -> Parameters:
         return {f"spread[mean[{name}]]": draws["mean_spreads"][..., c] for c, name in enumerate(self.columns[0].names)}
