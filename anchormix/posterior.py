@@ -28,7 +28,7 @@ from anchormix._data.checks import (
     read_only,
     whole,
 )
-from ._data.display import Description, Displayed, rounded
+from ._data.display import Description, Displayed, estimates_in
 from ._data.row_fields import RowOptions, takes_rows
 from ._data.rows import Data
 from ._engine.prediction import evenly_spaced, packed_draws, predict
@@ -310,12 +310,21 @@ class _Summarised(_Units):
         for batch, found in zip(in_batches(self._quantities), self._run.diagnoses()):
             errors = np.array([batch_means_error(draws) for draws in batch]) if batch_means else found.mcse
             rows.append(summary_rows(batch, found._replace(mcse=errors), level))
-        index = pd.MultiIndex.from_product([self.anchors.names, self._quantities], names=["component", "parameter"])
-        table = pd.DataFrame(np.concatenate(rows), index, SUMMARY_COLUMNS)
-        cells = [(j, label) for j in range(self._model.k) for label in self._quantities]
+        return self._by_cell(np.concatenate(rows), SUMMARY_COLUMNS)
+
+    def _moments(self) -> pd.DataFrame:
+        """The first two columns of the summary, without the cost of the rest."""
+        found = [(draws.mean(axis=(0, 1)), draws.std(axis=(0, 1))) for draws in self._quantities.values()]
+        return self._by_cell(np.transpose(found, (2, 0, 1)).reshape(-1, 2), SUMMARY_COLUMNS[:2])
+
+    def _by_cell(self, rows: Floats, columns: list[str]) -> pd.DataFrame:
+        labels = list(self._model.parts.quantities(self._some_draws(1)))
+        index = pd.MultiIndex.from_product([self.anchors.names, labels], names=["component", "parameter"])
+        table = pd.DataFrame(rows, index, columns)
+        cells = [(j, label) for j in range(self._model.k) for label in labels]
         if fixed := self._model.parts.fixed:
             table["fixed"] = marked = [cell in fixed for cell in cells]
-            table.loc[marked, "mean"], table.loc[marked, "sd"] = table.loc[marked, "lower"], 0.0
+            table.loc[marked, "mean"], table.loc[marked, "sd"] = [fixed[cell] for cell in cells if cell in fixed], 0.0
         if self._data.roster.noise:
             table = table[[j in self._having(label) for j, label in cells]]
         return table
@@ -441,22 +450,7 @@ class Posterior(_Summarised, Displayed):
             text += f", thinned by {run.settings.thin}"
         return f"{text}, with {' and '.join(self._moves)}" if self._moves else text
 
-    def _estimates(self) -> pd.DataFrame:
-        cells = {}
-        for label, values in self._quantities.items():
-            moments = zip(values.mean(axis=(0, 1)), values.std(axis=(0, 1)))
-            cells[label] = [
-                f"{rounded(mean, sd)} ± {rounded(sd, sd)}" if sd > 1e-13 * abs(mean) else f"{mean:.6g}"
-                for mean, sd in moments
-            ]
-            for j in range(self._model.k):
-                if (j, label) in self._model.parts.fixed:
-                    cells[label][j] = f"{self._model.parts.fixed[j, label]:.6g} (fixed)"
-                elif j not in self._having(label):
-                    cells[label][j] = ""
-        return pd.DataFrame(cells, pd.Index(self.anchors.names, name="component")).T
-
     def _describe(self) -> Description:
         chains, draws, k = self.weights.shape
         title = f"Posterior of {k} components: {chains} chains of {draws:,} draws"
-        return [title, "Posterior mean ± sd:"], self._estimates()
+        return [title, "Posterior mean ± sd:"], estimates_in(self._moments())

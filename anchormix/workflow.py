@@ -21,6 +21,7 @@ import pandas as pd
 from ._assessment.advice import warn_about_anchors, warn_about_units
 from ._assessment.anchor_search import anchors_by_rule
 from ._assessment.candidates import candidates, select
+from ._assessment.check_measures import is_quick_to_check
 from ._assessment.comparison import Selection
 from ._assessment.conflicts import warn_of_conflicts
 from ._assessment.fit_check import Check as Check
@@ -47,7 +48,7 @@ from anchormix._data.checks import (
     recorded_warnings,
     whole,
 )
-from ._data.display import Description, Displayed
+from ._data.display import Description, Displayed, estimates_in
 from ._data.row_fields import fields_in
 from ._engine.em.optima import EMResult
 from ._engine.em.search import THOROUGH, checked_effort
@@ -255,7 +256,7 @@ class Fit(Frozen, Displayed):
         write(path, self.posterior, self.em, self.selection, self._record)
 
     def _describe(self) -> Description:
-        return _headlines(self), self.posterior._estimates()
+        return _headlines(self), estimates_in(self.summary())
 
 # %% ../nbs/api/1_method/08_workflow.ipynb #b8e9a77e
 def _title(fit: Fit) -> str:
@@ -291,12 +292,14 @@ def _labels(fit: Fit) -> str:
 def _headlines(fit: Fit) -> list[str]:
     table = fit.summary()
     size = table[["ess_bulk", "ess_tail"]].min(axis=None)
+    is_checked = "_check" in vars(fit) or is_quick_to_check(fit.posterior._model)
     return [
         _title(fit),
         *([" ".join(fit.selection._verdict())] if fit.selection else []),
         _labels(fit),
         f"MCMC: {fit.posterior._sampling()}; R-hat at most {table['r_hat'].max():.3f}, ESS at least {size:,.0f}",
-        f"Check: {fit.check().verdict}",
+        "Check: "
+        f"{fit.check().verdict if is_checked else 'not run, as a table this large takes seconds; call .check()'}",
         "Posterior mean ± sd; .summary() has credible intervals, and .report() all that a paper needs:",
     ]
 

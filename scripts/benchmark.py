@@ -344,8 +344,9 @@ def main() -> None:
     parts = {part.__name__: part for part in (*speed, *models, plain, hard_tables, search, classes)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {', '.join(unknown)}. Choose from {', '.join(parts)}.")
-    results = json.loads(RESULTS.read_text()) | {"machine": machine(), "peak_flops": work.peak_flops()}
+    results = json.loads(RESULTS.read_text()) | {"machine": machine()}
     for name in sys.argv[1:] or parts:
+        results["measured"][name] = {"commit": work.commit(), "peak_flops": work.peak_flops()}
         results[name] = list(parts[name]())
         RESULTS.write_text(json.dumps(results, indent=1) + "\n")
 

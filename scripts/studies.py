@@ -5,6 +5,7 @@ Those notebooks define the experiments, and the functions are taken from their e
 """
 
 import itertools
+import json
 import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
@@ -16,8 +17,10 @@ from typing import Any
 import pandas as pd
 from accuracy import TABLES, mclust
 from whole_fits import unshipped
+from workloads import commit
 
 ROOT = Path(__file__).resolve().parent.parent
+COMMITS = ROOT / "nbs" / "studies" / "commits.json"
 sys.path.append(str(ROOT / "tests"))
 
 
@@ -115,13 +118,14 @@ def background(pool: Executor) -> Iterator[dict[str, Any]]:
 
 
 def run(name: str, study: Iterator[dict[str, Any]]) -> None:
-    lines = []
+    lines, measured = [], commit()
     for line in study:
         print(*line.values(), flush=True)
         lines.append(line)
     if lines:  # Absent data must not wipe out the stored results.
         table = pd.DataFrame(lines)
         table.sort_values(list(table.columns[:2])).to_csv(ROOT / "nbs" / "studies" / f"{name}.csv", index=False)
+        COMMITS.write_text(json.dumps(json.loads(COMMITS.read_text()) | {name: measured}, indent=1) + "\n")
 
 
 def main() -> None:

@@ -31,6 +31,13 @@ class Case(NamedTuple):
     mixture: Any
 
 
+def commit() -> str:
+    """Of the code that is being measured, with a plus if the library has changed since."""
+    git = ["git", "-C", str(Path(__file__).parent.parent)]
+    name = subprocess.check_output([*git, "rev-parse", "--short=7", "HEAD"], text=True).strip()
+    return name + "+" * bool(subprocess.check_output([*git, "status", "--porcelain", "anchormix"]))
+
+
 def timed(work: Callable[[], Any]) -> float:
     started = time.perf_counter()
     work()

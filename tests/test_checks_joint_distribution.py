@@ -207,6 +207,12 @@ def test_gaps_under_every_structure(covariance):
     assert passes(scores_of(CASES[covariance][0] | {"missing": "model"}, CASES[covariance][1], UNEQUAL, count=3000))
 
 
+@pytest.mark.parametrize("covariance", ["shared", "diagonal", "shared-diagonal", "spherical"])
+def test_t_under_every_structure(covariance):
+    options = {"prior": LEARNED_WISHART if covariance == "shared" else UNLIKE, "covariance": covariance}
+    assert passes(scores_of(options | {"family": "student"}, 3, UNEQUAL, count=3000))
+
+
 @pytest.mark.parametrize("case", ["student, fixed dof", "student, learned dof"])
 def test_t_under_the_plain_wishart(case):
     assert passes(scores_of(CASES[case][0] | {"prior": WISHART if "fixed" in case else LEARNED_WISHART}, 3, UNEQUAL))

@@ -57,7 +57,7 @@ class Problem(NamedTuple):
     y: np.ndarray
     labels: np.ndarray
     means: np.ndarray
-    sds: np.ndarray
+    covariances: np.ndarray
     traits: dict
 
 
@@ -95,57 +95,48 @@ def easy_problem(number, most_columns=100, most_components=20):
         (means[labels] + noise) * units,
         labels,
         means * units,
-        np.sqrt(np.einsum("jcc->jc", covariances)) * units,
+        covariances * np.outer(units, units),
         traits,
     )
 
 
-def outcome(number, **limits):
-    y, labels, means, sds, traits = easy_problem(number, **limits)
-    started = time.perf_counter()
-    with collected_warnings() as messages:
-        fit = am.fit(y, traits["k"], family=traits["family"], seed=number, workers=1, progress=False)
+def sds_and_correlations(covariances):
+    sds, (rows, columns) = np.sqrt(np.einsum("...cc->...c", covariances)), np.tril_indices(covariances.shape[-1], -1)
+    rows, columns = (own[:: 1 + len(rows) // 300] for own in (rows, columns))
+    return sds, covariances[..., rows, columns] / sds[..., rows] / sds[..., columns]
+
+
+def judged(fit, labels, means, covariances):
     table = pd.crosstab(labels, fit.classify()["component"]).reindex(columns=fit.anchors.names, fill_value=0).to_numpy()
     order = linear_sum_assignment(-table)[1]
-
-    variances = np.einsum("...cc->...c", fit.posterior.covariances)
-    if traits["family"] == "student":
-        variances = variances * (fit.posterior.dof / np.maximum(fit.posterior.dof - 2, 1e-9))[..., None]
+    (sds, correlations), truths = sds_and_correlations(fit.posterior.covariances), sds_and_correlations(covariances)
+    if fit.family == "student":
+        sds = sds * np.sqrt(fit.posterior.dof / np.maximum(fit.posterior.dof - 2, 1e-9))[..., None]
 
     def covered(draws, truth):
         lower, upper = np.quantile(draws[:, :, order], [0.05, 0.95], axis=(0, 1))
         return round(np.mean((lower < truth) & (truth < upper)), 3)
 
     return {
-        "number": number,
-        **traits,
+        "covariance": fit.covariance,
         "recovered": round((table[:, order].diagonal() / table.sum(axis=1)).min(), 2),
         "means covered": covered(fit.posterior.means, means),
-        "sds covered": covered(np.sqrt(variances), sds),
-        "seconds": round(time.perf_counter() - started, 1),
-        "warnings": " ".join(messages),
+        "sds covered": covered(sds, truths[0]),
+        "correlations covered": covered(correlations, truths[1]) if correlations.any() else np.nan,
     }
+
+
+def outcome(number, **limits):
+    y, *truth, traits = easy_problem(number, **limits)
+    started = time.perf_counter()
+    with collected_warnings() as messages:
+        fit = am.fit(y, traits["k"], family=traits["family"], seed=number, workers=1, progress=False)
+    seconds = round(time.perf_counter() - started, 1)
+    return {"number": number, **traits, **judged(fit, *truth), "seconds": seconds, "warnings": " ".join(messages)}
 
 
 def is_right(results):
     return (results["recovered"] >= 0.9) & (results["warnings"] == "")
-
-
-def sds_covered_by_prior(number):
-    y, labels, _, sds, traits = easy_problem(number)
-    fit = am.fit(y, traits["k"], seed=0, progress=False)
-    vague = am.NormalWishart(y.mean(axis=0), 1e-6, traits["p"] + 1, np.diag(1e4 / y.var(axis=0)))
-    unpooled = am.sample(y, fit.anchors, prior=vague, init=fit.em.mixture, draws=250, seed=0, progress=False)
-    truth, covered = sds[labels[[rows[0] for rows in fit.anchors.rows]]], {}
-    for name, posterior in {"default": fit.posterior, "vague": unpooled}.items():
-        lower, upper = np.sqrt(np.quantile(np.einsum("...cc->...c", posterior.covariances), [0.05, 0.95], axis=(0, 1)))
-        covered[name] = np.mean((lower < truth) & (truth < upper))
-    return covered
-
-
-def test_a_vague_prior_covers_the_sds_in_many_columns():
-    """Problem 28 has two components in 50 uncorrelated columns, so its 100 intervals are independent."""
-    assert 100 * sds_covered_by_prior(28)["vague"] >= stats.binom.ppf(1e-3, 100, 0.9)
 
 
 def test_small_easy_problems_come_out_right_and_their_intervals_cover():
@@ -153,6 +144,21 @@ def test_small_easy_problems_come_out_right_and_their_intervals_cover():
     assert (~is_right(results)).sum() <= stats.binom.isf(1e-2, len(results), 0.02)
     for shares in results["means covered"], results["sds covered"]:
         assert abs(shares.mean() - 0.9) < 4 * stats.sem(shares)
+
+
+@pytest.mark.parametrize("p, dof", [(30, None), (36, None), (30, 6)])
+def test_classes_with_factors_of_unlike_strengths_get_their_own_sds_and_correlations(p, dof):
+    """A common factor moves all of a class's intervals together, so their errors come from the spread over tables."""
+    shapes, found = np.array([link ** (1 - np.eye(p)) for link in (0, 0.3, 0.7)]), []
+    for seed in range(4):
+        rng, labels = np.random.default_rng([p, seed]), np.repeat(range(3), 130)
+        noise = np.vstack([rng.multivariate_normal(np.zeros(p), shape, 130) for shape in shapes])
+        y = 12 * np.eye(3, p)[labels] + noise / (np.sqrt(rng.chisquare(dof, (390, 1)) / dof) if dof else 1)
+        with collected_warnings():  # The run is short.
+            fit = am.fit(y, 3, family="student" if dof else "gaussian", draws=100, seed=seed, progress=False)
+        found.append(judged(fit, labels, 12 * np.eye(3, p), shapes * (dof / (dof - 2) if dof else 1)))
+    for _, shares in pd.DataFrame(found)[["sds covered", "correlations covered"]].items():
+        assert shares.mean() > max(0.9 - stats.t.isf(1e-3, 3) * stats.sem(shares), 0.7)
 
 
 @pytest.mark.parametrize("n, p, k", [(2400, 15, 12), (450, 50, 3)])

@@ -7,6 +7,7 @@ __all__ = ['distinct_values', 'on_a_lattice', 'without_swamped', 'Profile', 'pro
 
 # %% ../../nbs/api/5_data/1_in/17_profiles.ipynb #787b48ba
 from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -117,7 +118,16 @@ def _summarise(data: Data, c: int, k: int) -> tuple[float, ...]:
     return center, spread, local_spread, tightest, values[0], values[-1], repeats, floor
 
 
+_known: WeakKeyDictionary[Data, dict[int, Profile]] = WeakKeyDictionary()  # Every candidate model asks again.
+
+
 def profile(data: Data, k: int) -> Profile:
+    if k not in (profiles := _known.setdefault(data, {})):
+        profiles[k] = _profile(data, k)
+    return profiles[k]
+
+
+def _profile(data: Data, k: int) -> Profile:
     if data.bounds is not None and (sides := np.isinf(data.bounds[data.copies > 0]).all(axis=0)).any():
         raise ValueError(
             f"Every row is open {['below', 'above'][sides.argmax()]}, so nothing says how far the values go. "

@@ -85,8 +85,11 @@ def _race(model: Model, problem: Problem, field: list[Climb], effort: Effort, ke
         if all(state.status == COLLAPSED for state in states):
             raise collapse_error()
         field, scores = _ranked(problem, [state for state in states if state.status != COLLAPSED], effort)
-        cutoff = min(scores[0] - (5 + 0.01 * problem.observed.size) * 30 / done, scores[:keep][-1])
-        field = [state for state, score in zip(field, scores) if state.status != RUNNING or score >= cutoff]
+        allowances = np.full(len(field), (5 + 0.01 * problem.observed.size) * 30 / done)
+        allowances[:keep] += [np.inf if seconds * done < 0.5 else 10 * np.ptp(one.trace[-4:]) for one in field[:keep]]
+        field = [
+            one for one, is_near in zip(field, scores[0] - scores <= allowances) if is_near or one.status != RUNNING
+        ]
         field = _without_followers(problem, field) if done >= 100 else field
         runner.advance(len(running) - sum(state.status == RUNNING for state in field))
     return field
@@ -173,7 +176,10 @@ def _shuffled(model: Model, first: Integers, rng: np.random.Generator) -> Intege
     free = model.informative.copy()
     free[first] = False
     rows = np.flatnonzero(free)
-    rows = rng.permutation(rows[np.lexsort(model.data.values[rows].T[::-1])])
+    ascending = rows[np.argsort(model.data.values[rows, 0])]
+    if not (np.diff(model.data.values[ascending, 0]) > 0).all():  # Only ties need the other columns.
+        ascending = rows[np.lexsort(model.data.values[rows].T[::-1])]
+    rows = rng.permutation(ascending)
     if model.data.class_names:  # Some of each class come early, so that a sample has them all.
         known, early = model.data.known[rows], np.zeros(len(rows), dtype=bool)
         for label in np.unique(known):

@@ -8,23 +8,23 @@ __all__ = ['expand']
 # %% ../../../nbs/api/3_models/07_families/04_student/03_expansion.ipynb #437c2877
 import math
 
+import numba
 import numpy as np
 
 from ..._compiling.compile import hook, implements, kernel
 from ..._data.checks import Floats
 from .adaptive_wishart import RATES, Adaptive, draw_level, scale_at
 from .gaussian_likelihood import ROW_WEIGHT, factor_at, scatter_at
+from .normal_gamma import NormalGamma
+from .normal_wishart import Conjugate
 from .precisions import Pull, next_precision
-from ..hooks import COUNT, KernelPrior
+from ..hooks import COUNT, KernelPrior, log_prior
 
 # %% ../../../nbs/api/3_models/07_families/04_student/03_expansion.ipynb #0417078d
 @hook
 def expand(prior: KernelPrior, stats: Floats, theta: Floats, dof_at: int, rng: np.random.Generator) -> None:
     """Resize the components and the weights of their rows, in `theta` and `stats`."""
     raise NotImplementedError
-
-
-_stay = implements(expand, object)(lambda prior, stats, theta, dof_at, rng: None)
 
 
 @kernel
@@ -74,3 +74,43 @@ def _expand(prior: Adaptive, stats: Floats, theta: Floats, dof_at: int, rng: np.
         a = next_precision(Pull(-p / 2, 0.0, of_levels + all_floored), all_rows, all_weights, rng)
         for j in range(k):
             _resize(stats, theta, j, p, a)
+
+# %% ../../../nbs/api/3_models/07_families/04_student/03_expansion.ipynb #490c36cc
+@kernel
+def _by_metropolis(
+    prior: KernelPrior, stats: Floats, theta: Floats, dof_at: int, sharing: int, entries: int, rng: np.random.Generator
+) -> None:
+    """Each covariance has that many free `entries`."""
+    p = len(prior.mean)  # type: ignore[attr-defined]
+    if p < 3:
+        return
+    before = log_prior(prior, theta, numba.boolean(True))
+    for first in range(0, len(theta), sharing):
+        for step in range(2):
+            shape, rate = 0.0, 0.0
+            for j in range(first, first + sharing):
+                shape += theta[j, dof_at] * stats[j, COUNT] / 2
+                rate += theta[j, dof_at] * stats[j, ROW_WEIGHT] / 2
+            if shape < 1:
+                break
+            a = math.exp(2 * rng.standard_normal() / math.sqrt(shape)) if step else rng.standard_gamma(shape) / rate
+            gain = (step * shape - entries / 2) * math.log(a) - step * rate * (a - 1)
+            for j in range(first, first + sharing):
+                _resize(stats, theta, j, p, a)
+            after = log_prior(prior, theta, numba.boolean(True))
+            if -rng.standard_exponential() < gain + after - before:
+                before = after
+            else:
+                for j in range(first, first + sharing):
+                    _resize(stats, theta, j, p, 1 / a)
+
+
+@implements(expand, Conjugate)
+def _expand_wishart(prior: Conjugate, stats: Floats, theta: Floats, dof_at: int, rng: np.random.Generator) -> None:
+    _by_metropolis(prior, stats, theta, dof_at, prior.sharing, len(prior.mean) * (len(prior.mean) + 1) // 2, rng)
+
+
+@implements(expand, NormalGamma)
+def _expand_gamma(prior: NormalGamma, stats: Floats, theta: Floats, dof_at: int, rng: np.random.Generator) -> None:
+    if not prior.known:
+        _by_metropolis(prior, stats, theta, dof_at, prior.precisions.sharing, len(prior.mean) // prior.span, rng)

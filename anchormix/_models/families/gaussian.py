@@ -192,6 +192,8 @@ class Gaussian(Family, name="gaussian"):
         return np.log(distinct[..., diagonal]).sum(axis=(1, 2)) + self.prior._log_prior_rest(own[..., self._kept])
 
     def log_volume(self, theta: Floats, counts: Floats) -> Floats:
+        """A nearly empty component has all the room of its prior, but no mode is to be preferred for that."""
+        counts = np.maximum(counts, min(self.p, self.n / self.k))
         roots = theta[..., MEAN + self.p + (self.p + 1) * np.arange(self.p)]
         return conditionals(self.prior, self).log_volume(roots, counts)
 

@@ -140,9 +140,9 @@ def _log_prior(prior: Conjugate, theta: Floats, exact: bool) -> float:
             whitened, trace, power = 0.0, 0.0, prior.dof - p + prior.sharing + r if exact else prior.power
             for c in range(r + 1):
                 whitened += theta[j, factor_at(p, r, c)] * (theta[j, MEAN + c] - prior.mean[c])
-                for i in range(r + 1):
+                for i in range(0 if j % prior.sharing else r + 1):
                     trace += theta[j, factor_at(p, r, c)] * prior.offset[c, i] * theta[j, factor_at(p, r, i)]
-            value += (power * math.log(theta[j, factor_at(p, r, r)]) - 0.5 * trace) / prior.sharing
+            value += power * math.log(theta[j, factor_at(p, r, r)]) / prior.sharing - 0.5 * trace
             value -= 0.5 * prior.kappa * whitened * whitened
     if prior.hyper_dof > 0:
         copy(prior.hyper_offset, matrix)

@@ -26,9 +26,10 @@ from anchormix._models.families.elliptical import (
     observed_distances,
 )
 from .gaussian import Gaussian
+from .gaussian_likelihood import ROW_WEIGHT
 from .heavy_tails import Heavy, HeavyCensored, HeavyIncomplete, Tails, t_log_constant
 from .mixture_base import MixtureBase, Parameters
-from ..hooks import LOCATION, KernelPrior, Likelihood
+from ..hooks import COUNT, LOCATION, KernelPrior, Likelihood
 from ..observations.censored import Fillings
 from ..observations.inexact import drawn_latent_values, log_interval_likelihoods, squares_seen
 from ..observations.missing import Incomplete
@@ -162,6 +163,15 @@ class Student(Gaussian, name="student"):
 
     def decode(self, own: Floats) -> Parameters:
         return super().decode(own) | {"dof": own[..., -2].copy()}
+
+    def from_own_rows(self, draws: Parameters, stats: Floats, rngs: Sequence[np.random.Generator]) -> Parameters:
+        """The prior also leans on the size of the rows' weights, so that is first drawn afresh without it."""
+        shapes, rates = (draws["dof"] * stats[..., column] / 2 + 1e-9 for column in (COUNT, ROW_WEIGHT))
+        if self.structure.shared:
+            shapes, rates = shapes.sum(axis=1, keepdims=True), rates.sum(axis=1, keepdims=True)
+        stats = stats[..., : self.stats_width // 2].copy()
+        stats[..., ROW_WEIGHT:] *= ([rng.standard_gamma(shape) for rng, shape in zip(rngs, shapes)] / rates)[..., None]
+        return super().from_own_rows(draws, stats, rngs)
 
     def guess(self, clusters: list[Floats], rng: np.random.Generator) -> Floats:
         cores = []
