@@ -9,7 +9,7 @@ from scipy import stats as distributions
 
 import anchormix as am
 from anchormix._data.checks import collected_warnings
-from anchormix._models.families.own_rows import from_own_rows
+from anchormix._models.families.own_rows import dof_from_weights, from_own_rows
 
 
 def three_classes(seed, sizes=(110, 110, 110), p=30):
@@ -25,6 +25,26 @@ def sampled(y, labels, **options):
 
 def sds_in(covariances):
     return np.sqrt(np.einsum("...cc->...c", covariances))
+
+
+@pytest.mark.parametrize("n", [12, 50_000])
+def test_the_degrees_of_freedom_are_calibrated_whatever_the_weights_mean(n):
+    rng, count = np.random.default_rng(n), 2000 if n < 100 else 200
+    dofs = 1 + rng.gamma(2, 10, count)
+    weights = 7 * rng.gamma(dofs / 2, size=(n, count))
+    log_shares = np.log(weights / weights.sum(axis=0)).sum(axis=0)
+    draws = dof_from_weights(np.full((19, count), n), log_shares, rng.random((19, count)))
+    assert distributions.chisquare(np.bincount((draws < dofs).sum(axis=0), minlength=20)).pvalue > 1e-4
+
+
+@pytest.mark.parametrize("covariance", ["full", "diagonal"])
+def test_t_components_of_unlike_sizes_keep_their_sizes_and_tails(covariance):
+    sizes, labels = np.array([1, 2, 4]), np.repeat(range(3), 150)
+    noise = distributions.multivariate_t(np.zeros(30), df=4).rvs(450, np.random.default_rng(0))
+    y = noise * sizes[labels, None] + 99 * np.eye(30)[labels]
+    posterior = sampled(y, labels, family="student", covariance=covariance)
+    for errors in np.log(sds_in(posterior.covariances).mean(axis=3) / sizes), np.log(posterior.dof / 4):
+        assert (np.abs(errors.mean(axis=(0, 1))) < 3.5 * errors.std(axis=(0, 1))).all()
 
 
 def test_the_draws_are_scipys_inverse_wishart():

@@ -29,3 +29,12 @@ def test_for_two_sure_classes_it_is_levenes_statistic():
 @pytest.mark.parametrize("seed", range(3))
 def test_only_a_class_that_is_unlike_the_rest_gets_its_own_covariance(seed):
     assert [structure_for(factor, seed) for factor in (1, 0.1, 5)] == ["shared", "full", "full"]
+
+
+@pytest.mark.parametrize("link, size", [(0.7, 1), (0.3, 1.15)])
+def test_so_does_one_with_a_stronger_factor_or_a_greater_size(link, size):
+    rng, labels = np.random.default_rng(0), np.arange(480) % 4
+    links = np.where(labels == 0, link, 0.3)[:, None]
+    y = np.sqrt(1 - links) * rng.normal(size=(480, 24)) + np.sqrt(links) * rng.normal(size=(480, 1))
+    y = y * np.where(labels == 0, size, 1)[:, None] + 12 * np.eye(24)[labels]
+    assert am.select_k(y, [4], seed=0, progress=False).covariance == "full"

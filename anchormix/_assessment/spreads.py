@@ -7,6 +7,7 @@ __all__ = ['levene', 'gain_from_one_sd']
 
 # %% ../../nbs/api/2_assessment/41_spreads.ipynb #0da2925f
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -24,14 +25,29 @@ def levene(deviations: Floats, weights: Floats) -> Floats:
     return (sums / sizes - (sums.sum() - sums) / others) ** 2 / ((variance + 1e-9) * (1 / sizes + 1 / others))
 
 
+def _deviations(values: Floats, means: Floats, spread: Floats) -> Iterator[Floats]:
+    """From each of the means, (n, k), in one direction after another. NaN for a gap."""
+    sds = np.sqrt(np.diag(spread))
+    values, means = values / sds, means / sds
+    yield from (np.abs(own[:, None] - centres) for own, centres in zip(values.T, means.T))
+    if len(sds) > 1:
+        sizes, axes = np.linalg.eigh(spread / np.outer(sds, sds))
+        axes = axes / np.sqrt(np.maximum(sizes, 1e-12))
+        whitened = [np.nan_to_num(values - mean) @ axes for mean in means]
+        yield np.log(np.transpose([np.linalg.norm(own, axis=1) for own in whitened]) + 1)
+        if np.ptp(sizes) > 1e-9:
+            yield from (np.abs(np.transpose([own[:, c] for own in whitened])) for c in range(len(sds)))
+
+
 def gain_from_one_sd(reshaper: Reshaper, model: Model, mixture: MixtureBase) -> float:
-    """By how much BIC would fall if one component had its own sd in one column."""
-    joint, k, found = mixture._joint(reshaper.data), model.stated_k, list[float]()
-    shares = np.exp(joint - log_sum_exp(joint)[:, None])[:, :k].repeat(reshaper.data.sizes, axis=0)
-    for b, table in reshaper.tables.items():
+    """By how much the BIC of a shared covariance would fall if one component had its own sd in one direction."""
+    data, k, found = reshaper.data[:100_000], model.stated_k, list[float]()
+    joint, rows = mixture._joint(data), data.unfolded()
+    shares = np.exp(joint - log_sum_exp(joint)[:, None])[:, :k].repeat(data.sizes, axis=0)
+    shares *= rows.copies[:, None]
+    for b, columns in reshaper.columns.items():
         if k > 1 and not (block := mixture._of_block(b))._discrete:
-            means, spreads = block._locations(block._parameters)[:k], block._spreads(block._parameters)[:k]
-            for c, values in enumerate(table.values.T):
-                deviations = np.nan_to_num(np.abs(values[:, None] - means[:, c]) / np.sqrt(spreads[:, c, c]))
-                found.extend(levene(deviations, shares * (table.copies * ~np.isnan(values))[:, None]))
+            means, spread = block._locations(block._parameters)[:k], block._spreads(block._parameters)[0]
+            for deviations in _deviations(rows.values[:, columns], means, spread):
+                found.extend(levene(np.nan_to_num(deviations), shares * ~np.isnan(deviations)))
     return float(max(found)) - reshaper.price - 2 * math.log(len(found)) if found else 0.0

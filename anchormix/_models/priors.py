@@ -140,6 +140,11 @@ class GaussianPrior(Prior):
     _known_variance: ClassVar[bool] = False
     own_rows: bool = False
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if "own_rows" in vars(self):
+            self._set(own_rows=flag("own_rows", self.own_rows))
+
     def _check(self, structure: Structure, p: int) -> None:
         """Refuse a covariance structure that it cannot describe."""
         if not structure.correlated and p > 1:
@@ -236,7 +241,7 @@ class IndependentNormalGamma(GaussianPrior):
     """Means are Normal(mean, 1 / kappa); precisions are Gamma(shape, rate), with mean shape / rate.
 
     `rate` is a number, or a `Gamma` to learn it. For one column, or for several that are uncorrelated within a
-    component, where `mean`, `kappa` and `rate` may have one value a column.
+    component, where `mean`, `kappa` and `rate` may have one value a column. `own_rows` is as in `AdaptiveWishart`.
     """
 
     mean: float | Floats
@@ -244,6 +249,8 @@ class IndependentNormalGamma(GaussianPrior):
     shape: float
     rate: float | Floats | Gamma
     concentration: float = 1
+    _: KW_ONLY
+    own_rows: bool = False
 
     _parts = (Gamma,)
     _diagonal = True
@@ -265,6 +272,8 @@ class IndependentNormalGamma(GaussianPrior):
         return widened_normal_gamma(self, factor)
 
     def _check(self, structure: Structure, p: int) -> None:
+        if self.own_rows and structure.spherical:
+            raise ValueError('own_rows=True does not go with covariance="spherical", which needs none. Leave it out.')
         if structure.covariance == "shared" or (p > 1 and structure.correlated):
             raise ValueError(
                 f"IndependentNormalGamma is a prior in one dimension, with a variance for each component; y has {p} "
@@ -308,7 +317,6 @@ class NormalWishart(GaussianPrior):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._set(own_rows=flag("own_rows", self.own_rows))
         if self._learned is None:
             self._set(scale=one_matrix("scale", cast(Floats, self.scale)))
         p = len(cast(Floats, self._learned.scale if self._learned else self.scale))

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..._compiling.compile import implements, inlined, kernel
 from ..._compiling.conditionals import Stream, add_gram, cholesky, gamma_of_logs, gaussian, wishart_factor
-from ..._data.checks import Floats, flag, positive
+from ..._data.checks import Floats, positive
 from .base import Family, per_column
 from .gaussian_likelihood import MEAN, ROW_WEIGHT, SUM, factor_at, scatter_at, set_precision
 from .interweaving import Whitened, log_likelihood_of_dof, move_common, whiten
@@ -54,7 +54,7 @@ class AdaptiveWishart(GaussianPrior):
         super().__post_init__()
         self._set(mean=number_or_columns("mean", self.mean, above_zero=False), dof=positive("dof", self.dof))
         self._set(kappa=number_or_columns("kappa", self.kappa), scale=number_or_columns("scale", self.scale))
-        self._set(floor=floor_of(self.floor), own_rows=flag("own_rows", self.own_rows))
+        self._set(floor=floor_of(self.floor))
         if self.correlation is not None:
             self._set(correlation=one_matrix("correlation", self.correlation))
 

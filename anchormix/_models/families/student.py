@@ -8,14 +8,15 @@ __all__ = ['StudentMixture', 'Student']
 # %% ../../../nbs/api/3_models/07_families/04_student/01_student.ipynb #edc617cf
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from ..._compiling.lanes import lane_table
 from ..._data.checks import Floats, finite_array, positive
+from ..._data.profiles import Profile
 from ..._data.rows import Data
 from ..._data.tables import refuse_cells
 from .base import MOST_COPIES_WITH_GAPS
@@ -25,15 +26,17 @@ from anchormix._models.families.elliptical import (
     location_and_spread,
     observed_distances,
 )
-from .gaussian import Gaussian
-from .gaussian_likelihood import ROW_WEIGHT
+from .gaussian import MANY_COLUMNS, Gaussian
+from .gaussian_likelihood import ROW_WEIGHT, SUM
 from .heavy_tails import Heavy, HeavyCensored, HeavyIncomplete, Tails, t_log_constant
 from .mixture_base import MixtureBase, Parameters
+from .own_rows import dof_from_weights
 from ..hooks import COUNT, LOCATION, KernelPrior, Likelihood
 from ..observations.censored import Fillings
 from ..observations.inexact import drawn_latent_values, log_interval_likelihoods, squares_seen
 from ..observations.missing import Incomplete
 from ..options import DOF
+from ..priors import Prior
 
 # %% ../../../nbs/api/3_models/07_families/04_student/01_student.ipynb #8bc78fc8
 @dataclass(frozen=True, eq=False, repr=False)
@@ -102,6 +105,7 @@ class Student(Gaussian, name="student"):
         "means": "For t components, their centres.",
         "covariances": "For t components, their scale matrices.",
         "dof": "(chain, draw, k), for t components.",
+        "pooled_dof": "With the prior's `own_rows`, those that allocate and predict.",
     }
     options = Gaussian.options | {"dof": DOF}
     relative_cost = 6.0
@@ -164,14 +168,27 @@ class Student(Gaussian, name="student"):
     def decode(self, own: Floats) -> Parameters:
         return super().decode(own) | {"dof": own[..., -2].copy()}
 
+    def default_prior(self, data: Data, columns: Profile) -> Prior:
+        prior: Any = super().default_prior(data, columns)
+        is_pooled = self.structure.covariance == "diagonal" and self.p >= MANY_COLUMNS
+        return replace(prior, own_rows=True) if is_pooled else prior
+
     def from_own_rows(self, draws: Parameters, stats: Floats, rngs: Sequence[np.random.Generator]) -> Parameters:
-        """The prior also leans on the size of the rows' weights, so that is first drawn afresh without it."""
-        shapes, rates = (draws["dof"] * stats[..., column] / 2 + 1e-9 for column in (COUNT, ROW_WEIGHT))
+        stats, found = stats[..., : self.stats_width // 2].copy(), {}
+        counts, weights = stats[..., COUNT], stats[..., ROW_WEIGHT]
+        if not self.fixed and not self.structure.shared and self.p > 2:
+            logs = stats[..., SUM + self.p + 1].copy()  # Above the diagonal of the scatter.
+            is_known = np.isfinite(logs) & (counts > 0)  # Rows with counts do not have a weight each.
+            log_shares = np.where(is_known, logs - counts * np.log(weights + 1e-300), 0)
+            uniforms = np.array([rng.random(counts.shape[1]) for rng in rngs])
+            found["dof"] = np.where(
+                is_known, dof_from_weights(np.maximum(counts, 1), log_shares, uniforms), draws["dof"]
+            )
+        shapes, rates = ((draws | found)["dof"] * own / 2 + 1e-9 for own in (counts, weights))
         if self.structure.shared:
             shapes, rates = shapes.sum(axis=1, keepdims=True), rates.sum(axis=1, keepdims=True)
-        stats = stats[..., : self.stats_width // 2].copy()
         stats[..., ROW_WEIGHT:] *= ([rng.standard_gamma(shape) for rng, shape in zip(rngs, shapes)] / rates)[..., None]
-        return super().from_own_rows(draws, stats, rngs)
+        return found | super().from_own_rows(draws, stats, rngs)
 
     def guess(self, clusters: list[Floats], rng: np.random.Generator) -> Floats:
         cores = []
