@@ -33,6 +33,7 @@ import nuts
 import plain_cases
 import subject_fits
 import whole_fits as fits
+import wide_fits
 import workloads as work
 from sklearn.datasets import load_iris, load_wine
 
@@ -120,6 +121,35 @@ def whole_jobs() -> Iterator[Row]:
     yield measured("Sweep at k = 30 over k = 6, n = 10,000", many / few, "x")
     for name, case in ("galaxies", work.galaxies()), ("n = 100,000", work.simulated(100_000, 1, 5)):
         yield measured(f"Explorer click to redrawn plot, {name}", typical(partial(work.click, case), 3), "s")
+
+
+def wide_tables() -> Iterator[Row]:
+    for n, p, k, family in (3000, 60, 6, "gaussian"), (3000, 60, 6, "student"), (5000, 90, 8, "gaussian"):
+        fits.outcome(wide_fits.separated(300, 10, 2, family), 2, family=family, seed=0)  # Compiles.
+        y = wide_fits.separated(n, p, k, family)
+        ours, theirs = fits.converged_in(y, k, family=family, seed=0), wide_fits.ten_starts(y, k)
+        yield reported({"work": f"{n:,} × {p}, k = {k}, {family}", "ours": ours, "theirs": theirs})
+
+
+def extremes() -> Iterator[Row]:
+    yield measured("The slowest easy problem: 8,697 × 92, 16 t components", wide_fits.slowest_easy_problem(), "s")
+    y = 8 * np.indices((2, 2)).reshape(2, -1).T[np.arange(10**6) % 4] + np.random.default_rng(0).normal(size=(10**6, 2))
+    yield measured("A million rows in two columns, k = 4, 8 sds apart", fits.converged_in(y, 4, seed=0), "s")
+    printed = {
+        "3,000 × 60": partial(wide_fits.printing, wide_fits.separated(3000, 60, 6), 6),
+        "2,000 × 300 items": partial(wide_fits.printing, latent.simulated(2000, 300, 2, 3), 3, family="categorical"),
+    }
+    for name, work_on in printed.items():
+        for what, ratio in zip(("time", "memory"), work_on()):
+            yield measured(f"Printing a fit of {name}: its {what} over the fit's", ratio, "x")
+    for name, seconds in zip(("The first fit ever", "Then the first with several columns"), wide_fits.first_fits()):
+        yield measured(name, seconds, "s")
+
+
+def one_column() -> Iterator[Row]:
+    with wide_fits.sweeps_now_and_earlier() as (now, earlier):
+        for n in 82, 100_000:
+            yield beside(f"Gibbs sweep, {n:,} rows", partial(now, n), wide_fits.EARLIER, partial(earlier, n), rounds=3)
 
 
 def choosing() -> Iterator[Row]:
@@ -340,8 +370,9 @@ def machine() -> Row:
 
 def main() -> None:
     speed = ratios, whole_jobs, choosing, chosen_and_fitted, observations, overlap, small_fits, growth, beside_nuts
+    sizes = wide_tables, extremes, one_column
     models = items, item_fits, bootstrap, covariates, subjects, families, automatic
-    parts = {part.__name__: part for part in (*speed, *models, plain, hard_tables, search, classes)}
+    parts = {part.__name__: part for part in (*speed, *sizes, *models, plain, hard_tables, search, classes)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {', '.join(unknown)}. Choose from {', '.join(parts)}.")
     results = json.loads(RESULTS.read_text()) | {"machine": machine()}

@@ -117,6 +117,10 @@ def background(pool: Executor) -> Iterator[dict[str, Any]]:
     return pool.map(import_module("test_studies_knowledge").with_noise, *zip(*cases))
 
 
+def needless_noise(pool: Executor) -> Iterator[dict[str, Any]]:
+    return pool.map(import_module("test_studies_knowledge").with_needless_noise, range(200))
+
+
 def run(name: str, study: Iterator[dict[str, Any]]) -> None:
     lines, measured = [], commit()
     for line in study:
@@ -136,6 +140,7 @@ def main() -> None:
         held_out,
         known_null,
         background,
+        needless_noise,
         shapes,
         overlapping,
         overlapping_by_mclust,

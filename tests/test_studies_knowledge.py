@@ -40,18 +40,19 @@ def on_a_background(number, k, p, share, close):
     axes = np.linalg.qr(rng.normal(size=(k, p, p)))[0] * rng.uniform(0.5, 1, (k, 1, p))
     if close:
         means, axes = 6 * np.outer(range(k), np.eye(p)[0]), np.tile(np.eye(p), (k, 1, 1))
-    y, margin = am.Mixture(rng.dirichlet([10] * k), means, axes @ axes.mT).sample(600, seed=rng)[0], rng.uniform(3, 8)
+    truth = am.Mixture(rng.dirichlet([10] * k), means, axes @ axes.mT)
+    y, margin = truth.sample(600, seed=rng)[0], rng.uniform(3, 8)
     extra = round(600 * share / (1 - share))
-    return np.r_[y, rng.uniform(means.min(axis=0) - margin, means.max(axis=0) + margin, (extra, p))], means
+    return np.r_[y, rng.uniform(means.min(axis=0) - margin, means.max(axis=0) + margin, (extra, p))], truth
 
 
 def with_noise(number, k, p, share, close=False):
-    y, means = on_a_background(number, k, p, share, close)
+    y, truth = on_a_background(number, k, p, share, close)
     options = {"workers": 1, "seed": number, "progress": False}
     with warnings.catch_warnings(record=True, action="always") as said:
         fit = am.fit(y, noise=True, **options)
     draws = fit.posterior.means[:, :, :-1].reshape(-1, fit.selection.k, p)
-    errors = (np.abs(draws.mean(axis=0) - means[:, None]) / draws.std(axis=0)).max(axis=2)
+    errors = (np.abs(draws.mean(axis=0) - truth.means[:, None]) / draws.std(axis=0)).max(axis=2)
     line = {
         "background": share,
         "columns": p,
@@ -69,6 +70,20 @@ def with_noise(number, k, p, share, close=False):
     return line
 
 
+def with_needless_noise(number):
+    k = 2 + number % 2
+    y, truth = on_a_background(1000 + number, k, 1, 0.0, close=True)
+    line, truths = {"replicate": number, "k": k}, {"means": truth.means[:, 0], "sds": 1, "weights": truth.weights}
+    for name, noise in {"with noise": True, "without": False}.items():
+        with warnings.catch_warnings(action="ignore"):
+            found = am.fit(y, k, noise=noise, seed=number, workers=1, progress=False).posterior
+        every = found.means[..., 0], np.sqrt(found.covariances[..., 0, 0]), found.weights
+        for (what, value), draws in zip(truths.items(), every):
+            lower, upper = np.quantile(draws[..., :k], [0.05, 0.95], axis=(0, 1))
+            line[f"{what}, {name}"] = np.mean((lower < value) & (value < upper)).round(3)
+    return line
+
+
 def test_a_few_nulls():
     found = pd.DataFrame(map(with_a_null, range(6)))
     assert (
@@ -81,3 +96,8 @@ def test_a_few_backgrounds(k, p, share):
     found = with_noise(0, k, p, share)
     assert found["means are right"] and found["noise weight"] == pytest.approx(share, abs=0.05)
     assert found.get("largest shift", 0) < 1
+
+
+def test_needless_noise_leaves_most_intervals_covering():
+    found = pd.DataFrame(map(with_needless_noise, range(200, 206))).filter(like="with noise").mean(axis=1)
+    assert found.mean() > 0.9 - 4 * (0.09 / 6 / 4) ** 0.5  # A problem's 6 to 9 intervals are worth about 4.

@@ -20,7 +20,7 @@ def loss_for_each_row(correlations: Floats, factors: int) -> Floats:
     unique = np.ones(correlations.shape[:2])
     for _ in range(8 if factors else 1):
         sizes, axes = np.linalg.eigh(correlations / np.sqrt(unique[:, :, None] * unique[:, None]))
-        kept = np.maximum(sizes - 1, 0) * (np.arange(unique.shape[1])[::-1] < factors)
+        kept = np.maximum(sizes - 1, 0) * (np.arange(correlations.shape[1])[::-1] < factors)
         unique = np.maximum(1 - unique * np.einsum("jcq,jq->jc", axes**2, kept), 1e-4)
     left = np.maximum(sizes - kept, 1e-300)
     return (left - np.log(left) - 1).sum(axis=1)

@@ -48,11 +48,16 @@ class Rung(NamedTuple):
     effort: Effort  # Of its most thorough search.
     mode: Estimate
     top: Estimate | None = None  # The maximum; or the mode again if there is none. None until it is sought.
-    factors: Factored = Factored()  # At the maximum, once they count.
+    factors: Factored | None = None  # At the maximum, once they count.
 
     @property
     def best(self) -> Estimate:
         return self.top or self.mode
+
+    @property
+    def by_factors(self) -> float:
+        """Its BIC with the correlations put down to common factors."""
+        return self.best.criteria.bic + 2 * self.best.excess - (self.factors or Factored()).saving
 
     def has_had(self, effort: Effort) -> bool:
         return self.effort.starts >= effort.starts and self.effort.tol <= effort.tol
@@ -85,38 +90,35 @@ class Ladder:
             effort = effort._replace(starts=max(effort.starts, before.starts), tol=min(effort.tol, before.tol))
         self.rungs[k] = Rung(model, effort, self._estimate(model.pooled, best.state.theta))
         if self.bar < np.inf:
-            self.by_factors(k)
+            self.maximise(k)
 
-    def maximise(self, k: int, starts: int = 20) -> None:
+    def _top(self, k: int) -> Estimate:
         rung, (_, arranged, _, _, _, rng, _) = self.rungs[k], self.setting
-        if rung.top:
-            return
         model, mode, below = rung.model.pooled, rung.mode, self.rungs.get(k - 1)
         thetas = [model.parts.pack(mode.mixture._draw)]
         if model.family.form._discrete and model.k > 1:
             sample = Sample.of(model.parts, arranged, NO_ANCHORS)
             splits = inherited(sample, below.best.mixture, rng) if below else []
             thetas += [
-                start.theta for start in splits + guesses(sample, starts if arranged.n < 5000 else 1, rng, divide=False)
+                start.theta for start in splits + guesses(sample, 20 if arranged.n < 5000 else 1, rng, divide=False)
             ]
         has_one = mode.criteria.smallest_class * arranged.size >= fewest_rows(model) / 2
         found = maximum(model, arranged, thetas, max(1e-4 / arranged.size, rung.effort.tol / 10)) if has_one else None
-        self.rungs[k] = rung._replace(top=self._estimate(model, found.theta) if found else mode)
+        return self._estimate(model, found.theta) if found else mode
 
-    def by_factors(self, k: int) -> float:
-        """Its BIC with the correlations put down to common factors."""
-        self.maximise(k)
-        rung = self.rungs[k]
-        if not rung.factors.saving and rung.best is not rung.mode:
-            rung = self.rungs[k] = rung._replace(factors=factored(rung.model.pooled, rung.best.mixture))
-        return rung.best.criteria.bic + 2 * rung.best.excess - rung.factors.saving
+    def maximise(self, k: int) -> Rung:
+        rung = self.rungs[k]._replace(top=self.rungs[k].top or self._top(k))
+        if self.bar < np.inf and rung.factors is None and rung.best is not rung.mode:
+            rung = rung._replace(factors=factored(rung.model.pooled, rung.best.mixture))
+        self.rungs[k] = rung
+        return rung
 
     def score(self, k: int) -> float:
         mode, best = self.rungs[k].mode, self.rungs[k].best
         if self.setting.criterion != "clusters":
             return getattr(best.criteria, self.setting.criterion)
         pooled = mode.criteria.charge - 2 * (mode.criteria.log_likelihood - mode.excess)
-        loss, saving = self.rungs[k].factors
+        loss, saving = self.rungs[k].factors or Factored()
         saving *= best.criteria.log_likelihood - best.excess - loss > self.bar
         return min(best.criteria.bic + 2 * best.excess - saving, pooled, self.ceilings.get(k, np.inf))
 

@@ -75,8 +75,7 @@ def table_by_evidence(
     logs: dict[tuple[Ladder, int], float] = {}  # Of the posterior, up to a constant.
     for ladder in ladders:
         for k in tried:
-            walk.fill(ladder, [k])
-            ladder.maximise(k)
+            walk.maximised(ladder, k)
             found[ladder, k] = _evidence(ladder, k)
             logs[ladder, k] = found[ladder, k].estimate.value + math.log(k_prior[k] if k_prior else 1)
             if ks is None and k >= surely and logs[ladder, k] < max(logs.values()) - _NEGLIGIBLE:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from .bootstrap import p_value
 from .clusters import Reshaped
-from .comparison import Selection
+from .comparison import DOUBT, Selection
 from .ladder import Ladder, Rung
 from .posterior_of_k import table_by_evidence
 from .scores import Score, saturated
@@ -54,9 +54,9 @@ def _row(ladder: Ladder, k: int, reshaped: Reshaped | None = None) -> Score:
     if abs(row["score"] - row["bic"]) < 0.05:
         return row | {"score": row["bic"], "adjusted_for": ""}
     if row["score"] == ladder.ceilings.get(k):
-        return row | {"adjusted_for": "doubt about sharing"}
+        return row | {"adjusted_for": DOUBT}
     if row["score"] < row["bic"]:
-        is_factored = row["score"] == ladder.by_factors(k)
+        is_factored = row["score"] == ladder.rungs[k].by_factors
         return row | {"adjusted_for": "common factors" if is_factored else "pooled covariances"}
     return row | {"adjusted_for": "a lone row" if ladder.rungs[k].best.criteria.has_a_lone_row else "a grid of values"}
 
@@ -94,9 +94,7 @@ def _tested(walk: Walk, ladder: Ladder, k: int, samples: int) -> float:
     """NaN for the least k, which has no smaller model to be tested against."""
     if k <= walk.setting.data.least_k:
         return math.nan
-    walk.fill(ladder, [k - 1])
-    ladder.maximise(k - 1)
-    fewer, more = ladder.rungs[k - 1], ladder.rungs[k]
+    fewer, more = walk.maximised(ladder, k - 1), ladder.rungs[k]
     rng, runner = walk.setting.rng, walk.setting.runner
     return p_value(fewer.model.pooled, more.model.pooled, fewer.best.mixture, samples, rng, runner)
 

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .clusters import Reshaped, Reshaper
-from .ladder import Ladder, Setting
+from .ladder import Ladder, Rung, Setting
 from .spreads import gain_from_one_sd
 from .._engine.em.optima import NO_ANCHORS
 from .._engine.em.search import Effort, arrange
@@ -66,30 +66,6 @@ class _Search:
         for ladder in others:
             self._spread(ladder, allowed)
         self.polish(allowed)
-        if self.setting.criterion == "clusters":
-            self._admit_factors(allowed)
-
-    def _admit_factors(self, allowed: list[int]) -> None:
-        plain = {rung: score for rung, score in self.scores().items() if not rung[0].structure.correlated}
-        if not plain or self.setting.data.values.shape[1] < 4:
-            return
-        rival, k = min(plain, key=plain.__getitem__)
-        rival.maximise(k)
-        for ladder in (one for one in self.ladders if one.structure.correlated):
-            middle = allowed.index(min(ladder.rungs, key=ladder.score))
-            ladder.bar = rival.rungs[k].best.criteria.log_likelihood - rival.rungs[k].best.excess
-            for ks in allowed[middle:], allowed[middle::-1]:
-                self._descend(ladder, ks)
-        self.polish(allowed)
-
-    def _descend(self, ladder: Ladder, ks: list[int]) -> None:
-        """For as long as its score by factors improves, and could catch the leader."""
-        before = ladder.by_factors(ks[0])
-        for k in ks[1:] if ladder.rungs[ks[0]].factors.saving else ():
-            self.fill(ladder, [k])
-            gain = before - (before := ladder.by_factors(k))
-            if gain < 0 or before - 4 * gain > min(self.scores().values()) + _CLOSE:
-                break
 
     def _hints(self, k: int) -> list[MixtureBase]:
         """The best mode that any ladder has with k components, or else with one fewer."""
@@ -105,6 +81,10 @@ class _Search:
                 ladder.visit(
                     k, self.quick._replace(starts=1 if ladder.rungs else min(self.quick.starts, 3)), self._hints(k)
                 )
+
+    def maximised(self, ladder: Ladder, k: int) -> Rung:
+        self.fill(ladder, [k])
+        return ladder.maximise(k)
 
     def _spread(self, ladder: Ladder, allowed: list[int]) -> None:
         middle = allowed.index(self.leader()[1])
@@ -140,8 +120,37 @@ class _Search:
             else:
                 return
 
+# %% ../../nbs/api/2_assessment/24_walk.ipynb #394f0b66
+def _descend(search: _Search, ladder: Ladder, ks: list[int]) -> None:
+    """For as long as its score by factors improves, and could catch the leader."""
+    first = ladder.maximise(ks[0])
+    before = first.by_factors
+    for k in ks[1:] if first.factors and first.factors.saving else ():
+        after = search.maximised(ladder, k).by_factors
+        if after > before or after - 4 * (before - after) > min(search.scores().values()) + _CLOSE:
+            break
+        before = after
+
+
+def _admit_factors(search: _Search, allowed: list[int]) -> None:
+    plain = {rung: score for rung, score in search.scores().items() if not rung[0].structure.correlated}
+    if not plain or search.setting.data.values.shape[1] < 4:
+        return
+    rival = search.maximised(*min(plain, key=plain.__getitem__)).best
+    for ladder in (one for one in search.ladders if one.structure.correlated):
+        middle = allowed.index(min(ladder.rungs, key=ladder.score))
+        ladder.bar = rival.criteria.log_likelihood - rival.excess
+        for ks in allowed[middle:], allowed[middle::-1]:
+            _descend(search, ladder, ks)
+    search.polish(allowed)
+
 # %% ../../nbs/api/2_assessment/24_walk.ipynb #2e4a2009
 class Walk(_Search):
+    def run(self, ks: list[int] | None) -> None:
+        super().run(ks)
+        if self.setting.criterion == "clusters":
+            _admit_factors(self, self.allowed(ks))
+
     def _climb_contenders(self, k: int | None = None) -> None:
         scores = self.scores(k)
         for (ladder, own), score in sorted(scores.items(), key=lambda entry: entry[0][1]):

@@ -82,11 +82,10 @@ def _allocation_rate(pilot: _Pilot) -> float:
     if not (is_costly and settings.tied and not settings.keep_allocations and pilot.allows(256, None, np.inf)):
         return 1.0
     swept = pilot.moved(pilot.chains, 256, None, 1, rate=1 / 32)
-    draws_for_one = _shared_variance(swept.thetas[..., pilot.parameters]) * 256 / _batches(len(pilot.chains))
-    if draws_for_one > 5:
+    if (shared := _shared_variance(swept.thetas[..., pilot.parameters])) > 1 / 3:
         return 1.0
     pilot.chains, pilot.sweeps = swept.chains, pilot.sweeps + 256
-    return 1 / 32 if draws_for_one <= 2.5 else 1 / 8
+    return 1 / 32 if shared * 256 / _batches(len(pilot.chains)) <= 2.5 else 1 / 8
 
 # %% ../../../nbs/api/4_engine/3_sampling/08_warm_up.ipynb #425c637f
 def _rescued(pilot: _Pilot, chains: tuple[Chain, ...]) -> tuple[tuple[Chain, ...], Floats]:

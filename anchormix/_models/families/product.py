@@ -208,7 +208,7 @@ class _Compiled(_SideBySide):
         return any(family.reports_own_rows for family in self.families)
 
     def from_own_rows(self, draws: Parameters, stats: Floats, rngs: Sequence[np.random.Generator]) -> Parameters:
-        found, firsts = {}, np.cumsum([1, *(family.stats_width for family in self.families)])
+        found, firsts = dict[str, Floats](), np.cumsum([1, *(family.stats_width for family in self.families)])
         for family, block, first in zip(self.families, self.layout, firsts):
             if family.reports_own_rows:
                 own = family.from_own_rows(block.own(draws), stats[..., first:], rngs)
