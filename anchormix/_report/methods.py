@@ -144,6 +144,13 @@ def _sampler(fit: Fitted, level: float) -> Iterator[str]:
         f"and kept {counted(posterior.weights.shape[1], 'draw')}{thinned} from each after "
         f"{counted(posterior._burn, 'sweep')} of burn-in."
     )
+    if settings.allocation_rate < 1:
+        yield f"The rows were allocated afresh in one sweep in {1 / settings.allocation_rate:.0f}, at random."
+    if posterior._model.parts.reporting_own_rows:
+        yield (
+            "In each draw, the covariances that we report were drawn again from the rows that each component then "
+            "held, under a vague prior and with no effect on the allocations (a cut posterior)."
+        )
     table = posterior.summary()
     r_hat, size = table["r_hat"].max(), table[["ess_bulk", "ess_tail"]].min(axis=None)
     if math.isfinite(r_hat + size):

@@ -8,13 +8,15 @@ __all__ = ['SkewNormal', 'SkewStudent']
 # %% ../../../nbs/api/3_models/07_families/12_skew/04_skew.ipynb #21f9e01a
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 import numpy as np
 
 from ..._compiling.handles import Several
 from ..._data.checks import Floats, positive
+from ..._data.profiles import Profile
 from ..._data.rows import Data
 from .base import Cost
 from .gaussian import Gaussian
@@ -32,6 +34,7 @@ from .skew_prior import Skews
 from ..hooks import LOCATION, KernelPrior, Likelihood
 from ..observations.quadrature import Integrated
 from ..options import DOF, Structure
+from ..priors import Prior
 
 # %% ../../../nbs/api/3_models/07_families/12_skew/04_skew.ipynb #ea94d92a
 def _squared(vectors: Floats) -> Floats:
@@ -73,6 +76,9 @@ class SkewNormal(Gaussian, name="skew-normal"):
         plain = data.reading == "exact" and options.get("missing") != "model" and options.get("truncation") is None
         has_moments = not (cls.heavy and isinstance(dof := options.get("dof"), int | float) and dof <= 2)
         return plain and has_moments and isinstance(options.get("prior"), (type(None), *cls.priors))
+
+    def default_prior(self, data: Data, columns: Profile) -> Prior:
+        return replace(cast(Any, super().default_prior(data, columns)), own_rows=False)
 
     @cached_property
     def _tail(self) -> slice:
