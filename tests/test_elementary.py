@@ -3,7 +3,7 @@
 import numba
 import numpy as np
 
-from anchormix._compiling.elementary import exp, log
+from anchormix._compiling.elementary import exp, log, rough_exp
 from anchormix._compiling.lanes import LANES, lane_table, load, store
 
 
@@ -12,10 +12,11 @@ def fill(table, length):
     for start in range(0, length, LANES):
         store(table, 1, start, exp(load(table, 0, start)))
         store(table, 2, start, log(load(table, 0, start)))
+        store(table, 3, start, rough_exp(load(table, 0, start)))
 
 
 def exp_and_log(x):
-    table = lane_table(3, len(x))
+    table = lane_table(4, len(x))
     table[0, : len(x)] = x
     fill(table, len(x))
     return table[1:, : len(x)]
@@ -26,6 +27,12 @@ def test_exp_matches_numpy_over_its_whole_range():
     np.testing.assert_allclose(exp_and_log(x)[0], np.exp(x), rtol=1e-15, atol=0)
     assert exp_and_log([0, -700.1, -1e300, -np.inf])[0].tolist() == [1, 0, 0, 0]
     assert np.isnan(exp_and_log([np.nan])[0, 0])
+
+
+def test_the_rough_one_has_eight_digits():
+    x = np.linspace(-700, 0, 1_000_001)
+    np.testing.assert_allclose(exp_and_log(x)[2], np.exp(x), rtol=1e-8, atol=0)
+    assert exp_and_log([0, -700.1, -1e300, -np.inf])[2].tolist() == [1, 0, 0, 0]
 
 
 def test_log_matches_numpy_over_its_whole_range():

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._compiling.compile import inlined, kernel
-from .._compiling.elementary import exp, log, maximum
+from .._compiling.elementary import exp, log, maximum, rough_exp
 from .._compiling.lanes import LANES, Lanes, lane_numbers, lane_table, load, splat, store, total, where_less
 from .._data.checks import Floats, Integers
 from .._data.rows import Data
@@ -66,14 +66,14 @@ def score_block(
 
 # %% ../../nbs/api/3_models/03_scoring.ipynb #188c092c
 @inlined
-def exponentiate(scores: Floats, i: int, terms: Floats) -> tuple[Lanes, Lanes]:
+def exponentiate(scores: Floats, i: int, terms: Floats, rough: bool = False) -> tuple[Lanes, Lanes]:
     """For the rows from i on, set `terms` to exp(score - top). Returns `top`, the largest score, and the terms' sum."""
     top = splat(-np.inf)
     for j in range(len(scores)):
         top = maximum(top, load(scores, j, i))
     summed = splat(0.0)
     for j in range(len(scores)):
-        term = exp(load(scores, j, i) - top)
+        term = rough_exp(load(scores, j, i) - top) if rough else exp(load(scores, j, i) - top)
         store(terms, j, i, term)
         summed += term
     return top, summed

@@ -133,7 +133,7 @@ def _allocate(
     scores, uniforms = scratch.scores, scratch.uniforms
     fill_uniforms(rng, scratch.words, uniforms, size)
     for i in range(0, size, LANES):
-        summed = exponentiate(scores, i, terms)[1]
+        summed = exponentiate(scores, i, terms, True)[1]
         if keep:
             factor = 1.0 / summed
             for j in range(len(scores)):

@@ -94,10 +94,12 @@ def _summed_precision(prior: Precisions, theta: Floats, at: int) -> float:
 @kernel
 def _odds_of_unlike(prior: Precisions, c: int, theta: Floats, at: int, lowered: float) -> tuple[float, float]:
     """Their log, given the precisions; and the total variance. `lowered` is what EM takes off the powers, or 0."""
-    k, variance, log_roots = len(theta), 0.0, 0.0
+    k, variance, log_roots, product = len(theta), 0.0, 0.0, 1.0
     for j in range(k):
         variance += 1 / (theta[j, at] * theta[j, at])
-        log_roots += math.log(theta[j, at])
+        product *= theta[j, at]
+        if j == k - 1 or not 1e-100 < product < 1e100:  # One log mostly serves them all.
+            log_roots, product = log_roots + math.log(product), 1.0
     value = prior.log_odds + lowered * 2 * math.log(k) - (2 * prior.shape + 1) * log_roots
     value += (prior.hyper_shape - k / 2 - lowered) * math.log(variance) - prior.hyper_rate[c] * variance / k
     learned_shape = prior.hyper_shape + k * prior.shape - lowered
