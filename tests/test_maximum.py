@@ -32,3 +32,10 @@ def test_it_is_scikit_learns_maximum(covariance, kind):
 @pytest.mark.parametrize("heap", [[9.0] * 20, [9.0, 9.001]])
 def test_a_component_on_one_value_or_two_rows_has_none(heap):
     assert from_the_mode(np.r_[np.random.default_rng(0).normal(size=100), heap], 2)[1] is None
+
+
+def test_a_wide_table_has_its_maximum():
+    y = np.random.default_rng(0).normal(size=(2, 300, 90)) + np.array([0, 9])[:, None, None]
+    table = am.select_k(np.vstack(y), [2], covariance="full", starts=2, seed=0).table
+    highest = -150 * sum(np.linalg.slogdet(2 * np.pi * np.e * np.cov(own.T, ddof=0))[1] for own in y) - 600 * np.log(2)
+    assert table["log_likelihood"][2] == pytest.approx(highest, abs=0.01)

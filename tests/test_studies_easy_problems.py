@@ -191,3 +191,11 @@ def test_a_few_rows_with_huge_errors_do_not_change_k():
     assert (
         am.select_k(rng.normal(rng.normal(np.repeat([0, 6], 200)), errors), range(1, 5), errors=errors, seed=0).k == 2
     )
+
+
+def test_the_search_does_not_prefer_a_mode_for_its_nearly_empty_component():
+    """Two of these components lie 6.4 sds apart, with 30 rows each in ten columns."""
+    y, labels, *_ = easy_problem(176)
+    with collected_warnings():  # Only the mode is wanted.
+        mode = am.fit(y, 7, covariance="full", draws=4, burn=0, seed=0, progress=False).em.mixture
+    assert pd.crosstab(labels, mode.responsibilities(y).argmax(axis=1)).max().sum() >= 0.98 * len(y)

@@ -38,7 +38,8 @@ def _regular(model: Model, data: Data, state: Climb) -> Maximum | None:
         return None
     _, shares, logs = next(evaluations(model.parts, data, state.theta[None]))
     value, sizes = float(logs[0] @ data.copies), shares[0] @ data.copies
-    is_held_by_prior = abs(value - state.bound / _COPIES) > 0.1
+    # Even where it holds nothing, the log prior grows with the number of parameters.
+    is_held_by_prior = abs(value - state.bound / _COPIES) > max(0.1, model.parts.free_parameters / 1000)
     free = [sizes[own.members].min() for own in model.parts.sets if own.is_free]
     return None if is_held_by_prior or min(free, default=np.inf) < fewest_rows(model) else Maximum(state.theta, value)
 

@@ -122,14 +122,18 @@ class _Search:
 
 # %% ../../nbs/api/2_assessment/24_walk.ipynb #394f0b66
 def _descend(search: _Search, ladder: Ladder, ks: list[int]) -> None:
-    """For as long as its score by factors improves, and could catch the leader."""
-    first = ladder.maximise(ks[0])
-    before = first.by_factors
-    for k in ks[1:] if first.factors and first.factors.saving else ():
-        after = search.maximised(ladder, k).by_factors
-        if after > before or after - 4 * (before - after) > min(search.scores().values()) + _CLOSE:
-            break
-        before = after
+    """For as long as its score by factors improves, and could catch the leader. One rung may lack a maximum."""
+    scores, lacking = list[float](), 0
+    for k in ks:
+        if (factors := search.maximised(ladder, k).factors) is None:
+            lacking += 1
+        else:
+            scores.append(ladder.rungs[k].by_factors)
+        if lacking > 1 or (factors and not factors.saving):
+            return
+        gain = scores[-2] - scores[-1] if len(scores) > 1 else np.inf
+        if gain < 0 or (scores and scores[-1] - 4 * gain > min(search.scores().values()) + _CLOSE):
+            return
 
 
 def _admit_factors(search: _Search, allowed: list[int]) -> None:

@@ -193,7 +193,7 @@ class Gaussian(Family, name="gaussian"):
 
     def log_volume(self, theta: Floats, counts: Floats) -> Floats:
         """A nearly empty component has all the room of its prior, but no mode is to be preferred for that."""
-        counts = np.maximum(counts, min(self.p, self.n / self.k))
+        counts = np.maximum(counts, min(2 * self.p, self.n / self.k))
         roots = theta[..., MEAN + self.p + (self.p + 1) * np.arange(self.p)]
         return conditionals(self.prior, self).log_volume(roots, counts)
 
