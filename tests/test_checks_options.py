@@ -226,7 +226,8 @@ def test_units_are_reported_in_every_model(pair):
     tree = fit.to_arviz(log_likelihood=True, posterior_predictive=True)
     assert np.isfinite(tree["log_likelihood"]["y"]).all() and tree["posterior"]["group_weights"].shape == (1, 20, 4, 2)
     assert fit.group_agreement().between(0.5, 1 + 1e-9).all()
-    assert fit.group_difference(0, 3).loc[(fit.anchors.names[1], "weight"), "mean"] > 0
+    # Twenty draws may all lie where the units are alike.
+    assert fit.extend(300).group_difference(0, 3).loc[(fit.anchors.names[1], "weight"), "mean"] > 0
     assert len(fit.group_summary().xs("weight", level="parameter")) == 8
     assert np.isfinite(fit.posterior.true_values(draws=5)).all(axis=None)
     assert am.plots.forest(fit, "weight").get_ylabel() == "unit"

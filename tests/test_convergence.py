@@ -62,7 +62,7 @@ def test_a_costly_run_grows_in_small_steps(most):
 def test_a_costly_run_is_checked_early_against_the_same_thresholds(monkeypatch):
     y = am.Mixture([0.5, 0.5], [0, 20], [1, 1]).sample(200, seed=0)[0]
     started = am.sample(y, [[int(y.argmin())], [int(y.argmax())]], draws=1, seed=0)._run
-    monkeypatch.setattr(type(started.model), "seconds_a_pass", lambda self: 0.01)
+    monkeypatch.setattr(type(started.model), "seconds_a_pass", lambda self, n=None: 0.01)
     run = sample_until_converged(replace(started, draws={}), None, Runner())[0]
     table = am.Posterior(run).summary()
     assert 250 <= run.length <= 500 and table["r_hat"].max() < 1.01 and table["ess_bulk"].min() >= 400

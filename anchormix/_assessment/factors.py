@@ -17,7 +17,9 @@ from .._models.model import Model
 # %% ../../nbs/api/2_assessment/42_factors.ipynb #0f1e1e8a
 def loss_for_each_row(correlations: Floats, factors: int) -> Floats:
     """For each of a stack of matrices, with that many factors."""
-    unique = np.ones(correlations.shape[:2])
+    unique = (
+        1 / np.diagonal(np.linalg.inv(correlations), axis1=1, axis2=2) if factors else np.ones(correlations.shape[:2])
+    )
     for _ in range(8 if factors else 1):
         sizes, axes = np.linalg.eigh(correlations / np.sqrt(unique[:, :, None] * unique[:, None]))
         kept = np.maximum(sizes - 1, 0) * (np.arange(correlations.shape[1])[::-1] < factors)

@@ -234,14 +234,13 @@ class Gaussian(Family, name="gaussian"):
         if self.prior._diagonal or p == 1:
             covariances = np.eye(p) * (self.scale / np.diagonal(factors, axis1=-2, axis2=-1))[..., None] ** 2
         else:
-            roots = self.scale[:, None] * np.tril(np.linalg.inv(factors[..., self._distinct, :, :]))
+            roots = self.scale[:, None] * np.tril(np.linalg.inv(self._distinct(factors)))
             covariances = np.ascontiguousarray(np.broadcast_to(roots @ roots.mT, factors.shape))
         return {"means": self.center + self.scale * own[..., :p], "covariances": covariances}
 
-    @property
-    def _distinct(self) -> slice:
-        """Components that between them have every covariance."""
-        return slice(1 if self.structure.shared else None)
+    def _distinct(self, matrices: Floats) -> Floats:
+        """Without the copies of a shared one."""
+        return matrices[..., :1, :, :] if self.structure.shared else matrices
 
     @property
     def reports_own_rows(self) -> bool:
@@ -253,7 +252,7 @@ class Gaussian(Family, name="gaussian"):
         if self.structure.shared:
             scatters, dofs = scatters.sum(axis=1, keepdims=True), dofs.sum(axis=1, keepdims=True)
         scatters = scatters * np.outer(self.scale, self.scale) + np.diag(_floor(self.profile, self.n))
-        found = from_own_rows(scatters, dofs, draws[name][:, self._distinct], rngs, self.prior._diagonal)
+        found = from_own_rows(scatters, dofs, self._distinct(draws[name]), rngs, self.prior._diagonal)
         return {name: np.broadcast_to(found, draws[name].shape)}
 
     def guess(self, clusters: list[Floats], rng: np.random.Generator) -> Floats:
