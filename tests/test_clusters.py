@@ -42,3 +42,9 @@ def test_a_component_on_each_value_keeps_no_more_than_their_shares():
     model, mixture = build_model(y, 3, {}, quiet=True), am.Mixture([0.5, 0.3, 0.2], [1, 2, 3], [1e-4] * 3)
     kept = mixture.logpdf(y).sum() - excess_on_grids(Reshaper(model, model.data), model, mixture)
     assert kept == pytest.approx(np.dot([50, 30, 20], np.log([0.5, 0.3, 0.2])))
+
+
+def test_a_wide_cluster_beside_a_tight_one_is_not_taken_for_strays():
+    rng = np.random.default_rng(0)
+    y = np.r_[rng.normal(size=(30, 3)), rng.normal([65, 0, 0], 10, (30, 3))]
+    assert am.select_k(y, seed=0, progress=False).k == 2

@@ -33,6 +33,7 @@ class _Fitted(NamedTuple):
 
 
 _STRAYS = 0.005  # Their share, in the first guess at which rows they are.
+_MOST_STRAYS = 0.1
 
 
 def _even_logs(rows: Data) -> Floats:
@@ -66,6 +67,8 @@ class Reshaper:
 
     def _once(self, model: Model, fitted: _Fitted, labels: Integers) -> tuple[Reshaped, Integers] | None:
         """The result for this division of the rows, and the division that it makes in turn. Label k is a stray."""
+        if (share := self.data.copies @ (labels == model.k) / self.data.size) > _MOST_STRAYS:
+            return None
         joint, parameters, found = fitted.joint.copy(), model.parts.free_parameters, []
         for b, logs in fitted.blocks.items():
             for own in (own for own in model.parts.sets if own.is_free):
@@ -77,11 +80,9 @@ class Reshaper:
                     joint[:, j] += change
                     parameters += shape.parameters
                     found.append((self.data.copies[members] @ change[members], shape, b))
-        if share := self.data.copies @ (labels == model.k) / self.data.size:
-            joint, parameters = (
-                np.column_stack([joint + math.log1p(-share), fitted.stray + math.log(share)]),
-                parameters + 1,
-            )
+        if share:
+            joint = np.column_stack([joint + math.log1p(-share), fitted.stray + math.log(share)])
+            parameters += 1 + sum(map(len, self.columns.values()))
         score = self.price * parameters - 2 * float(self.data.copies @ log_sum_exp(joint))
         return (Reshaped(score, *max(found, key=lambda one: one[0])[1:]), joint.argmax(axis=1)) if found else None
 
