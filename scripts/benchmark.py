@@ -135,6 +135,9 @@ def extremes() -> Iterator[Row]:
     yield measured("The slowest easy problem: 8,697 × 92, 16 t components", wide_fits.slowest_easy_problem(), "s")
     y = 8 * np.indices((2, 2)).reshape(2, -1).T[np.arange(10**6) % 4] + np.random.default_rng(0).normal(size=(10**6, 2))
     yield measured("A million rows in two columns, k = 4, 8 sds apart", fits.converged_in(y, 4, seed=0), "s")
+    ten = partial(work.sweep, work.simulated(100_000, 10, 10), 100)
+    share = 100_000 * (10 * 180 + 141) / typical(ten, 3) / work.peak_flops()  # The notebook counts the operations.
+    yield measured("Sweep at p = 10, k = 10: its share of the arithmetic peak", 100 * share, "%")
     printed = {
         "3,000 × 60": partial(wide_fits.printing, wide_fits.separated(3000, 60, 6), 6),
         "2,000 × 300 items": partial(wide_fits.printing, latent.simulated(2000, 300, 2, 3), 3, family="categorical"),
