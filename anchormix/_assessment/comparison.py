@@ -166,7 +166,7 @@ def _by_score(selection: Selection) -> list[str]:
 
 def _against_plain_bic(selection: Selection, best: Score) -> list[str]:
     plain = min(selection._ranked(), key=lambda row: row["bic"])
-    if plain["k"] == selection.k and best.get("adjusted_for") == DOUBT:
+    if plain is not best and plain["k"] == selection.k and best.get("adjusted_for") == DOUBT:
         return ["A shared covariance has a lower BIC, but the sds may differ, and it would hide that."]
     if plain["k"] == selection.k or selection.criterion != "clusters":
         return []
