@@ -17,6 +17,12 @@ def ordered_classes(seed, n=400, p=20):
     return np.random.default_rng(seed).normal(3.2 / p**0.5 * (np.arange(n) % 3)[:, None], size=(n, p))
 
 
+def small_and_unlike(seed, n=150, p=25):
+    rng, labels = np.random.default_rng(seed), np.arange(n) % 3
+    alike = rng.normal(size=(n, p)) + rng.normal(size=(n, 2)) @ rng.normal(0, 0.6, (2, p))
+    return alike * np.exp(rng.normal(0, 0.3, (3, p)))[labels] + rng.normal(size=(3, p))[labels]
+
+
 def chosen(y, criterion="clusters"):
     choice = am.select_k(y, criterion=criterion, seed=0, progress=False)
     return choice.k, choice.covariance
@@ -34,3 +40,8 @@ def test_the_loss_is_that_of_scikit_learns_factor_analysis(factors):
 @pytest.mark.parametrize("seed", range(2))
 def test_a_factor_is_not_sliced_and_ordered_classes_are_not_merged(seed):
     assert chosen(with_a_factor(seed)) == (2, "shared") and chosen(ordered_classes(seed)) == (3, "shared-diagonal")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_small_classes_with_the_same_factors_keep_their_own_sds(seed):
+    assert chosen(small_and_unlike(seed)) == (3, "full")

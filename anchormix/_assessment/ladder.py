@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .clusters import Reshaper, excess_of_lone_rows, excess_on_grids
-from .factors import Factored, factored
+from .comparison import DOUBT
+from .factors import Price, with_own_factors, with_pooled_factors
 from .maximum import fewest_rows, maximum
 from .scores import Criteria, Score, alpha_of, criteria_of
 from .._data.rows import Data
@@ -42,22 +43,30 @@ class Estimate(NamedTuple):
     criteria: Criteria
     excess: float  # Of its log likelihood, from a grid or from lone rows.
 
+    @property
+    def fit(self) -> float:
+        return self.criteria.log_likelihood - self.excess
+
+    @property
+    def plain(self) -> Price:
+        reason = "a lone row" if self.criteria.has_a_lone_row else "a grid of values"
+        return Price(self.criteria.bic + 2 * self.excess, reason)
+
+    @property
+    def pooled(self) -> Price:
+        return Price(self.criteria.charge - 2 * self.fit, "pooled covariances")
+
 
 class Rung(NamedTuple):
     model: Model
     effort: Effort  # Of its most thorough search.
     mode: Estimate
     top: Estimate | None = None  # The maximum; or the mode again if there is none. None until it is sought.
-    factors: Factored | None = None  # At the maximum, once they count.
+    by_factors: list[Price] | None = None  # None until they count.
 
     @property
     def best(self) -> Estimate:
         return self.top or self.mode
-
-    @property
-    def by_factors(self) -> float:
-        """Its BIC with the correlations put down to common factors."""
-        return self.best.criteria.bic + 2 * self.best.excess - (self.factors or Factored()).saving
 
     def has_had(self, effort: Effort) -> bool:
         return self.effort.starts >= effort.starts and self.effort.tol <= effort.tol
@@ -108,19 +117,23 @@ class Ladder:
 
     def maximise(self, k: int) -> Rung:
         rung = self.rungs[k]._replace(top=self.rungs[k].top or self._top(k))
-        if self.bar < np.inf and rung.factors is None and rung.best is not rung.mode:
-            rung = rung._replace(factors=factored(rung.model.pooled, rung.best.mixture))
+        if self.bar < np.inf and rung.by_factors is None:
+            model, mode, best = rung.model.pooled, rung.mode, rung.best
+            own = [] if best is mode else with_own_factors(model, best.mixture, best.plain.score, best.fit)
+            rung = rung._replace(by_factors=own + with_pooled_factors(model, mode.mixture, mode.pooled.score))
         self.rungs[k] = rung
         return rung
 
+    def price(self, k: int) -> Price:
+        """The best of the rung's scores under the default rule."""
+        rung = self.rungs[k]
+        admitted = [one for one in rung.by_factors or () if one.fit > self.bar]
+        prices = rung.best.plain, rung.mode.pooled, *admitted, Price(self.ceilings.get(k, np.inf), DOUBT)
+        return min(prices, key=lambda one: one.score)
+
     def score(self, k: int) -> float:
-        mode, best = self.rungs[k].mode, self.rungs[k].best
-        if self.setting.criterion != "clusters":
-            return getattr(best.criteria, self.setting.criterion)
-        pooled = mode.criteria.charge - 2 * (mode.criteria.log_likelihood - mode.excess)
-        loss, saving = self.rungs[k].factors or Factored()
-        saving *= best.criteria.log_likelihood - best.excess - loss > self.bar
-        return min(best.criteria.bic + 2 * best.excess - saving, pooled, self.ceilings.get(k, np.inf))
+        criterion = self.setting.criterion
+        return self.price(k).score if criterion == "clusters" else getattr(self.rungs[k].best.criteria, criterion)
 
     def row(self, k: int, score: float) -> Score:
         rung = self.rungs[k]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from .bootstrap import p_value
 from .clusters import Reshaped
-from .comparison import DOUBT, Selection
+from .comparison import Selection
 from .ladder import Ladder, Rung
 from .posterior_of_k import table_by_evidence
 from .scores import Score, saturated
@@ -53,12 +53,7 @@ def _row(ladder: Ladder, k: int, reshaped: Reshaped | None = None) -> Score:
         return row | {"score": reshaped.score, "adjusted_for": f"{reshaped.shape.word} shape"}
     if abs(row["score"] - row["bic"]) < 0.05:
         return row | {"score": row["bic"], "adjusted_for": ""}
-    if row["score"] == ladder.ceilings.get(k):
-        return row | {"adjusted_for": DOUBT}
-    if row["score"] < row["bic"]:
-        is_factored = row["score"] == ladder.rungs[k].by_factors
-        return row | {"adjusted_for": "common factors" if is_factored else "pooled covariances"}
-    return row | {"adjusted_for": "a lone row" if ladder.rungs[k].best.criteria.has_a_lone_row else "a grid of values"}
+    return row | {"adjusted_for": ladder.price(k).reason}
 
 
 def _shown(walk: Walk, winner: Ladder, all_structures: bool) -> list[Ladder]:

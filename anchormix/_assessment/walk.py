@@ -125,11 +125,10 @@ def _descend(search: _Search, ladder: Ladder, ks: list[int]) -> None:
     """For as long as its score by factors improves, and could catch the leader. One rung may lack a maximum."""
     scores, lacking = list[float](), 0
     for k in ks:
-        if (factors := search.maximised(ladder, k).factors) is None:
-            lacking += 1
-        else:
-            scores.append(ladder.rungs[k].by_factors)
-        if lacking > 1 or (factors and not factors.saving):
+        rung = search.maximised(ladder, k)
+        if rung.by_factors:
+            scores.append(min(rung.by_factors).score)
+        elif rung.best is not rung.mode or (lacking := lacking + 1) > 1:
             return
         gain = scores[-2] - scores[-1] if len(scores) > 1 else np.inf
         if gain < 0 or (scores and scores[-1] - 4 * gain > min(search.scores().values()) + _CLOSE):
@@ -143,7 +142,7 @@ def _admit_factors(search: _Search, allowed: list[int]) -> None:
     rival = search.maximised(*min(plain, key=plain.__getitem__)).best
     for ladder in (one for one in search.ladders if one.structure.correlated):
         middle = allowed.index(min(ladder.rungs, key=ladder.score))
-        ladder.bar = rival.criteria.log_likelihood - rival.excess
+        ladder.bar = rival.fit
         for ks in allowed[middle:], allowed[middle::-1]:
             _descend(search, ladder, ks)
     search.polish(allowed)
