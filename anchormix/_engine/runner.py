@@ -101,7 +101,16 @@ class Runner:
                 self.advance(0)
                 yield task(*call)
             return
-        futures = deque((self.executor or self._pool).submit(task, *call) for call in calls)
+        yield from self._gathered(self.executor or self._pool, task, calls)
+
+    def map_here(self, task: Callable[..., Outcome], calls: Sequence[tuple[object, ...]]) -> Iterator[Outcome]:
+        """The same on this machine's threads, for calls whose data would cost more to send than to work on."""
+        return self._gathered(self._pool, task, calls)
+
+    def _gathered(
+        self, executor: Executor, task: Callable[..., Outcome], calls: Sequence[tuple[object, ...]]
+    ) -> Iterator[Outcome]:
+        futures = deque(executor.submit(task, *call) for call in calls)
         try:
             while futures:
                 self.advance(0)

@@ -8,9 +8,10 @@ __all__ = ['OWN', 'POOLED', 'check_naming', 'Settings', 'Chain', 'Run', 'sweep_a
            'whole_thetas']
 
 # %% ../../../nbs/api/4_engine/3_sampling/04_chains.ipynb #8a48ae71
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice, starmap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -74,9 +75,8 @@ class Settings:
         return self.anchoring == "model"
 
     def bytes_for(self, model: Model, draws: int) -> int:
-        each = (40 if model.parts.reporting_own_rows else 24) * model.k * model.parts.width + (
-            4 * model.data.n if self.keep_allocations else 0
-        )
+        each = (40 if model.parts.reporting_own_rows else 24) * model.k * model.parts.width
+        each += 4 * model.data.n if self.keep_allocations else 0
         return self.chains * (draws * each + 8 * model.data.n * model.k)
 
     def check(self, model: Model, draws: int) -> None:
@@ -157,15 +157,18 @@ class Run(Frozen):
         return self.burn + self.length * self.settings.thin
 
     @cached_property
-    def _diagnosed(self) -> dict[int, Diagnosis]:
-        return {}
+    def _diagnosed(self) -> list[Diagnosis]:
+        return []
 
-    def diagnoses(self) -> Iterator[Diagnosis]:
+    def diagnoses(self, spread: Callable[..., Iterable[Diagnosis]] = starmap) -> Iterator[Diagnosis]:
         """Batch by batch, so that a check can stop at the first bad one. None is worked out twice."""
-        for place, batch in enumerate(in_batches(self.quantities)):
-            if place not in self._diagnosed:
-                self._diagnosed[place] = diagnose(batch)
-            yield self._diagnosed[place]
+        known = self._diagnosed
+        yield from list(known)
+        batches = islice(in_batches(self.quantities), len(known), None)
+        while calls := [(batch,) for batch in islice(batches, min(len(known) + 1, 32))]:
+            found = list(spread(diagnose, calls))
+            known += found
+            yield from found
 
     @property
     def reported(self) -> dict[str, NDArray[Any]]:

@@ -66,8 +66,7 @@ def _converged(run: Run, runner: Runner) -> bool:
         if any(_misses(diagnose(batch)).any() for batch in in_batches(others)):
             return False
     batches = []
-    for found in run.diagnoses():
-        runner.advance(0)
+    for found in run.diagnoses(runner.map_here):
         batches.append(found)
         excusable -= _misses(found).sum()
         if excusable < 0:

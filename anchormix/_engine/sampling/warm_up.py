@@ -190,17 +190,15 @@ def burn_in(run: Run, runner: Runner) -> Run:
         pilot.go(first, thin=first)
         room = np.inf if settings.burn is None else burn / 2 * each  # Leaves some for the moves.
         settings = replace(settings, allocation_rate=_allocation_rate(pilot))
-        settled = settings.allocation_rate < 1 or _settles(
-            pilot, max(min(0.1 / min(len(pilot.chains), 4), room), 2.5 * pilot.seconds)
-        )
+        budget = max(min(0.1 / min(len(pilot.chains), 4), room), 2.5 * pilot.seconds)
+        settled = settings.allocation_rate < 1 or _settles(pilot, budget)
         plan = None if settled else _plan(pilot)
         settled = settled or plan is not None or _settles(pilot, pilot.seconds + _PLAIN_BURN / 2 * each)
         done, others = pilot.sweeps, chains[MOST_MODES : settings.chains]
         chains = pilot.chains
         if others:
-            chains += _rescued(pilot, chains + pilot.moved(others, done, plan, done, settings.allocation_rate).chains)[
-                0
-            ][MOST_MODES:]
+            others = pilot.moved(others, done, plan, done, settings.allocation_rate).chains
+            chains += _rescued(pilot, chains + others)[0][MOST_MODES:]
         burn = done if settings.burn is None and settled else max(burn, done)
     run = replace(run, settings=settings, chains=chains[: settings.chains], plan=plan)
     return replace(run, burn=burn, until_kept=burn - done + settings.thin)
