@@ -4,7 +4,8 @@
 
 # %% auto #0
 __all__ = ['traces', 'marginals', 'joint', 'forest', 'allocations', 'confusion', 'bound', 'anchors', 'densities', 'ellipses',
-           'overview', 'pairs', 'profiles', 'projection', 'regressions', 'small_multiples', 'uncertainty', 'weights']
+           'items', 'overview', 'pairs', 'profiles', 'projection', 'regressions', 'small_multiples', 'uncertainty',
+           'weights']
 
 # %% ../nbs/api/6_pictures/05_plots.ipynb #217b55e8
 from collections.abc import Hashable, Sequence
@@ -29,6 +30,7 @@ from ._pictures.data_plots import pairs as pairs
 from ._pictures.data_plots import projection as projection
 from ._pictures.data_plots import regressions as regressions
 from ._pictures.data_plots import uncertainty as uncertainty
+from ._pictures.item_plot import items as items
 from ._pictures.profiles import profiles as profiles
 from ._pictures.unit_plots import small_multiples as small_multiples
 from ._pictures.weight_plot import weights
@@ -37,6 +39,7 @@ _all_ = [
     anchors,
     densities,
     ellipses,
+    items,
     overview,
     pairs,
     profiles,
@@ -70,17 +73,23 @@ def _look(result: Result, j: int) -> dict[str, Any]:
     return draw.look(j) | {"label": f"component {draw.literal(posterior_of(result).anchors.names[j])}"}
 
 
+def _support(draws: Floats, low: float, high: float) -> tuple[float, float]:
+    """That range, cut at -1, 0 or 1 if no draw lies beyond: where weights, probabilities, correlations and sds end."""
+    least, most = draws.min(), draws.max()
+    return max(low, 0 if least >= 0 else -1 if least >= -1 else low), min(high, 1 if most <= 1 else high)
+
+
 def _smoothed(*draws: Floats) -> tuple[Floats, list[Floats]]:
-    """A binned kernel density estimate in one or two dimensions, and its grid."""
+    """A binned kernel density estimate in one or two dimensions, and its grid. It is reflected at the ends."""
     from scipy.ndimage import gaussian_filter
 
     quartiles = [np.quantile(values, [0.002, 0.25, 0.75, 0.998]) for values in draws]
     shrinkage = draws[0].size ** (-1 / (4 + len(draws)))  # Scott's rule.
     widths = [max(0.8 * (q[2] - q[1]) * shrinkage, 1e-9 * abs(q[1]), 1e-150) for q in quartiles]
-    ranges = [(q[0] - 3 * width, q[3] + 3 * width) for q, width in zip(quartiles, widths)]
+    ranges = [_support(own, q[0] - 3 * width, q[3] + 3 * width) for own, q, width in zip(draws, quartiles, widths)]
     counts, edges = np.histogramdd([values.ravel() for values in draws], 400 // len(draws) ** 2, ranges)
     steps = np.array([edge[1] - edge[0] for edge in edges])
-    density = gaussian_filter(counts, widths / steps, mode="constant") / draws[0].size / steps.prod()
+    density = gaussian_filter(counts, widths / steps, mode="reflect") / draws[0].size / steps.prod()
     return density, [(edge[1:] + edge[:-1]) / 2 for edge in edges]
 
 # %% ../nbs/api/6_pictures/05_plots.ipynb #23626d25
@@ -111,7 +120,7 @@ def _priors_beside(ax: Axes, result: Result, parameter: str | int, shown: list[i
     reaches = [ends for j in shown if np.ptp(ends := np.quantile(draws[..., j], [0.02, 0.98])) < 3 * (high - low)]
     low, high = np.min([[low, high], *reaches]), np.max([[low, high], *reaches])
     for j in shown:
-        edges = np.linspace(low, high, 401)
+        edges = np.linspace(*_support(draws, low, high), 401)
         heights = np.histogram(draws[..., j], edges)[0] / draws[..., j].size / (edges[1] - edges[0])
         width = min(
             0.8 * np.ptp(np.quantile(draws[..., j], [0.25, 0.75])) * draws[..., j].size ** -0.2, (high - low) / 15
@@ -196,7 +205,7 @@ def forest(result: Result, parameter: str | int = 1, *, level: float = 0.95, ax:
             ax.hlines(places, low, high, color=draw.colour(j), linewidth=width)
         ax.plot(draws.mean(axis=0), places, linestyle="", markersize=5, markerfacecolor="white", **_look(result, j))
     ticks = range(0, len(lines), 1 + len(lines) // 150)
-    ax.set_yticks(ticks, [draw.literal(lines[tick]) for tick in ticks])
+    ax.set_yticks(ticks, [draw.short(lines[tick]) for tick in ticks])
     ax.set(xlabel=name, ylabel="unit" if name in units else "component", ylim=(len(lines) - 0.5, -0.5))
     keys = [draw.key("mean", marker="o", linestyle="", markerfacecolor="white")]
     keys += [draw.key(f"{mass:.0%} credible interval", linewidth=width) for mass, width in widths]
@@ -206,9 +215,11 @@ def forest(result: Result, parameter: str | int = 1, *, level: float = 0.95, ax:
 # %% ../nbs/api/6_pictures/05_plots.ipynb #ef584c6e
 def _heat_map(ax: Axes, table: Floats, rows: Sequence[object] | None, columns: Sequence[object]) -> None:
     image = ax.imshow(table, cmap="Blues", vmin=0, vmax=1, aspect="auto", interpolation="nearest")
-    ax.set_xticks(range(len(columns)), [draw.literal(name) for name in columns])
+    labels = [draw.short(name, 24) for name in columns]
+    is_crowded = max(map(len, labels)) * len(labels) > 9 * ax.bbox.width / ax.figure.dpi
+    ax.set_xticks(range(len(columns)), labels, **draw.SLANTED if is_crowded else {})
     if rows is not None:
-        ax.set_yticks(range(len(rows)), [draw.literal(name) for name in rows])
+        ax.set_yticks(range(len(rows)), [draw.short(name, 24) for name in rows])
     if table.size > 200 or rows is None:
         ax.figure.colorbar(image, ax=ax, label="probability")
         return

@@ -15,19 +15,20 @@ import numpy as np
 from ._assessment.candidates import candidates, select
 from ._assessment.tabulating import Request
 from ._data.anchor_sets import AnchorsLike, anchors_for
-from ._data.checks import Integers, Seed, Table, generator, one_of, recorded_seed
+from ._data.checks import Integers, Seed, Table, flag, generator, one_of, recorded_seed
 from ._data.levels import read_labels
-from ._data.row_fields import LabelReader, target_of
+from ._data.row_fields import LabelReader, row_keywords, target_of
 from ._data.rows import Data
 from ._data.sheets import Sheet, table_of
 from ._engine.em.optima import choose_anchors
 from ._engine.em.search import THOROUGH, Effort
 from ._engine.runner import Runner
-from ._models.model import ModelOptions, build_model, data_of, takes_a_model
+from ._models.model import ModelOptions, build_model, checksum, data_of, takes_a_model
 from ._pictures.explorer import Explorer
 from ._pictures.explorer_display import Given
+from ._pictures.history import WorkFile
 from ._pictures.lessons import EMLesson, SeparationLesson
-from ._pictures.snippet import expressions_for
+from ._pictures.snippet import expressions_for, keywords
 
 # %% ../nbs/api/6_pictures/06_widgets.ipynb #f4cbf37d
 def _check_drawable(data: Data) -> Data:
@@ -60,6 +61,7 @@ def explore(
     anchors: AnchorsLike | None = None,
     color: Any = None,
     anchoring: str | None = None,
+    resume: bool = True,
     seed: Seed = 0,
     **options: Unpack[ModelOptions],
 ) -> Explorer:
@@ -68,6 +70,8 @@ def explore(
     It opens with `anchors`, or else with anchored EM's; what is left out of k and the covariance is chosen as in `fit`.
     Its `.anchors` can be read, set and observed; `.fit` holds the last run, `.stale` says whether the anchors have
     changed since, and `.code` repeats it. `color` is a column of labels or numbers, or its name, to colour the rows by.
+    Once it is on screen, each change is kept in the folder `.anchormix`, and the same call resumes from there, also
+    after a restart. With `resume=False` it neither reads nor writes that.
     The other keywords describe the model, as in `fit`; `anchoring` applies to its runs.
     """
     data = data_of(y, options)
@@ -81,7 +85,9 @@ def explore(
         k = data.least_k
     k = k if k is not None or given is None else given.k - data.roster.noise
     model, *others = candidates(data, data.least_k if k is None else k, options)
-    suggestion, chosen = None, {}
+    suggestion, selection, chosen = None, None, {}
+    digest = checksum(y, **{name: options[name] for name in options.keys() & row_keywords()})  # type: ignore[literal-required]
+    call = f"{digest}, {k}, {given!r}{keywords(dict(sorted({**options, **naming}.items())))}"
     with Runner(progress=True) as runner:
         if k is None or others:
             request = Request(None if k is None else [model.stated_k])
@@ -95,9 +101,9 @@ def explore(
             suggestion = choose_anchors(model, count, THOROUGH, generator(recorded), runner)
             given = suggestion.anchors
         model.check_k(given)
-        return Explorer(
-            model, given, Given(y, {**options, **chosen, **naming, "seed": recorded}, expressions, colours, suggestion)
-        )
+        file = WorkFile(model.data, call) if flag("resume", resume) else None
+        settled = {**options, **chosen, **naming, "seed": recorded}
+        return Explorer(model, given, Given(y, settled, digest, expressions, colours, suggestion, selection, file))
 
 # %% ../nbs/api/6_pictures/06_widgets.ipynb #344b32b3
 @takes_a_model

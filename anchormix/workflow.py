@@ -62,7 +62,7 @@ from ._models.families.mixture_base import MixtureBase
 from ._models.model import ModelOptions, data_of, takes_a_model
 from ._models.priors import Prior
 from ._report.report import Report as Report
-from .anchors import Anchors
+from .anchors import RULES, Anchors
 from .posterior import Posterior
 
 if TYPE_CHECKING:
@@ -212,14 +212,25 @@ class Fit(Frozen, Displayed):
     def _check(self) -> Check:
         return check_fit(self.posterior)
 
-    def report(self, *, level: float = 0.95, relate: Table | None = None, data: Any = None) -> Report:
-        """All that a paper needs: the `.table` of estimates, figures, caveats and a `.methods` paragraph.
+    def report(
+        self,
+        *,
+        level: float = 0.95,
+        reference: int | str | None = None,
+        relate: Table | None = None,
+        data: Any = None,
+    ) -> Report:
+        """All that a paper needs: the `.table` of estimates and all other `.tables`, figures, caveats and a `.methods`
+        paragraph.
 
-        It shows in a notebook, and `.save("report.html")` writes it to one file. A table in `relate`, or
-        names of columns in `data`, add the components' outcomes, as from the method of that name.
+        It shows in a notebook, and `.save("report.html")` writes it to one file. Odds ratios are against the component
+        `reference`, by default the first. A table in `relate`, or names of columns in `data`, add the components'
+        outcomes, as from the method of that name.
         """
         level = probability("level", level)
-        return Report(self, level, None if relate is None else self.relate(relate, level=level, data=data))
+        if reference is not None:
+            self.odds_ratios(reference)  # Refuses it now, and not when the report is shown.
+        return Report(self, level, None if relate is None else self.relate(relate, level=level, data=data), reference)
 
     def plot(
         self, *, columns: Sequence[int | str] | None = None, ax: "Axes | AxesGrid | None" = None
@@ -326,7 +337,7 @@ def _judged(
         warn_if_interrupted(run, interrupted)
     with recorded_warnings() as said:
         _warn_about_mode(fit)
-        warn_about_anchors(fit, chosen=record.anchor_rule != "given")
+        warn_about_anchors(fit, chosen=record.anchor_rule in RULES)
         if not interrupted:
             with contextlib.suppress(KeyboardInterrupt):  # Ctrl-C here must not cost a finished run.
                 if k_from_classes:
@@ -405,7 +416,7 @@ def fit(
         data = data_of(y, options)
         rule: Anchors | str
         if isinstance(anchors, str | None):
-            rule = one_of("anchors", anchors or "em", ("em", "min-entropy"))
+            rule = one_of("anchors", anchors or "em", RULES)
         else:
             rule = anchors_for(data, anchors)
         if isinstance(rule, Anchors) and not (isinstance(per_component, int) and per_component == 1):
@@ -443,6 +454,8 @@ def fit(
             run, interrupted = (
                 sample_until_converged(run, cap, runner) if draws is None else advance(run, draws, runner)
             )
-    record = Record(rule if isinstance(rule, str) else "given", options.get("prior") is None, versions(), tuple(said))
+    record = Record(
+        rule if isinstance(rule, str) else rule.origin, options.get("prior") is None, versions(), tuple(said)
+    )
     result = Fit(Posterior(run), em, selection)
     return _judged(result, record, run, interrupted, k_from_classes, draws is not None, progress)

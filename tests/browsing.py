@@ -13,6 +13,7 @@ import socket
 import subprocess
 import sys
 import time
+from html import unescape
 from pathlib import Path
 
 import pytest
@@ -86,12 +87,18 @@ def run_cell(page, index):
 
 
 def open_notebook(lab, name, cells):
-    folder, address, browser = lab
+    folder = lab[0]
+    shutil.rmtree(folder / ".anchormix", ignore_errors=True)  # Or an explorer would resume another test's work.
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
     nbformat.write(
         nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)), metadata=kernel), folder / name
     )
-    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    return visit(lab, name)
+
+
+def visit(lab, name):
+    _, address, browser = lab
+    page = browser.new_page(viewport={"width": 1366, "height": 768}, permissions=["clipboard-read"])
     page.set_default_timeout(PATIENCE)
     expect.set_options(timeout=PATIENCE)
     page.goto(address.format(name))
@@ -112,7 +119,32 @@ class Explorer:
         self.page = open_notebook(
             lab, name, [f"import time, numpy as np, anchormix as am\ny = None\n{source}\nexplorer", *cells]
         )
-        self.widget = run_cell(self.page, 0).locator(".anchormix")
+        self.lab, self.file = lab, name
+        self.run()
+
+    def run(self):
+        run_cell(self.page, 0)
+        self.find()
+
+    def reopen(self):
+        """In a new tab."""
+        self.page.close()
+        self.page = visit(self.lab, self.file)
+
+    def command(self, name):
+        self.page.evaluate("name => window.jupyterapp.commands.execute(name).then(() => null)", name)
+
+    def saved(self):
+        """The text of the still picture in the notebook's file, after Ctrl+S."""
+        path = self.lab[0] / self.file
+        with self.page.expect_response(lambda reply: reply.request.method == "PUT" and self.file in reply.url):
+            self.page.keyboard.press("Control+s")
+        outputs = nbformat.read(path, 4).cells[0].outputs
+        (html,) = (one.data["text/html"] for one in outputs if "text/html" in one.get("data", {}))
+        return unescape(html)
+
+    def find(self):
+        self.widget = self.page.locator(".jp-Notebook .jp-Cell").first.locator(".anchormix")
         self.canvas, self.code = self.widget.locator(CANVAS), self.widget.locator("details").last
         self.hover, self.note, self.status = (self.widget.locator(f".anchormix-{part}") for part in PARTS)
         self.name = self.widget.get_by_role("textbox", name="name", exact=True)

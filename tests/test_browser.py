@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from browsing import BROWSER, CANVAS, Explorer, expect, open_notebook, run_cell, screenshot, serving
+from browsing import BROWSER, CANVAS, Explorer, expect, open_notebook, run_cell, screenshot
 
 import anchormix as am
 
@@ -20,20 +20,6 @@ CASES = {
         252,
     ),
 }
-
-
-@pytest.fixture(scope="module")
-def served(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("lab")) as lab:
-        yield lab
-
-
-@pytest.fixture
-def lab(served):
-    yield served
-    for page in (page for context in served[2].contexts for page in context.pages):
-        page.evaluate("window.jupyterapp?.serviceManager.sessions.shutdownAll()")
-        page.close()
 
 
 @pytest.fixture(params=CASES)
@@ -233,7 +219,8 @@ def test_the_keyboard_walks_the_whole_widget_and_anchors_on_the_canvas(lab):
                 keys.press(key)
         keys.press("Tab")
     expected = ["components", "anchors each", "Suggest: EM", "Suggest: min entropy", "Clear", "name", "b", "The rows"]
-    expected += ["Zoom in", "Zoom out", "Show all", "colour", "row", "Anchor or release", "Sample", "Code"]
+    expected += ["Zoom in", "Zoom out", "Show all", "colour", "row", "Anchor or release", "Sample"]
+    expected += ["Copy the code"]
     assert [name for label in visited if (name := label.partition(".")[0]) in expected] == expected, visited
     assert len(visited) < 40  # The focus has left the widget.
     assert it.anchors() == {"a": [0, 20], "b": [81]}
@@ -348,7 +335,7 @@ def test_a_rival_mode_is_shown_and_kept(lab):
     it.page.wait_for_function(f"document.querySelector('{CANVAS}').stage.rows[{3 * row}] === {label}")
     screenshot(it.widget, "rival")
     it.press("Keep this mode")
-    expect(it.widget).to_contain_text(re.compile(f"Anchored rows? {row}"))
+    expect(it.widget).to_contain_text(f"Anchored row {row}")
     assert row in it.anchors()[str(label)]
     screenshot(it.widget, "rival kept")
 
@@ -370,9 +357,9 @@ def test_items_show_their_answers_beside_profiles_that_follow_the_anchors(lab):
     source = """tab = am.datasets.penguins()[["island", "sex", "bill_length_mm", "bill_depth_mm"]]
 explorer = am.explore(tab, anchors={"Adelie": [0], "Gentoo": []}, family="mixed", missing="model", color="island")"""
     it = Explorer(lab, "items.ipynb", source)
-    biscoe = it.widget.locator(".anchormix-profiles tr", has_text="island=Biscoe").locator("td")
+    biscoe = it.widget.locator(".anchormix-profiles tr", has_text="island: Biscoe, Dream").locator("td")
     expect(biscoe).to_have_count(3)
-    before = biscoe.all_inner_texts()
+    before = biscoe.all_text_contents()
     it.page.mouse.move(*it.pixel(0))
     expect(it.hover).to_contain_text("island = Torgersen, sex = male, bill_length_mm = 39.1")
     screenshot(it.widget, "items")

@@ -12,10 +12,11 @@ import anchormix as am
 LAYERS = {
     "explorers and estimator": "widgets estimator _pictures",
     "fit and storage": "workflow _results.storage _report",
-    "plots": "plots _pictures.data_plots _pictures.unit_plots _pictures.profiles _pictures.weight_plot",
+    "plots": "plots _pictures.data_plots _pictures.unit_plots _pictures.profiles _pictures.weight_plot"
+    " _pictures.item_plot",
     "assessment": "selection anchor_rules anchor_sensitivity evidence enumeration relabeling replication _assessment",
     "EM, sampler and their results": "em sampler posterior entropy _method _results",
-    "engine": "_engine _pictures.drawing _pictures.planes _pictures.check_plots",
+    "engine": "_engine _pictures.drawing _pictures.planes _pictures.row_names _pictures.check_plots",
     "models": "mixture priors _models",
     "compiling": "_compiling",
     "data": "anchors intervals datasets _data",

@@ -6,7 +6,7 @@ import pytest
 from sklearn.datasets import load_wine
 
 import anchormix as am
-from anchormix._pictures.data_plots import densities, overview, pairs, projection, uncertainty
+from anchormix._pictures.data_plots import densities, overview, pairs, projection, regressions, uncertainty
 
 
 def noisy_posterior():
@@ -71,3 +71,12 @@ def test_columns_are_chosen_or_said_to_be_left_out():
     sizes = np.concatenate([dots.get_sizes() for dots in uncertainty(fit).collections])
     np.testing.assert_allclose(np.sort(sizes), 5 + 400 * np.sort(1 - fit.classify()["probability"]))
     plt.close("all")
+
+
+def test_a_regression_line_spans_only_its_own_rows():
+    x = np.r_[np.linspace(0, 4, 40), np.linspace(3, 10, 40)]
+    y = np.random.default_rng(0).normal(np.where(np.arange(80) < 40, x, 30 - x), 0.3)
+    ax = regressions(am.sample(y, [[0], [79]], family="regression", x=x, draws=100, seed=0))
+    curves = [line.get_xydata() for line in ax.lines if line.get_label().startswith("component")]
+    assert [tuple(own[np.isfinite(own[:, 1]), 0][[0, -1]]) for own in curves] == [(0, 4), (3, 10)]
+    plt.close()

@@ -24,6 +24,13 @@ def test_edits():
         renamed(anchors, 0, "b")
 
 
+def test_the_origin_follows_the_edits():
+    for before, after in ("given", "given"), ("em", "edited"), ("edited", "edited"):
+        anchors = Anchors([[4], [7]], origin=before)
+        assert renamed(anchors, 0, "a").origin == resized(anchors, 3).origin == before
+        assert toggled(anchors, 9, 1).origin == moved(anchors, 4, 5).origin == resized(anchors, 1).origin == after
+
+
 @cache
 def six_galaxies():
     return as_data(am.datasets.galaxies()), am.anchored_em(am.datasets.galaxies(), 6, seed=0)

@@ -18,6 +18,12 @@ def tell(explorer, kind, **message):
     explorer._controls.canvas._handle_custom_msg({"kind": kind} | message, [])
 
 
+def sampled(explorer):
+    explorer._sampling.start.click()
+    explorer._sampling.thread.join()
+    return explorer.fit
+
+
 def test_anchor_drag_release_and_undo():
     explorer, seen = am.explore(GALAXIES, anchors=[[0], [], []]), []
     controls, before = explorer._controls, explorer._controls.report.value
@@ -49,6 +55,7 @@ def test_everything_works_without_a_mouse():
     controls, busy = explorer._controls, []
     controls.busy.observe(lambda change: busy.append(change["new"]), "value")
     controls.k.value = 6
+    busy.clear()
     controls.suggest_em.click()
     assert sorted(explorer.anchors.rows) == [(0,), (7,), (12,), (61,), (78,), (81,)] and busy == ["⏳ Searching…", ""]
     controls.per_component.value = 2
@@ -56,7 +63,7 @@ def test_everything_works_without_a_mouse():
     assert {len(rows) for rows in explorer.anchors.rows} == {2}
     controls.clear.click()
     tell(explorer, "rename", component=1, name="<b>x</b> $a_$")
-    controls.canvas.chosen, controls.row.value = 1, 40
+    controls.canvas.chosen, controls.row.value = 1, "40"
     controls.toggle.click()
     assert (explorer.anchors.names[1], explorer.anchors.rows) == ("<b>x</b> $a_$", ((), (40,), (), (), (), ()))
     assert all("&lt;b&gt;x" in part.value and "<b>x" not in part.value for part in (controls.report, controls.code))
@@ -65,9 +72,9 @@ def test_everything_works_without_a_mouse():
 def test_errors_are_sentences_and_the_anchors_survive():
     explorer = am.explore(GALAXIES, anchors=[[0, 1], [40, 80]], prior=am.Jeffreys())
     controls, anchors = explorer._controls, explorer.anchors
-    controls.row.value = 82
+    controls.row.value = "82"
     controls.toggle.click()
-    assert "out of range" in controls.error.value
+    assert "No row is labelled “82”" in controls.error.value
     controls.k.value = 100
     assert "only 82 distinct" in controls.error.value and controls.k.value == 2
     with pytest.raises(ValueError, match="more than once"):
@@ -107,6 +114,7 @@ def test_a_name_that_is_dragged_beside_another_goes_back_to_its_rows():
 def test_with_classes_every_refusal_gives_its_reason():
     explorer = am.explore(GALAXIES, classes=["slow", *[None] * 80, "fast"])
     controls, before = explorer._controls, explorer.anchors
+    controls.row.value = "0"
     actions = {
         "known class “slow”": controls.toggle.click,
         "known class “fast”": lambda: tell(explorer, "release", row=81),
@@ -128,9 +136,7 @@ def test_a_mode_that_is_kept_is_the_one_that_is_sampled(shown):
     modes.choice.index = shown
     assert [explorer._controls.canvas.paint["rows"][3 * row] for row in rows] == labels[1 - shown].tolist()
     modes.keep.click()
-    explorer._sampling.start.click()
-    explorer._sampling.thread.join()
-    assert np.mean(explorer.fit.posterior.allocation_probabilities[rows].argmax(axis=1) == labels[1 - shown]) > 0.5
+    assert np.mean(sampled(explorer).posterior.allocation_probabilities[rows].argmax(axis=1) == labels[1 - shown]) > 0.5
     explorer._controls.undo.click()
     assert explorer.anchors.rows == ((18,), (121,), (158,))
 
@@ -161,9 +167,7 @@ def test_every_family_can_be_explored_shaded_and_sampled(family):
     explorer = am.explore(y, anchors=[[1, 3], [0, 4]], **options)
     explorer._controls.colour.value, explorer._controls.up.index = "gain", 0
     assert explorer._controls.error.value == "" and len(set(explorer._controls.canvas.paint["rows"][::3])) > 5
-    explorer._sampling.start.click()
-    explorer._sampling.thread.join()
-    assert explorer.fit.anchors == explorer.anchors and not explorer.stale
+    assert sampled(explorer).anchors == explorer.anchors and not explorer.stale
     explorer._controls.clear.click()
     assert explorer.stale and "image/png" in explorer._repr_mimebundle_()
 
@@ -175,6 +179,76 @@ def test_closing_an_explorer_frees_it():
     del explorer
     gc.collect()
     assert alive() is None
+
+
+def test_a_lower_k_leaves_one_anchor_in_each_cluster_and_the_doubts_of_a_fresh_explorer():
+    birds, options = am.datasets.penguins().drop(columns="year"), {"family": "mixed", "missing": "model"}
+    explorer = am.explore(birds, 6, covariance="full", **options)
+    for six in explorer.anchors, Anchors(explorer.anchors, origin="given"):
+        explorer.anchors = six
+        explorer._controls.k.value = 3
+        assert birds["species"].iloc[np.ravel(explorer.anchors.rows)].nunique() == 3
+    explorer.anchors = dict(zip("abc", [rows for rows in six.rows if birds["species"][rows[0]] != "Gentoo"]))
+    fresh = am.explore(birds, anchors=explorer.anchors, covariance="full", **options)
+    assert explorer._assessment.doubts == fresh._assessment.doubts != []
+
+
+def test_sample_gives_the_rival_that_is_shown_and_rivals_keep_their_numbers():
+    explorer = am.explore(load_wine().data, anchors=[[18], [121], [158]])
+    modes = explorer._controls.modes
+    modes.choice.index = len(modes.rivals)
+    number, before = modes.shown, dict(modes.rivals)
+    modes.offer(explorer._model, list(before.values())[:0:-1])
+    assert modes.shown == number > 1 and all(modes.rivals[own] is before[own] for own in modes.rivals)
+    rows, labels, _ = before[number].disputes
+    assert np.mean(sampled(explorer).posterior.allocation_probabilities[rows].argmax(axis=1) == labels) > 0.5
+    assert not explorer.stale and "Anchored row" in explorer._controls.error.value
+
+
+def test_the_report_says_who_chose_the_anchors_and_k():
+    y = np.random.default_rng(0).normal(2.6 * (np.arange(1500) % 3 == 0))
+    explorer = am.explore(y)
+    exec(explorer.code, space := {"y": y})
+    for fit in sampled(explorer), space["fit"]:
+        assert "chosen from the data by anchored EM" in fit.report().methods and "can push" in repr(fit.report())
+    assert "We chose the number of components" in explorer.fit.report().methods
+    tell(explorer, "anchor", row=int(np.argsort(y)[5]), component=0)
+    assert "which we edited" in sampled(explorer).report().methods
+    explorer._controls.clear.click()
+    tell(explorer, "anchor", row=int(y.argmin()), component=0)
+    assert "that we specified" in sampled(explorer).report().methods
+
+
+def test_work_is_resumed_or_offered_and_never_lost(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    first = am.explore(GALAXIES, 3)
+    opening = first.anchors
+    tell(first, "rename", component=2, name="unseen")
+    assert not list(tmp_path.iterdir())
+    tell(first, "seen")
+    tell(first, "rename", component=0, name="near")
+    named = first.anchors
+    first._controls.clear.click()
+    again = am.explore(GALAXIES, 3)
+    assert again.anchors == first.anchors and am.explore(GALAXIES, 3, resume=False).anchors == opening
+    again._controls.undo.click()
+    assert again.anchors == named
+    again._controls.offer.click()
+    assert again.anchors == opening and am.explore(GALAXIES[::-1], 3)._offered is None
+    tell(first, "undo")
+    other = am.explore(GALAXIES, 2, family="student")
+    assert other.anchors.k == 2 and "near" in other._controls.notice.value
+    other._controls.offer.click()
+    assert other.anchors == named
+
+
+def test_a_folder_that_cannot_be_written_is_named(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / ".anchormix").touch()
+    explorer = am.explore(GALAXIES, 3)
+    tell(explorer, "seen")
+    tell(explorer, "rename", component=0, name="near")
+    assert explorer.anchors.names[0] == "near" and "cannot be kept in .anchormix" in explorer._controls.notice.value
 
 
 def test_columns_by_name_reach_the_colours_and_the_snippet():

@@ -94,3 +94,17 @@ def test_rows_are_named_by_their_labels_and_a_short_run_owns_up():
     text = methods_of(fit, 0.95)
     assert "that we specified (the row labelled day 1 for “short”; day 0 for “long”)" in text
     assert "had not converged" in text and "had not converged" not in methods_of(fit.extend(2000), 0.95)
+
+
+@pytest.mark.filterwarnings("ignore::anchormix.AnchormixWarning")
+@pytest.mark.parametrize("p, family", [(12, "gaussian"), (40, "student"), (12, "mixed"), (12, "poisson")])
+def test_it_has_no_name_of_a_class_and_no_list_is_cut_short(p, family):
+    y = pd.DataFrame(np.random.default_rng(0).poisson(20 + 40 * (np.arange(200)[:, None] % 2), (200, p))).add_prefix(
+        "v"
+    )
+    y = y.assign(v0=y["v0"] > 40) if family == "mixed" else y
+    options = {} if family == "poisson" else {"covariance": "full"}
+    fit = am.fit(y, 2, family=family, starts=2, burn=10, draws=10, seed=0, **options)
+    text = methods_of(fit, 0.95)
+    assert not re.search(r"\d more|[a-z][A-Z]", text.replace("NumPy", ""))
+    assert ("v9, v10 and v11" if p == 12 else "40 variables, from v0 to v39") in text

@@ -18,6 +18,7 @@ from anchormix._pictures.data_plots import pairs as pairs
 from anchormix._pictures.data_plots import projection as projection
 from anchormix._pictures.data_plots import regressions as regressions
 from anchormix._pictures.data_plots import uncertainty as uncertainty
+from anchormix._pictures.item_plot import items as items
 from anchormix._pictures.profiles import profiles as profiles
 from anchormix._pictures.unit_plots import small_multiples as small_multiples
 from anchormix._pictures.weight_plot import weights
@@ -87,6 +88,9 @@ def test_every_plot_shows_names_as_typed():
     unusual = {
         "anchors": lambda: anchors(y, known),
         "weights": lambda: weights(am.sample(y, known, covariates=labels.rename("$a$"), draws=50, seed=0)),
+        "items": lambda: items(
+            am.sample(y.gt(y.mean()).assign(c=labels), known, family="categorical", draws=50, seed=0)
+        ),
         "regressions": lambda: regressions(lines),
         "small_multiples": lambda: small_multiples(by_unit),
     }
@@ -98,3 +102,14 @@ def test_every_plot_shows_names_as_typed():
         texts = [text.get_text() for text in figure.findobj(Text)]
         assert not [text for text in texts if "$" in text.replace(r"\$", "") and "mathdefault" not in text], call
         plt.close(figure)
+
+
+@pytest.mark.parametrize("prior", [False, True])
+def test_densities_of_probabilities_stay_within_zero_and_one(prior):
+    y = np.repeat([[0, 0, 0], [1, 1, 1]], 40, axis=0)
+    posterior = am.sample(y, [[0], [40]], family="categorical", draws=500, seed=0)
+    lines = marginals(posterior, "probability[y0=1]", prior=prior).lines
+    assert all(line.get_xdata().min() >= 0 and line.get_xdata().max() <= 1 for line in lines)
+    for line in lines[:2]:
+        assert np.trapezoid(line.get_ydata(), line.get_xdata()) == pytest.approx(1, abs=0.03)
+    plt.close()

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import anchormix as am
-from anchormix._report.tables import cell, classification_table, estimates_table, ratio_cell, size_draws
+from anchormix._report.tables import cell, classification_table, estimates_table, ratio_cell, ratios_table, size_draws
 
 WAITING = am.datasets.faithful()["waiting"]
 
@@ -26,16 +26,38 @@ def test_the_sizes_are_those_of_the_samplers_allocations():
 def test_sizes_count_copies_anchors_and_known_rows():
     y, classes = [0, 0.5, 1, 100, 100.5, 101], ["a", None, None, None, None, None]
     posterior = am.sample(y, {"b": [3]}, counts=[5, 10, 0, 20, 30, 1], classes=classes, draws=50, seed=0)
-    assert estimates_table(posterior, 0.9).loc["size"].tolist() == ["15 (15, 15)", "51 (51, 51)"]
-    assert classification_table(posterior).loc["assigned"].tolist() == ["10", "50"]
+    assert estimates_table(posterior, 0.9).loc["Size"].tolist() == ["15 (15, 15)", "51 (51, 51)"]
+    assert classification_table(posterior).loc["Assigned"].tolist() == ["10", "50"]
 
 
 def test_the_cells_are_the_summary_rounded():
     posterior = waiting_posterior()
     table = estimates_table(posterior, 0.8)
+    labels = {"weight": "Weight", "mean[waiting]": "waiting, mean", "sd[waiting]": "waiting, SD"}
     for (name, parameter), row in posterior.summary(level=0.8).iterrows():
-        shown = [float(part.strip("(,)")) for part in table.loc[parameter, name].split()]
-        assert shown == pytest.approx(row[["mean", "lower", "upper"]].tolist(), abs=row["sd"] / 6)
+        shown = [float(part.strip("(,)")) for part in table.loc[labels[parameter], name].split()]
+        assert shown == pytest.approx(row[["mean", "lower", "upper"]].tolist(), abs=row["sd"] / 3)
+
+
+def test_items_and_covariates_read_as_a_journal_prints_them():
+    birds = am.datasets.penguins().dropna()
+    posterior = am.sample(
+        ["sex", "island", "body_mass_g"],
+        {"a": [0], "b": [200]},
+        data=birds.assign(year=birds["year"].astype("category")),
+        family="mixed",
+        covariates=["year", "bill_depth_mm"],
+        draws=200,
+        seed=0,
+    )
+    table = estimates_table(posterior, 0.95)
+    assert list(table.index[:4]) == ["Size", "Weight", "sex: male", "island: Biscoe"] and len(table) == 8
+    assert table.iloc[1:6].stack().str.fullmatch(r"[01]\.\d\d \([01]\.\d\d, [01]\.\d\d\)").all()
+    ratios = ratios_table(posterior, "b", 0.95)
+    assert list(ratios.index) == ["year: 2008 vs 2007", "year: 2009 vs 2007", "bill_depth_mm, per unit"]
+    assert ratios["b"].eq("1 (reference)").all()
+    expected = np.median(np.exp(posterior.log_odds[:, :, 0] - posterior.log_odds[:, :, 1]), axis=(0, 1))
+    np.testing.assert_allclose([float(text.split()[0]) for text in ratios["a"]], expected, rtol=0.05)
 
 
 def test_the_classification_follows_its_definitions():

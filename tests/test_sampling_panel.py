@@ -20,7 +20,7 @@ def test_a_run_shows_its_result_and_goes_stale():
     draws, panel.current = panel.fit.posterior.means, lambda: Anchors(dict(zip(["short", "long"], anchors)))
     panel.check_staleness()
     assert not panel.stale and panel.fit.posterior.means is draws and "short" in panel.table.value
-    first_rows = panel.table.value.partition("mean[")[0]
+    first_rows = panel.table.value.partition("weight")[0]
     assert all(f">{name}<" in first_rows for name in panel.fit.anchors.names)
     anchors[0] = [3]
     panel.check_staleness()

@@ -3,6 +3,7 @@
 import io
 import re
 
+import openpyxl
 import pandas as pd
 import pytest
 from markdown_it import MarkdownIt
@@ -27,6 +28,23 @@ def test_markdown_shows_every_name_as_typed():
 def test_csv_comes_back_whole_but_for_formulas():
     pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(named().to_csv()), index_col=0), pd.DataFrame(named()))
     assert ReportTable({"=1+1": [2], "-ve": [3]}).to_csv(index=False).split() == ["'=1+1,'-ve", "2,3"]
+
+
+def test_pandas_own_arguments_name_the_columns_as_they_are_shown():
+    table = ReportTable({"low_risk": ["0.90"], "+ve": ["0.10"]}, ["p"])
+    latex = table.to_latex(columns=["low_risk"], formatters={"low_risk": r"\textbf{{{}}}".format})
+    assert r" & low\_risk \\" in latex and r"p & \textbf{0.90} \\" in latex and "+ve" not in latex
+    assert table.to_csv(columns=["+ve"]).split() == [",'+ve", "p,0.10"] and "0.90" in table.to_markdown()
+    with pytest.raises(KeyError, match="high_risk"):
+        table.to_latex(columns=["high_risk"])
+
+
+@pytest.mark.parametrize("engine", ["openpyxl", "xlsxwriter"])
+def test_excel_gets_text_and_no_formula(engine, tmp_path):
+    ReportTable({"=1+1": ["=2"], "b": ["-1 (-2, 0)"]}, ["=A1"]).to_excel(tmp_path / "table.xlsx", engine=engine)
+    cells = [cell for row in openpyxl.load_workbook(tmp_path / "table.xlsx").active for cell in row if cell.value]
+    assert [cell.value for cell in cells] == ["=1+1", "b", "=A1", "=2", "-1 (-2, 0)"]
+    assert {cell.data_type for cell in cells} == {"s"}
 
 
 @pytest.mark.parametrize("options", [{}, {"escape": True}])

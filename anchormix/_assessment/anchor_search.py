@@ -116,7 +116,8 @@ def min_entropy(data: Data, mixture: MixtureBase, per_component: int | Iterable[
         swaps = (logs + logs.T - own - own[:, None])[np.triu_indices(k, 1)]
         return mislabelled, round(result.entropy, 12), swaps.max(initial=-np.inf)
 
-    return with_classes(data, grouped(usable[min(candidates, key=badness)], labels, k))
+    best = grouped(usable[min(candidates, key=badness)], labels, k)
+    return with_classes(data, Anchors(best, origin="min-entropy"))
 
 # %% ../../nbs/api/2_assessment/06_anchor_search.ipynb #294ad3fe
 def anchors_by_rule(

@@ -19,7 +19,7 @@ from ..posterior import Posterior
 # %% ../../nbs/api/2_assessment/18_results.ipynb #20a8758b
 @dataclass(frozen=True)
 class Record:
-    anchor_rule: str  # "em", "min-entropy" or "given".
+    anchor_rule: str  # The anchors' `origin`.
     default_prior: bool
     versions: dict[str, str]
     warnings: tuple[str, ...] = ()

@@ -6,8 +6,8 @@
 __all__ = ['Floats', 'Integers', 'ArrayLike', 'Seed', 'Table', 'MAX_COMPONENTS', 'MAX_COLUMNS', 'MAX_CHAINS', 'Bounds',
            'AnchormixWarning', 'DataWarning', 'ConvergenceWarning', 'IdentifiabilityWarning', 'collected_warnings',
            'recorded_warnings', 'warn', 'in_notebook', 'whole', 'positive', 'probability', 'one_of', 'flag', 'position',
-           'generator', 'recorded_seed', 'capitalised', 'counted', 'listing', 'read_only', 'Frozen', 'finite_array',
-           'positive_definite']
+           'generator', 'recorded_seed', 'capitalised', 'counted', 'listing', 'in_prose', 'read_only', 'Frozen',
+           'finite_array', 'positive_definite']
 
 # %% ../../nbs/api/5_data/1_in/01_checks.ipynb #7c82b7a7
 import contextlib
@@ -181,6 +181,14 @@ def listing(items: Iterable[object], most: int = 6) -> str:
     """The first few items, for a message."""
     items = list(items)
     return ", ".join(map(str, items[:most])) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+
+
+def in_prose(items: Iterable[object]) -> str:
+    """All of them, for a paper; or of over thirty, their number and the ends."""
+    *others, last = texts = list(map(str, items))
+    if len(texts) > 30:
+        return f"{len(texts):,} variables, from {texts[0]} to {last}"
+    return f"{', '.join(others)} and {last}" if others else last
 
 # %% ../../nbs/api/5_data/1_in/01_checks.ipynb #a4ab410b
 def read_only(array: NDArray[Any]) -> NDArray[Any]:

@@ -20,7 +20,6 @@ from anchormix._data.checks import (
     Frozen,
     finite_array,
     flag,
-    listing,
     positive,
     positive_definite,
     probability,
@@ -29,18 +28,23 @@ from .._data.tables import Columns
 from .options import Structure
 
 # %% ../../nbs/api/1_method/03_priors.ipynb #5241599d
+_MOST_WRITTEN = 6
+
+
 def written(value: Any) -> str:
-    """To four digits. A matrix that is diagonal, or too large to read, is described."""
+    """To four digits. A diagonal matrix, and whatever is too long to read, is described."""
     if value is None or isinstance(value, Comparable):
         return repr(value)
-    if getattr(named := labelled(value), "ndim", 0) == 1:
-        return "{" + listing((f"{name!r}: {one:.4g}" for name, one in named.items()), 5) + "}"
+    if getattr(named := labelled(value), "ndim", 0) == 1 and len(named) <= _MOST_WRITTEN:
+        return "{" + ", ".join(f"{name!r}: {one:.4g}" for name, one in named.items()) + "}"
     array = np.squeeze(np.asarray(value))
     if array.ndim == 2 and np.array_equal(array, np.diag(np.diag(array))):
         return f"diag({written(np.diag(array))})"
     if array.ndim == 2 and len(array) > 3:
-        return f"<{len(array)} × {len(array)} matrix>"
-    return f"[{listing(map(written, array), 5)}]" if array.ndim else f"{array:.4g}"
+        return f"a {len(array)} × {len(array)} matrix"
+    if array.ndim == 1 and len(array) > _MOST_WRITTEN:
+        return f"[{len(array)} values from {array.min():.4g} to {array.max():.4g}]"
+    return f"[{', '.join(map(written, array))}]" if array.ndim else f"{array:.4g}"
 
 
 def _as_plain(value: Any) -> Any:

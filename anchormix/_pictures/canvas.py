@@ -11,11 +11,12 @@ import traitlets
 
 # %% ../../nbs/api/6_pictures/07_explorer/04_canvas.ipynb #60970a8c
 _GEOMETRY = """
-const HEIGHT = 372, LEFT = 54, BOTTOM = 40, STRIP = 72, MOST = 6000, REACH = 12;
+const HEIGHT = 372, BOTTOM = 40, STRIP = 72, MOST = 6000, REACH = 12;
 const bytes = (view) => view.buffer.slice(view.byteOffset, view.byteOffset + view.byteLength);
 
 class Stage {
   width = 600;
+  left = 54;
   setFrame(frame, rows) {
     Object.assign(this, { frame, rows, points: new Float64Array(bytes(frame.points)) });
     [this.paths, this.edges] = (frame.paths ?? []).slice(0, 2).map((view) => new Float64Array(bytes(view)));
@@ -60,7 +61,7 @@ class Stage {
     }, Infinity);
   }
   get floor() { return HEIGHT - BOTTOM; }
-  x(value) { return LEFT + (value - this.box[0]) / (this.box[2] - this.box[0]) * (this.width - LEFT); }
+  x(value) { return this.left + (value - this.box[0]) / (this.box[2] - this.box[0]) * (this.width - this.left); }
   y(value) {
     const height = this.frame.bars ? STRIP : this.floor;
     return this.floor - (value - this.box[1]) / (this.box[3] - this.box[1]) * height;
@@ -68,7 +69,7 @@ class Stage {
   pixel(row) { return [this.x(this.points[2 * row]), this.y(this.points[2 * row + 1])]; }
   nearest([x, y], rows, reach = REACH) {
     let best = null;
-    for (const row of x >= LEFT && y <= this.floor ? rows : []) {
+    for (const row of x >= this.left && y <= this.floor ? rows : []) {
       const distance = this.distance([x, y], row);
       if (distance < reach) [best, reach] = [row, distance];
     }
@@ -76,7 +77,7 @@ class Stage {
   }
   // Scale the box about one pixel, and move that pixel to another. It never leaves the whole frame.
   shift(factor, from, to = from) {
-    const share = ([x, y]) => [(x - LEFT) / (this.width - LEFT), 1 - y / this.floor];
+    const share = ([x, y]) => [(x - this.left) / (this.width - this.left), 1 - y / this.floor];
     const box = [...this.box], whole = this.frame.box;
     for (const a of this.frame.bars ? [0] : [0, 1]) {
       const old = box[a + 2] - box[a], full = whole[a + 2] - whole[a];
@@ -117,17 +118,41 @@ function text(pen, words, [x, y], colour, align = "center", size = 12) {
   pen.fillText(words, x, y);
 }
 
+function shortened(pen, words, room) {
+  let kept = [...words].slice(0, 80);
+  while (kept.length > 1 && pen.measureText(kept.join("")).width > room) kept = [...kept.slice(0, -2), "…"];
+  return kept.join("");
+}
+
+// The values along an axis that get a label, and their labels. Crowded levels are thinned.
+function marks(stage, axis, most) {
+  const [low, high] = [stage.box[axis], stage.box[axis + 2]], levels = stage.frame.levels[axis] ?? [];
+  if (!levels.length) return ticks(low, high, 7 - axis).map((value) => [value, written(value)]);
+  const inView = [...levels.entries()].filter(([code]) => code >= low && code <= high);
+  return inView.filter((_, i) => i % Math.ceil(inView.length / most) === 0);
+}
+
 function drawAxes(pen, stage, ink) {
-  const { box, floor, width, frame } = stage;
-  for (const value of ticks(box[0], box[2], 7)) text(pen, written(value), [stage.x(value), floor + 11], ink);
-  for (const value of frame.bars ? [] : ticks(box[1], box[3], 6))
-    text(pen, written(value), [LEFT - 5, stage.y(value)], ink, "right", 11);
-  stroke(pen, [[LEFT, 0], [LEFT, floor], [width, floor]], ink, 0.6);
-  text(pen, frame.labels[0], [(LEFT + width) / 2, HEIGHT - 10], ink);
+  const { floor, width, frame } = stage, up = frame.bars ? [] : marks(stage, 1, 24);
+  pen.font = "12px sans-serif";
+  const widest = Math.max(0, ...up.map(([, words]) => pen.measureText(words).width));
+  const left = stage.left = Math.min(Math.max(54, 10 * Math.ceil(widest / 10) + 24), 160);
+  const across = marks(stage, 0, width / 45), room = (width - left) / across.length - 4;
+  stage.written = [across, up].map((own) => own.map(([, words]) => words));
+  for (const [value, words] of across) {
+    const shown = frame.levels[0]?.length ? shortened(pen, words, room) : words;
+    const x = stage.x(value);
+    if (x + pen.measureText(shown).width / 2 <= width) text(pen, shown, [x, floor + 11], ink);
+  }
+  for (const [value, words] of up)
+    text(pen, shortened(pen, words, left - 24), [left - 5, Math.max(stage.y(value), 6)], ink, "right");
+  stroke(pen, [[left, 0], [left, floor], [width, floor]], ink, 0.6);
+  text(pen, shortened(pen, frame.labels[0], width - left), [(left + width) / 2, HEIGHT - 10], ink);
   pen.save();
   pen.rotate(-Math.PI / 2);
-  if (frame.bars) text(pen, "rows", [STRIP / 2 - floor, LEFT - 12], ink);
-  text(pen, frame.labels[1] ?? "density", frame.bars ? [(STRIP - floor) / 2, LEFT - 12] : [-floor / 2, 8], ink);
+  if (frame.bars) text(pen, `${frame.noun}s`, [STRIP / 2 - floor, left - 12], ink);
+  const title = shortened(pen, frame.labels[1] ?? "density", floor);
+  text(pen, title, frame.bars ? [(STRIP - floor) / 2, left - 12] : [-floor / 2, 8], ink);
   pen.restore();
 }
 
@@ -162,7 +187,7 @@ function drawSubject(pen, stage, row, colour, width) {
 function drawRows(pen, stage, paint, ink) {
   const { rows, shown } = stage, radius = shown.length > 1500 || stage.joined ? 2 : 3.3;
   for (const row of stage.paths ? shown : []) {
-    pen.globalAlpha = rows[3 * row + 1] / 600;
+    pen.globalAlpha = rows[3 * row + 1] / (paint.dark ? 330 : 600);
     drawSubject(pen, stage, row, paint.palette[rows[3 * row]], 0.9);
   }
   const side = shown.filter((row) => rows[3 * row + 2]).length > 300 ? 5 : 10;
@@ -195,18 +220,28 @@ function drawAnchor(pen, point, { glyph, colour }, ink, paper) {
   text(pen, glyph, point, colour, "center", 14);
 }
 
-function drawHover(pen, stage, row, colour, ink, paper) {
-  const [x, y] = stage.pixel(row), values = [0, 1].slice(0, stage.frame.labels.length);
-  const place = values.map((c) => written(stage.points[2 * row + c], 5)).join(", ");
-  const words = stage.frame.subjects ? `subject ${stage.frame.subjects[row]}` : `row ${row}: ${place}`;
+// The kernel says what the row holds. Until it has, only axes that are columns can.
+function tipOn(stage, row, [answered, lines]) {
+  if (answered === row) return lines;
+  return (stage.paths ? [] : stage.frame.levels).map((levels, c) => {
+    const value = stage.points[2 * row + c];
+    return `${stage.frame.labels[c]} = ${levels.length ? levels[Math.round(value)] : written(value, 8)}`;
+  });
+}
+
+function drawHover(pen, stage, row, lines, colour, ink, paper) {
+  const [x, y] = stage.pixel(row);
   if (stage.paths) drawSubject(pen, stage, row, ink, 2);
   Object.assign(pen, { strokeStyle: colour, lineWidth: 2.5, fillStyle: paper, font: "12px sans-serif" });
   dot(pen, [x, y], 11);
   pen.stroke();
-  const width = pen.measureText(words).width + 8, left = x + 15 + width > stage.width ? x - 15 - width : x + 15;
-  const top = Math.max(y - 27, 0);
-  pen.fillRect(left, top, width, 18);
-  text(pen, words, [left + 4, top + 9], ink, "left");
+  const shown = lines.map((line) => shortened(pen, line, 230)), height = 16 * shown.length;
+  const width = Math.max(0, ...shown.map((line) => pen.measureText(line).width + 8));
+  const left = x + 15 + width > stage.width ? x - 15 - width : x + 15, top = Math.max(y - 9 - height, 0);
+  pen.globalAlpha = 0.9;
+  pen.fillRect(left, top, width, height);
+  pen.globalAlpha = 1;
+  shown.forEach((line, i) => text(pen, line, [left + 4, top + 8 + 16 * i], ink, "left"));
 }
 """
 
@@ -220,7 +255,7 @@ function element(tag, className, properties = {}, ...children) {
 
 function newChip(j, edits, choose) {
   const glyphs = [0, 1].map(() => element("span", "anchormix-glyph")), name = element("span", "");
-  const input = element("input", "", { size: 10, ariaLabel: "name", title: "Type to rename this component" });
+  const input = element("input", "", { type: "text", size: 10, ariaLabel: "name", title: "Type to rename it" });
   const button = element("button", "anchormix-chip", { title: "Choose this component" }, glyphs[0], name);
   const label = element("label", "anchormix-chip anchormix-chosen", {}, glyphs[1], input);
   const chip = element("span", "", { typing: false }, button, label);
@@ -241,7 +276,8 @@ function newChip(j, edits, choose) {
   input.onkeydown = (event) => {
     if (event.key === "Enter" && !event.isComposing) commit();
     if (event.key === "Escape") [input.value, chip.typing] = [name.textContent, false];
-    event.stopPropagation();
+    if (event.key === "s" && (event.ctrlKey || event.metaKey)) commit();
+    else event.stopPropagation();
   };
   chip.show = (component, chosen) => {
     chip.style.setProperty("--colour", component.colour);
@@ -332,8 +368,15 @@ class Edits {
 _MOUSE = """
 function listen(canvas, { model, stage, state, edits, redraw, choose, hover }) {
   const at = (event) => [event.offsetX, event.offsetY];
-  const anchorAt = (point) => stage.nearest(point, [...state.anchors.keys()], stage.joined ? 5 : 9);
-  const rowAt = (point) => stage.nearest(point, model.get("paint").ringed, 5) ?? stage.nearest(point, stage.shown);
+  const anchorAt = (point) => {
+    const anchors = [...state.anchors.keys()];
+    if (!stage.joined) return stage.nearest(point, anchors, 9);
+    const marked = anchors.find((row) => Math.hypot(...stage.pixel(row).map((end, a) => end - point[a])) < 9);
+    const nearest = marked ?? stage.nearest(point, [...anchors, ...stage.shown], 5);
+    return state.anchors.has(nearest) ? nearest : null;
+  };
+  const rowAt = (point) =>
+    stage.nearest(point, stage.joined ? [] : model.get("paint").ringed, 5) ?? stage.nearest(point, stage.shown);
   const isKnown = (row) => row !== null && stage.rows[3 * row + 2];
   const follow = (done) => {
     const { drag } = state;
@@ -411,17 +454,52 @@ function listenToKeys(canvas, { model, stage, state, edits, redraw, hover }) {
     } else if (event.key === "Enter" && row !== null) {
       const isFree = !state.anchors.has(row) && !stage.rows[3 * row + 2];
       edits.send({ kind: isFree ? "anchor" : "release", row, component: model.get("chosen") });
+    } else if (["Delete", "Backspace"].includes(event.key) && state.anchors.has(row)) {
+      edits.send({ kind: "release", row });
     } else return;
     event.preventDefault();
     event.stopPropagation();
   };
 }
+
+// This hears each key before the notebook does. In the canvas and the chips, that gets none but the key for Save.
+// Undo and Redo work anywhere in the explorer but in a text field.
+function shortcuts(el, edits) {
+  return (event) => {
+    el.toggleAttribute("data-lm-suppress-shortcuts", !(event.key === "s" && (event.ctrlKey || event.metaKey)));
+    const kind = { z: event.shiftKey ? "redo" : "undo", y: "redo" }[event.key?.toLowerCase()];
+    if (!kind || !(event.ctrlKey || event.metaKey) || event.altKey) return;
+    if (!el.closest(".anchormix")?.contains(event.target) || event.target.matches("[type=text], [type=number]")) return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+    edits.send({ kind });
+  };
+}
+"""
+
+# %% ../../nbs/api/6_pictures/07_explorer/04_canvas.ipynb #06ad09b0
+_STILL = """
+function renewStill(model, { mark, data }) {
+  for (const { outputs } of model.widget_manager?.context?.model.cells ?? [])
+    for (let i = 0; i < (outputs?.length ?? 0); i++) {
+      const output = outputs.get(i).toJSON(), html = [output.data?.["text/html"]].flat().join("");
+      if (html.includes(mark) && html !== data["text/html"]) outputs.set(i, { ...output, data });
+    }
+}
 """
 
 # %% ../../nbs/api/6_pictures/07_explorer/04_canvas.ipynb #d669e2a0
 _PICTURE = """
+// On dark paper the colours are lightened, or thin lines would vanish.
+function forPaper(paint, ink) {
+  const dark = Number(ink.match(/[\\d.]+/)?.[0]) > 128;
+  const light = (colour) => (dark ? `color-mix(in srgb, ${colour} 65%, white)` : colour);
+  const components = paint.components.map((component) => ({ ...component, colour: light(component.colour) }));
+  return { ...paint, dark, components, palette: paint.palette.map(light) };
+}
+
 function drawAll(canvas, el, model, stage, state) {
-  const { color: ink, backgroundColor: paper } = getComputedStyle(el), paint = model.get("paint");
+  const { color: ink, backgroundColor: paper } = getComputedStyle(el), paint = forPaper(model.get("paint"), ink);
   const pen = canvas.getContext("2d");
   stage.width = canvas.clientWidth || stage.width;
   Object.assign(canvas, { width: stage.width * devicePixelRatio, height: HEIGHT * devicePixelRatio });
@@ -430,7 +508,7 @@ function drawAll(canvas, el, model, stage, state) {
   pen.fillRect(0, 0, stage.width, HEIGHT);
   drawAxes(pen, stage, ink);
   pen.beginPath();
-  pen.rect(LEFT, 0, stage.width, stage.floor);
+  pen.rect(stage.left, 0, stage.width, stage.floor);
   pen.clip();
   for (const draw of stage.joined ? [drawRows, drawComponents] : [drawComponents, drawRows])
     draw(pen, stage, paint, ink);
@@ -439,12 +517,13 @@ function drawAll(canvas, el, model, stage, state) {
     if (paint.components[j]) drawAnchor(pen, stage.pixel(row), paint.components[j], ink, paper);
   }
   const colour = paint.components[state.anchors.get(state.hovered) ?? model.get("chosen")]?.colour;
-  if (state.hovered !== null) drawHover(pen, stage, state.hovered, colour, ink, paper);
+  state.tip = state.hovered === null ? [] : tipOn(stage, state.hovered, model.get("tip"));
+  if (state.hovered !== null) drawHover(pen, stage, state.hovered, state.tip, colour, ink, paper);
 }
 
 function noteOn(stage, paint) {
   const [shown, all] = [stage.shown.length, stage.inView].map((count) => count.toLocaleString("en"));
-  const noun = stage.frame.subjects ? "subjects" : "rows";
+  const noun = `${stage.frame.noun}s`;
   const sample = shown === all ? "" : `A sample of ${shown} of the ${all} ${noun} in view is drawn; zoom in for more. `;
   return sample + paint.note;
 }
@@ -485,24 +564,35 @@ function render({ model, el }) {
     rechip();
     redraw();
   };
+  const middle = () => [(stage.left + stage.width) / 2, stage.floor / 2];
   const zoom = (label, title, factor) => element("button", "", {
-    title, ariaLabel: title, onclick: () => (stage.shift(factor, [(LEFT + stage.width) / 2, stage.floor / 2]), redraw())
+    title, ariaLabel: title, onclick: () => (stage.shift(factor, middle()), redraw())
   }, label);
   const buttons = [zoom("+", "Zoom in", 0.5), zoom("−", "Zoom out", 2), zoom("⌂", "Show all", 1e12)];
   el.classList.add("anchormix-canvas");
-  el.dataset.lmSuppressShortcuts = "true";
   el.append(chips, status, canvas, element("div", "anchormix-zoom", {}, ...buttons), key, note);
   repaint();
   const parts = { model, stage, state, edits, redraw, choose, hover }, follow = listen(canvas, parts);
   listenToKeys(canvas, parts);
   const answered = () => (rechip(), redraw(), follow());
-  const handlers = Object.entries({ frame: repaint, paint: repaint, chosen: rechip, answered });
-  for (const [name, handler] of handlers) model.on(`change:${name}`, handler);
+  const told = (message) => {
+    if (message.kind === "still") return renewStill(model, message);
+    if (!stage.reaches(message.row, stage.box)) stage.look(stage.frame.box);
+    hover(message.row, false);
+    redraw();
+  };
+  const changes = Object.entries({ frame: repaint, paint: repaint, chosen: rechip, tip: redraw, answered });
+  const handlers = [...changes.map(([name, handler]) => [`change:${name}`, handler]), ["msg:custom", told]];
+  for (const [event, handler] of handlers) model.on(event, handler);
+  const onKey = shortcuts(el, edits);
+  window.addEventListener("keydown", onKey, true);
+  model.send({ kind: "seen" });
   const resizing = new ResizeObserver(redraw), theming = new MutationObserver(() => setTimeout(redraw, 300));
   resizing.observe(canvas);
   theming.observe(document.body, { attributes: true });
   return () => {
-    for (const [name, handler] of handlers) model.off(`change:${name}`, handler);
+    for (const [event, handler] of handlers) model.off(event, handler);
+    window.removeEventListener("keydown", onKey, true);
     resizing.disconnect();
     theming.disconnect();
   };
@@ -512,9 +602,10 @@ export default { render };
 
 
 class Canvas(anywidget.AnyWidget):
-    _esm = _GEOMETRY + _DRAWING + _MARKS + _CHIPS + _EDITS + _MOUSE + _KEYS + _PICTURE + _RENDER
+    _esm = _GEOMETRY + _DRAWING + _MARKS + _CHIPS + _EDITS + _MOUSE + _KEYS + _PICTURE + _STILL + _RENDER
     _css = _STYLE
     frame = traitlets.Dict().tag(sync=True)
     paint = traitlets.Dict().tag(sync=True)
     chosen = traitlets.Int(0).tag(sync=True)
     answered = traitlets.Int(0).tag(sync=True)
+    tip = traitlets.Tuple((-1, [])).tag(sync=True)  # A row, and the lines about it.

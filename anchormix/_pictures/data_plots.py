@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from typing import cast
 
 import numpy as np
+import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
@@ -21,8 +22,9 @@ from .._data.levels import AS_THEY_ARE
 from .._models.families.mixture_base import Parameters
 from . import drawing as draw
 from .drawing import AxesGrid
+from .item_plot import items, size_for_items
 from .planes import Plane, needs_projecting, separating_plane
-from .profiles import profiles
+from .profiles import needs_bars, profiles, with_many_levels
 from ..posterior import Posterior
 
 # %% ../../nbs/api/6_pictures/03_data_plots.ipynb #25fd7e45
@@ -157,6 +159,7 @@ def regressions(
 ) -> Axes:
     """y against one predictor, with each component's line and credible band; with subjects, over a line for each.
 
+    A curve spans the range that its component's rows cover.
     Other predictors follow that one if it determines them, as it does its square, and else are at their means.
     """
     posterior = posterior_of(result)
@@ -167,8 +170,11 @@ def regressions(
     x = data.rows.values[:, len(data.y) :]
     plane = Plane.of_columns(data, [len(data.y) + c, _response(posterior)])
     ax = _scatter(posterior, plane, ax)
-    grid = np.union1d(draw.grid_over(x[:, c])[::4], [x[:, c].min(), x[:, c].max()])
+    labels = posterior.allocation_probabilities.argmax(axis=1)
+    ends = pd.Series(x[:, c]).groupby(labels[data.owners]).agg(["min", "max"])
+    grid = np.union1d(draw.grid_over(x[:, c])[::4], ends)
     heights = draw.line_heights(posterior._some_draws(), x, c, grid)
+    heights = draw.within_own_rows(heights, data, labels, len(data.y) + c, grid)
     draw.anchor_marks(ax, plane, posterior.anchors)
     lined = posterior.anchors.names[: posterior._model.stated_k]
     draw.curves(ax, lined, grid, heights, level and probability("level", level))
@@ -255,11 +261,20 @@ def pairs(result: Result, *, columns: Sequence[int | str] | None = None, ax: Axe
 def _profiles_and_projection(result: Result, ax: AxesGrid | None) -> AxesGrid:
     import matplotlib.pyplot as plt
 
+    posterior = posterior_of(result)
+    y, k = posterior._data.y, posterior.anchors.k
+    every = range(len(y))
+    apart = with_many_levels(y, every) if y.numeric else []
     if ax is None:
-        ax = plt.subplots(2, 1, figsize=(8, 7.5), squeeze=False, layout="constrained")[1]
-    first, second = np.ravel(ax)
+        sizes = [size_for_items(y, every, k) if needs_bars(y, every) else (8, 3.75), (8, 3.75)]
+        widths, heights = zip(*sizes, *([size_for_items(y, apart, k)] if apart else []))
+        figure = plt.figure(figsize=(max(widths), sum(heights)), layout="constrained")
+        ax = figure.subplots(len(heights), 1, squeeze=False, height_ratios=heights)
+    first, second, *third = np.ravel(ax)
     profiles(result, ax=first)
     projection(result, ax=second)
+    for panel in third:
+        items(result, columns=[y.names[c] for c in apart], ax=panel)
     return ax
 
 
@@ -269,7 +284,7 @@ def overview(
     """Whichever of `densities`, `pairs` and `regressions` suits the data, or those `columns` of it.
 
     For more than six columns, or with items, it draws `profiles` and `projection` on two axes; on one, the
-    projection alone.
+    projection alone. A new figure has a third for any `items` that the profiles leave out.
     """
     data = posterior_of(result)._data
     chosen = None if columns is None else [columns] if isinstance(columns, str | int) else list(columns)

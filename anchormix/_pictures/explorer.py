@@ -8,6 +8,7 @@ __all__ = ['Explorer']
 # %% ../../nbs/api/6_pictures/07_explorer/09_explorer.ipynb #55d18e48
 import contextlib
 import copy
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -17,27 +18,40 @@ import traitlets
 
 from .._assessment.anchor_search import anchors_by_rule
 from .._data.anchor_sets import anchors_for
-from .._data.checks import Integers, collected_warnings, listing
-from .._data.row_fields import row_keywords
+from .._data.checks import Integers, capitalised, collected_warnings, counted, listing
+from .._engine.em.optima import EMResult
 from .._engine.em.search import THOROUGH
 from .._engine.runner import Runner
 from .._models.families.mixture_base import MixtureBase
-from .._models.model import Model, checksum, model_of
+from .._models.model import Model, model_of
 from . import editing
-from .assessment import modes_of, sentences
+from .assessment import modes_of
 from .canvas import Canvas
 from .controls import SEPARATING, Controls
 from .explorer_display import Display, Given
-from .other_modes import with_decided
+from .history import History
+from .other_modes import are_alike, division, with_decided
+from .row_names import called, row_labelled
 from .sampling import SamplingPanel, explanation
-from .view import close_all
+from .view import close_all, sentences
 from ..anchors import Anchors
 from ..workflow import Fit
 
 # %% ../../nbs/api/6_pictures/07_explorer/09_explorer.ipynb #98010643
-def _first_modes(model: Model, anchors: Anchors, given: Given) -> list[MixtureBase]:
-    with Runner(progress=True) as runner, contextlib.suppress(ValueError):  # The assessment will give the reason.
-        em = given.suggestion or anchors_by_rule(model, anchors, 1, THOROUGH, given.options["seed"], runner)
+@contextlib.contextmanager
+def _searching(controls: Controls) -> Iterator[None]:
+    before, controls.busy.value = controls.busy.value, "⏳ Searching…"
+    try:
+        yield
+    finally:
+        controls.busy.value = before
+
+
+def _thorough_modes(model: Model, anchors: Anchors, given: Given, progress: bool) -> list[MixtureBase]:
+    with Runner(progress) as runner, contextlib.suppress(ValueError):  # The assessment will give the reason.
+        em = given.suggestion
+        if em is None or set(em.anchors.rows) != set(anchors.rows) or em.anchors.k != model.k:
+            em = anchors_by_rule(model, anchors, 1, THOROUGH, given.options["seed"], runner)
         return modes_of(model, em)
     return []
 
@@ -52,27 +66,54 @@ class Explorer(Display):
     fit = traitlets.Instance(Fit, allow_none=True)
     stale = traitlets.Bool(False)
     _syncing = False
+    _is_seen = False  # Whether a browser has shown it. Until then there is no work to keep.
 
     def __init__(self, model: Model, anchors: Anchors, given: Given) -> None:
         self._model = model
         self._given = given._replace(y=copy.deepcopy(given.y), options=copy.deepcopy(given.options))
         self._controls = Controls(model.data, given.colours is not None)
-        self._digest = checksum(
-            given.y, **{name: given.options[name] for name in given.options.keys() & row_keywords()}
-        )
         self._sampling = SamplingPanel(self._given.y, self._given.options, lambda: self.anchors)
-        self._history: list[Anchors] = []
+        self._sampling.selection = given.selection
+        self._history = History(anchors)
         self._assessed = {}
         self._remembered: dict[str, tuple[int, ...]] = {}
         self._displaced: dict[str, tuple[int, ...]] = {}  # Names that Suggest had to give to rows not their own.
-        self._dragged_from = 0  # The length of the history when the latest drag began.
-        self._modes = _first_modes(model, anchors, given)
+        self._dragged_from = 0  # The place in the history at which the latest drag began.
+        self._modes = []
         self._lock = threading.RLock()  # A run reports its modes from its own thread.
         super().__init__(self._controls.arrange(self._sampling))
         for name in "fit", "stale":
             traitlets.dlink((self._sampling, name), (self, name))
-        self.anchors = anchors
+        self._resume()
         _connect(self)
+
+    def _resume(self) -> None:
+        file, history = self._given.file, self._history
+        other = file.replay(history) if file else None
+        for state in history.states[: history.place]:
+            self._remember(state)
+        self.anchors = history.present
+        self._offered = other if other not in (None, self.anchors) else history.states[0] if history.place else None
+        words = ["Your earlier work is resumed."] if history.place else []
+        if self._offered is other and other:
+            words.append(f"An explorer with other settings last had these rows with {other._brief()}.")
+        if file and file.damaged:
+            words.append(f"{counted(file.damaged, 'line')} of {file.name} could not be read.")
+        self._controls.announce(
+            words, "" if not self._offered else "Use those" if self._offered is other else "Start over"
+        )
+
+    def _keep(self) -> None:
+        if self._is_seen and (file := self._given.file):
+            try:
+                file.add(self._history)
+                self._invitation = f"Run the cell for the live widget. It resumes your latest work from {file.name}."
+            except OSError as error:
+                words = f"Your work cannot be kept in {file.name} ({error.strerror}). Copy the code before you leave."
+                self._controls.announce([words])
+
+    def _model_with(self, k: int) -> Model:
+        return model_of(self._model.data, k, self._given.options.get("prior"), self._model.family.structure)
 
     @traitlets.validate("anchors")
     def _checked(self, proposal: traitlets.Bunch) -> Anchors:
@@ -80,21 +121,28 @@ class Explorer(Display):
         anchors = anchors_for(model.data, proposal["value"])
         anchors._flat(model.data.n)
         if anchors.k != model.k:
-            k = anchors.k - model.data.roster.noise
-            self._model = model_of(model.data, k, self._given.options.get("prior"), model.family.structure)
+            self._model = self._model_with(anchors.k - model.data.roster.noise)
         return anchors
 
     @traitlets.observe("anchors")
     def _follow(self, change: traitlets.Bunch) -> None:
         with self._lock:
-            self._history.append(change["new"])
-            pairs = zip(self.anchors.names, self.anchors.rows)
-            present = {name: rows for name, rows in pairs if rows and rows != self._displaced.get(name)}
-            others = {name: rows for name, rows in self._remembered.items() if rows not in present.values()}
-            self._remembered = others | present
+            self._history.record(self.anchors)
+            self._keep()
+            self._remember(self.anchors)
+            if (is_first := change["old"] is None) or change["old"].k != self.anchors.k:
+                with _searching(self._controls):
+                    self._learn(_thorough_modes(self._model, self.anchors, self._given, progress=is_first))
             self._describe_row(None)
             self._sampling.check_staleness()
-            self._refresh(reframe=change["old"] is None)
+            self._refresh(reframe=is_first)
+
+    def _remember(self, anchors: Anchors) -> None:
+        """Each name's latest rows, for Suggest."""
+        pairs = zip(anchors.names, anchors.rows)
+        present = {name: rows for name, rows in pairs if rows and rows != self._displaced.get(name)}
+        others = {name: rows for name, rows in self._remembered.items() if rows not in present.values()}
+        self._remembered = others | present
 
     def _refresh(self, reframe: bool = False) -> None:
         with self._quietly():
@@ -119,22 +167,28 @@ class Explorer(Display):
     def _sync(self) -> None:
         self._controls.k.value = self._model.stated_k
         self._controls.canvas.chosen = min(self._controls.canvas.chosen, self.anchors.k - 1)
-        self._controls.undo.disabled = len(self._history) < 2
+        self._controls.undo.disabled = self._history.place == 0
+        self._controls.redo.disabled = self._history.place == len(self._history.states) - 1
 
-    def _guarded(self, action: Callable[[], object]) -> Callable[[object], None]:
-        def handle(_: object) -> None:
+    def _guarded(self, action: Callable[[], object]) -> Callable[[object], bool]:
+        """A handler, which returns whether the action was done."""
+
+        def handle(_: object) -> bool:
             with self._lock:
                 if self._syncing:
-                    return
+                    return False
                 if self._assessment:
                     self._controls.error.value = ""
                 try:
                     with collected_warnings():
                         action()
+                    return True
                 except Exception as error:
                     self._controls.error.value = sentences([explanation(error)], "error")
-                with self._quietly():
-                    self._sync()
+                    return False
+                finally:
+                    with self._quietly():
+                        self._sync()
 
         return handle
 
@@ -146,26 +200,33 @@ class Explorer(Display):
         super().close()
 
 # %% ../../nbs/api/6_pictures/07_explorer/09_explorer.ipynb #f064cec4
-def _undo(explorer: Explorer) -> None:
-    if len(explorer._history) > 1:
-        explorer._history.pop()
-        explorer.anchors = explorer._history.pop()
+def _step(explorer: Explorer, by: int) -> None:
+    history = explorer._history
+    history.place = int(np.clip(history.place + by, 0, len(history.states) - 1))
+    explorer.anchors = history.present
+
+
+def _take_offer(explorer: Explorer) -> None:
+    explorer.anchors = explorer._offered
+    explorer._controls.announce([])
 
 
 def _drag(explorer: Explorer, old: int, new: int, first: bool) -> None:
     history = explorer._history
+    anchors = anchors_for(explorer._model.data, editing.moved(explorer.anchors, old, new))
     if first:
-        explorer._dragged_from = len(history)
-    explorer.anchors = editing.moved(explorer.anchors, old, new)
-    start = min(explorer._dragged_from, len(history))
-    history[start:] = [] if explorer.anchors == history[start - 1] else [explorer.anchors]
+        explorer._dragged_from = history.place
+    if anchors != explorer.anchors:
+        history.place = min(explorer._dragged_from, history.place)
+        explorer.anchors = anchors
 
 
 def _toggle(explorer: Explorer, row: int, label: int) -> None:
     data = explorer._model.data
     if 0 <= row < data.n and data.known[row] >= 0:
         name = data.class_names[data.known[row]]
-        raise ValueError(f"Row {row} has the known class “{name}”, so it stays there. Change it in classes=.")
+        who = capitalised(called(data, row))
+        raise ValueError(f"{who} has the known class “{name}”, so it stays there. Change it in classes=.")
     explorer.anchors = editing.toggled(explorer.anchors, row, label)
 
 
@@ -179,7 +240,9 @@ def _clear(explorer: Explorer) -> None:
 def _obey(explorer: Explorer, message: dict[str, Any]) -> None:
     """A message from the canvas."""
     kind = message["kind"]
-    if kind == "move":
+    if kind in ("undo", "redo"):
+        _step(explorer, 1 if kind == "redo" else -1)
+    elif kind == "move":
         _drag(explorer, message["from"], message["to"], message["first"])
     elif kind == "rename":
         if message["component"] < len(explorer._model.data.class_names):
@@ -195,33 +258,46 @@ def _tell(explorer: Explorer, words: str) -> None:
     explorer._controls.error.value = sentences([words], "info")
 
 
-@contextlib.contextmanager
-def _searching(controls: Controls) -> Iterator[None]:
-    controls.busy.value = "⏳ Searching…"
-    try:
-        yield
-    finally:
-        controls.busy.value = ""
+def _searched(explorer: Explorer, model: Model, rule: str) -> EMResult:
+    with _searching(explorer._controls), Runner() as runner:
+        count, seed = explorer._controls.per_component.value, explorer._given.options["seed"]
+        found = anchors_by_rule(model, rule, count, THOROUGH, seed, runner)
+    explorer._given = explorer._given._replace(suggestion=found)
+    return found
+
+
+def _adopt(explorer: Explorer, naming: editing.Naming, reason: str) -> None:
+    data, rows = explorer._model.data, dict(zip(naming.anchors.names, naming.anchors.rows))
+    explorer._displaced = {name: rows[name] for name in naming.displaced}
+    explorer.anchors = naming.anchors
+    explorer._history.record(explorer.anchors)  # Equal anchors tell no observer of their new origin.
+    explorer._refresh(reframe=True)
+    if naming.displaced:
+        moves = (f"“{name}” now names {listing(called(data, row) for row in rows[name])}" for name in naming.displaced)
+        _tell(explorer, f"{reason}, so {'; '.join(moves)}. Rename or undo if need be.")
 
 
 def _suggest(explorer: Explorer, rule: str) -> None:
-    controls, model = explorer._controls, explorer._model
+    model, history = explorer._model, explorer._history
     if model.data.class_names and model.k <= len(model.data.class_names) + 1:
         raise ValueError("The known classes already fix every label, so no anchor is needed. Click a row to add one.")
-    with _searching(controls), Runner() as runner:
-        seed = explorer._given.options["seed"]
-        found = anchors_by_rule(model, rule, controls.per_component.value, THOROUGH, seed, runner)
-        explorer._given = explorer._given._replace(suggestion=found)
-        explorer._learn(modes_of(model, found))
-        anchors, displaced = editing.named_like(explorer._history, explorer._remembered, model.data, found)
-        explorer._displaced = {name: anchors.rows[anchors.names.index(name)] for name in displaced}
+    found = _searched(explorer, model, rule)
+    explorer._learn(modes_of(model, found))
+    naming = editing.named_like(history.states[: history.place + 1], explorer._remembered, model.data, found)
+    _adopt(explorer, naming, "Some names had their rows in one component")
+
+
+def _resize(explorer: Explorer) -> None:
+    data, k, before = explorer._model.data, explorer._controls.k.value, explorer.anchors
+    if data.roster.named and k < data.least_k:
+        raise ValueError(f"The components that you named need k = {data.least_k}. Change prior= or fixed= for fewer.")
+    kept = dict.fromkeys([*data.class_names, *editing.reserved(data)])
+    anchors = editing.resized(before, k + data.roster.noise, kept, data.roster.noise)
+    if sum(map(len, anchors.rows)) == sum(map(len, before.rows)) or not explorer._model.family.prior._proper:
         explorer.anchors = anchors
-        explorer._refresh(reframe=True)
-    if displaced:
-        moves = (f"“{name}” now names row {listing(rows)}" for name, rows in explorer._displaced.items())
-        _tell(
-            explorer, f"Some names had their rows in one component, so {'; '.join(moves)}. Rename or undo if need be."
-        )
+    else:
+        found = _searched(explorer, explorer._model_with(k), "em")
+        _adopt(explorer, editing.merged(before, data, found), "Some anchors now lay in one cluster")
 
 
 def _is_settled(explorer: Explorer, anchors: Anchors, rows: Integers, labels: Integers) -> bool:
@@ -234,53 +310,83 @@ def _is_settled(explorer: Explorer, anchors: Anchors, rows: Integers, labels: In
 
 
 def _keep_mode(explorer: Explorer) -> None:
-    shown, assessment = explorer._controls.modes.choice.index, explorer._assessment
-    if assessment is None or not assessment.rivals:
+    modes, assessment = explorer._controls.modes, explorer._assessment
+    if assessment is None or not modes.rivals:
         return
     explorer._learn([assessment.mixture, *(rival.mixture for rival in assessment.rivals)])
-    rows, own, best = assessment.rivals[max(shown, 1) - 1].disputes
-    labels = own if shown else best
+    rows, own, best = modes.rivals[modes.compared].disputes
+    labels = own if modes.shown else best
     with _searching(explorer._controls):
         for count in 1, 2, 4, 8, 16, 32:
             anchors = with_decided(explorer.anchors, rows[:count], labels[:count])
             if count >= len(rows) or _is_settled(explorer, anchors, rows, labels):
                 break
+        with explorer._quietly():
+            modes.choice.index = 0  # Which it now is.
         explorer.anchors = anchors
-    words = f"Anchored {'row' if count == 1 else 'rows'} {listing(rows[:count], 8)}. "
+    words = f"Anchored {listing((called(explorer._model.data, row) for row in rows[:count]), 8)}. "
     words += "The fit now takes that as known, so say so when you report it."
     if explorer._given.options.get("anchoring") == "labels":
         words += ' Under anchoring="labels" anchors only name the components, so a run may return to the other mode.'
     _tell(explorer, words)
 
+# %% ../../nbs/api/6_pictures/07_explorer/09_explorer.ipynb #9745474e
+def _before_a_run(explorer: Explorer) -> None:
+    if explorer._controls.modes.shown:
+        if explorer._given.options.get("anchoring") == "labels":
+            raise ValueError(
+                'Under anchoring="labels" nothing holds a run in a rival mode. Show the best, or leave anchoring out.'
+            )
+        _keep_mode(explorer)
+
 
 def _after_a_run(explorer: Explorer) -> None:
-    """Its search may have found modes that are new."""
-    if explorer.fit and explorer.fit.anchors.k == explorer._model.k:
-        explorer._learn(modes_of(explorer._model, explorer.fit.em))
+    fit, model, said = explorer.fit, explorer._model, explorer._sampling.access
+    holders = [name for name, held in list(vars(sys.modules["__main__"]).items()) if held is explorer]
+    name = min(holders, key=lambda name: (name.startswith("_"), -len(name)), default="")
+    said.value = sentences(
+        [f"In a cell, {name}.fit is this fit, and {name}.fit.report() its report."] * bool(name), "info"
+    )
+    if fit and fit.anchors.k == model.k:
+        before = explorer._shown_mode()
+        explorer._learn(modes_of(model, fit.em))
         explorer._refresh()
+        after = explorer._shown_mode()
+        if before and after and not are_alike(division(model, before), division(model, after)):
+            _tell(explorer, "The run's search found a better mode, which was sampled and is now drawn.")
 
 # %% ../../nbs/api/6_pictures/07_explorer/09_explorer.ipynb #076aaae9
 def _connect(explorer: Explorer) -> None:
     controls = explorer._controls
     guarded = explorer._guarded
 
-    def resize() -> None:
-        data = explorer._model.data
-        if data.roster.named and controls.k.value < data.least_k:
-            raise ValueError(
-                f"The components that you named need k = {data.least_k}. Change prior= or fixed= for fewer."
-            )
-        kept = [*data.class_names, *editing.reserved(data)]
-        explorer.anchors = editing.resized(
-            explorer.anchors, controls.k.value + data.roster.noise, dict.fromkeys(kept), data.roster.noise
-        )
+    def find(_: object) -> None:
+        try:
+            row = row_labelled(explorer._model.data, controls.row.value)
+        except ValueError as error:
+            controls.hover.value = sentences([str(error)] * bool(controls.row.value), "info")
+        else:
+            explorer._describe_row(row)
+            controls.canvas.send({"kind": "found", "row": row})
+
+    def toggle() -> None:
+        _toggle(explorer, row_labelled(explorer._model.data, controls.row.value), controls.canvas.chosen)
+
+    def finished(_: object) -> None:
+        said = controls.error.value  # Such as that rows were anchored for this run.
+        guarded(lambda: _after_a_run(explorer))(None)
+        controls.error.value = controls.error.value or said
 
     def choose_component(_: object) -> None:
         if controls.colour.value == "gain":
             guarded(explorer._repaint)(None)
 
     def hear(canvas: Canvas, message: dict[str, Any], _: object) -> None:
-        if message["kind"] != "hover":
+        if message["kind"] == "seen":
+            explorer._is_seen = True
+            if explorer._stills:
+                explorer._publish(explorer._latest)
+        elif message["kind"] != "hover":
             with canvas.hold_sync():
                 guarded(lambda: _obey(explorer, message))(None)
                 canvas.answered = message.get("id", 0)
@@ -295,18 +401,21 @@ def _connect(explorer: Explorer) -> None:
             guarded(explorer._reframe)(None)
 
     controls.canvas.on_msg(hear)
-    controls.row.observe(lambda change: explorer._describe_row(change["new"]), "value")
-    controls.toggle.on_click(guarded(lambda: _toggle(explorer, controls.row.value, controls.canvas.chosen)))
-    controls.undo.on_click(guarded(lambda: _undo(explorer)))
+    controls.row.observe(find, "value")
+    controls.toggle.on_click(guarded(toggle))
+    controls.undo.on_click(guarded(lambda: _step(explorer, -1)))
+    controls.redo.on_click(guarded(lambda: _step(explorer, 1)))
+    controls.offer.on_click(guarded(lambda: _take_offer(explorer)))
     controls.clear.on_click(guarded(lambda: _clear(explorer)))
     controls.suggest_em.on_click(guarded(lambda: _suggest(explorer, "em")))
     controls.suggest_entropy.on_click(guarded(lambda: _suggest(explorer, "min-entropy")))
-    controls.k.observe(guarded(resize), "value")
+    controls.k.observe(guarded(lambda: _resize(explorer)), "value")
     for axis in controls.across, controls.up:
         axis.observe(choose_axis, "value")
     controls.colour.observe(guarded(explorer._repaint), "value")
     controls.canvas.observe(choose_component, "chosen")
     controls.modes.choice.observe(guarded(explorer._repaint), "index")
     controls.modes.keep.on_click(guarded(lambda: _keep_mode(explorer)))
-    explorer._sampling.finished = guarded(lambda: _after_a_run(explorer))
+    explorer._sampling.is_ready = lambda: guarded(lambda: _before_a_run(explorer))(None)
+    explorer._sampling.finished = finished
     explorer._sampling.image.observe(lambda _: explorer._renew_stills(), "value")

@@ -13,6 +13,7 @@ import traitlets
 from matplotlib.figure import Figure
 
 from .. import plots
+from .._assessment.comparison import Selection
 from .._data.checks import Integers, Table, listing
 from .._data.display import verbatim
 from .._engine.em.optima import EMResult
@@ -21,23 +22,28 @@ from .._models.knowledge.component_priors import by_component
 from .._models.model import Model
 from . import drawing as draw
 from . import scene
-from .assessment import Assessment, assess, gains_if_anchored, profile_table, report, sentences
+from .assessment import Assessment, assess, gains_if_anchored, profile_table, report
 from .controls import SEPARATING, Controls
-from .other_modes import SHOWN, advice_on
+from .history import WorkFile
+from .other_modes import SHOWN
 from .planes import Plane, separating_plane
-from .profiles import Profiles
+from .profiles import draw_profiles
+from .row_names import called
 from .sampling import SamplingPanel
 from .snippet import snippet
-from .view import Illustrated, show_state
+from .view import Illustrated, sentences, show_state
 from ..anchors import Anchors
 
 # %% ../../nbs/api/6_pictures/07_explorer/12_explorer_display.ipynb #9588309c
 class Given(NamedTuple):
     y: Table
     options: dict[str, Any]  # For `fit`.
+    digest: str  # Of all the data.
     expressions: dict[str, str | None]
     colours: tuple[Integers, list[Any]] | None
     suggestion: EMResult | None
+    selection: Selection | None
+    file: WorkFile | None
 
 
 _HINT = (
@@ -57,7 +63,6 @@ class Display(Illustrated):
     _controls: Controls
     _model: Model
     _given: Given
-    _digest: str
     _plane: Plane
     _assessed: dict[Anchors, Assessment]
     _modes: list[MixtureBase]  # From thorough searches.
@@ -67,7 +72,8 @@ class Display(Illustrated):
     @property
     def code(self) -> str:
         """Python that repeats the fit with these anchors, or stops if its variables hold other data."""
-        return snippet(self._model.data, self._digest, self.anchors, self._given.options, self._given.expressions)
+        given = self._given
+        return snippet(self._model.data, given.digest, self.anchors, given.options, given.expressions)
 
     def _assess(self, anchors: Anchors) -> Assessment:
         if anchors not in self._assessed:
@@ -85,9 +91,11 @@ class Display(Illustrated):
         controls.report.value = report(self.anchors, self._assessment.identifiability) if self._assessment else ""
         controls.doubts.value = sentences(self._assessment.doubts if self._assessment else [])
         controls.known.value = sentences(known, "info") if (known := _what_is_known(self._model)) else ""
-        controls.modes.offer(self._assessment.rivals if self._assessment else [])
+        controls.modes.offer(self._model, self._assessment.rivals if self._assessment else [])
         code = f'<pre style="white-space:pre-wrap;user-select:all;margin:4px 0">{escape(self.code)}</pre>'
-        controls.code.value = verbatim(f"<details open><summary>Code</summary>{code}</details>")
+        title = "Code: it gives <code>fit</code>, and then <code>fit.report()</code> has all that a paper needs"
+        controls.code.value = verbatim(f"<details open><summary>{title}</summary>{code}</details>")
+        controls.copy.text = self.code
 
     def _reframe(self) -> None:
         data = self._model.data
@@ -104,8 +112,8 @@ class Display(Illustrated):
     def _shown_mode(self) -> MixtureBase | None:
         if self._assessment is None:
             return None
-        shown = self._controls.modes.choice.index
-        return self._assessment.rivals[shown - 1].mixture if shown else self._assessment.mixture
+        modes = self._controls.modes
+        return modes.rivals[modes.shown].mixture if modes.shown else self._assessment.mixture
 
     def _repaint(self) -> None:
         controls = self._controls
@@ -118,12 +126,11 @@ class Display(Illustrated):
         else:
             colouring = scene.by_membership(data, mixture)
         ringed = []
-        if self._assessment and (rivals := self._assessment.rivals):
-            shown = controls.modes.choice.index
-            ringed = rivals[max(shown, 1) - 1].disputes.rows[:SHOWN].tolist()
-            controls.modes.advice.value = sentences([advice_on(rivals, shown, self.anchors.names)], "info")
+        if (modes := controls.modes).rivals:
+            ringed = modes.rivals[modes.compared].disputes.rows[:SHOWN].tolist()
+            modes.advise(data, self.anchors.names)
         if data.y.items:
-            controls.profiles.value = profile_table(data, mixture) if mixture else ""
+            controls.profiles.value = profile_table(data, mixture, self.anchors.names) if mixture else ""
         controls.canvas.paint = scene.paint_of(data, self._plane, self.anchors, mixture, colouring, ringed)
         self._renew_stills()
 
@@ -132,21 +139,28 @@ class Display(Illustrated):
         text = _HINT.format(data.noun)
         if row is not None and 0 <= row < data.n:
             text = scene.about_row(data, self.anchors, self._given.colours, row)
+            self._controls.canvas.tip = row, scene.tip_on(data, self._plane, row)
         self._controls.hover.value = verbatim(f'<span class="anchormix-hover">{escape(text)}</span>')
+
+    def _publish(self, bundle: dict[str, str]) -> None:
+        super()._publish(bundle)
+        self._controls.canvas.send({"kind": "still", "mark": f"{self._live}-still", "data": bundle})
 
     def _kept(self) -> str:
         return self._sampling.kept() + self._controls.code.value
 
     def _still(self, figure: Figure) -> str:
         assessment, data = self._assessment, self._model.data
+        mixture, names = self._shown_mode(), self.anchors.names
         left, right = figure.subplots(1, 2, width_ratios=[1 if data.y.items else 2, 1])
-        show_state(left, self._model.data, self._plane, self.anchors, assessment.mixture if assessment else None)
-        draw.legend(left, self.anchors.names)
-        if assessment and data.y.items:
-            means = assessment.mixture._locations(assessment.mixture._parameters)[None]
-            Profiles.of(data, means, range(len(data.y)), True).draw(draw.axes_or_new(right), self.anchors.names, 0)
-            right.set_title(f"alpha = {assessment.identifiability.alpha:.4f}")
+        show_state(left, data, self._plane, self.anchors, mixture)
+        draw.legend(left, names)
+        if assessment and mixture and data.y.items:
+            means = mixture._locations(mixture._parameters)[None]
+            draw_profiles(draw.axes_or_new(right), data, means, range(len(data.y)), names)
         elif assessment:
             plots.confusion(assessment.identifiability, ax=right)
-        drawn = draw.what_is_drawn(self._model.data, self._plane, self.anchors)
-        return f"Anchors. {'; '.join(self.anchors._describe()[0][1:])}. {drawn}".strip()
+        lists = (listing((called(data, row) for row in rows), 8) or "none" for rows in self.anchors.rows)
+        anchors = "; ".join(f"{name}: {rows}" for name, rows in zip(names, lists))
+        alpha = f"Alpha is {assessment.identifiability.alpha:.4f}." if assessment else ""
+        return f"Anchors. {anchors}. {alpha} {draw.what_is_drawn(data, self._plane, self.anchors)}".strip()

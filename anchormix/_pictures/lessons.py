@@ -20,10 +20,9 @@ from .._engine.em.needs import anchors_needed
 from .._engine.em.starts import Sample, guesses
 from .._models.model import Model, collapse_error
 from . import drawing as draw
-from .assessment import sentences
 from .controls import button, field
 from .planes import Plane
-from .view import Illustrated, row, show_state
+from .view import Illustrated, row, sentences, show_state
 from ..anchor_rules import oracle_anchors
 from ..entropy import identifiability
 from ..mixture import Mixture

@@ -17,12 +17,12 @@ import traitlets
 from matplotlib.figure import Figure
 
 from .. import plots
+from .._assessment.comparison import Selection
 from .._data.anchor_sets import with_names
 from .._data.checks import Table, collected_warnings
-from .._data.display import table_html, verbatim
-from .assessment import sentences
+from .._data.display import estimates_in, table_html, verbatim
 from .drawing import BESIDE, image_tag, legend, png
-from .view import row
+from .view import row, sentences
 from ..anchors import Anchors
 from ..posterior import Posterior
 from ..sampler import sample
@@ -40,14 +40,14 @@ def _picture(posteriors: dict[str, Posterior], parameter: str) -> bytes:
 
 
 def _tables(posteriors: dict[str, Posterior]) -> str:
-    """By parameter, so that every component is in view without scrolling."""
-    details = ["lower", "upper", "mcse", "ess_bulk", "ess_tail"] if len(posteriors) == 1 else []
+    """With a column for each component, so that all are in view at once."""
     html = ""
     for title, posterior in posteriors.items():
-        summary = posterior.summary()[["mean", "sd", *details, "r_hat"]]
-        table = table_html(summary.swaplevel().loc[summary.index.unique("parameter")])
-        html += f'<div class="jp-RenderedHTMLCommon"><b>{title}</b>{table}</div>'
-    return verbatim(f'<div style="display:flex;gap:1em;max-height:320px;overflow:auto;line-height:1.1">{html}</div>')
+        summary = posterior.summary()
+        size = summary[["ess_bulk", "ess_tail"]].min(axis=None)
+        html += f"<b>{title}:</b> posterior mean ± sd. R-hat is at most {summary['r_hat'].max():.3f}, and ESS at least "
+        html += f"{size:,.0f}.{table_html(estimates_in(summary))}"
+    return verbatim(f'<div class="jp-RenderedHTMLCommon anchormix-summary">{html}</div>')
 
 
 def explanation(error: Exception) -> str:
@@ -78,7 +78,9 @@ class SamplingPanel(ipywidgets.VBox):
     def __init__(self, y: Table, options: dict[str, Any], current: Callable[[], Anchors]) -> None:
         self.y, self.options = y, options
         self.current = current
-        self.finished: Callable[[Fit], None] = lambda result: None
+        self.is_ready: Callable[[], bool] = lambda: True
+        self.finished: Callable[[Fit], object] = lambda result: None
+        self.selection: Selection | None = None  # If the explorer chose the model.
         self.stopping = threading.Event()
         self.thread = threading.Thread()
         self.posteriors: dict[str, Posterior] = {}
@@ -87,9 +89,11 @@ class SamplingPanel(ipywidgets.VBox):
         self.compare = ipywidgets.Checkbox(description="also without anchors", indent=False, layout={"width": "auto"})
         self.bar = ipywidgets.FloatProgress(max=1, layout={"width": "160px", "visibility": "hidden"})
         self.parameter = ipywidgets.Dropdown(description="plot")
-        self.status, self.staleness, self.notes, self.table = (ipywidgets.HTML() for _ in range(4))
+        self.status, self.staleness, self.notes, self.table, self.access = (ipywidgets.HTML() for _ in range(5))
         self.image = ipywidgets.Image(format="png", layout={"max_width": "884px", "width": "100%"})
-        self.results = ipywidgets.VBox([self.parameter, self.image, self.table], layout={"display": "none"})
+        self.results = ipywidgets.VBox(
+            [self.table, self.access, self.parameter, self.image], layout={"display": "none"}
+        )
         controls = row(self.start, self.stop, self.compare, self.bar, self.status)
         super().__init__([controls, self.staleness, self.notes, self.results])
         self.start.on_click(lambda _: self.begin())
@@ -97,7 +101,7 @@ class SamplingPanel(ipywidgets.VBox):
         self.parameter.observe(lambda _: self.redraw(), "value")
 
     def begin(self) -> None:
-        if self.start.disabled:
+        if self.start.disabled or not self.is_ready():
             return
         self.stopping.clear()
         self.bar.value = 0
@@ -122,6 +126,8 @@ class SamplingPanel(ipywidgets.VBox):
         try:
             with collected_warnings() as messages:
                 result = fit(self.y, anchors=anchors, progress=self._progress, **self.options)
+            if self.selection and self.selection.k == result.posterior._model.stated_k:
+                result = replace(result, selection=self.selection)
             self.posteriors = {"With anchors": result.posterior}
             self.fit = result
             draws = result.posterior.weights.shape[1]

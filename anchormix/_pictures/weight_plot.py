@@ -41,7 +41,8 @@ def weights(
                 **draw.look(j),
             )
             ax.vlines(places, lower[j], upper[j], color=draw.colour(j))
-        ax.set_xticks(grid, [draw.literal(label_name(label)) for label in columns.levels[c]])
+        labels = [draw.short(label_name(label), 20) for label in columns.levels[c]]
+        ax.set_xticks(grid, labels, **draw.SLANTED if max(map(len, labels)) * len(labels) > 30 else {})
         ax.set_xlim(-0.5, len(grid) - 0.5)
         key = draw.key(f"{100 * level:g}% credible interval", marker="|", markersize=12, linestyle="")
     else:

@@ -12,7 +12,7 @@ from .._assessment.advice import MOST_OVERLAP, overlaps, warn_about_anchors
 from .._assessment.comparison import CLOSE_CALL
 from .._assessment.fit_check import Check
 from .._assessment.results import Fitted
-from .._data.checks import collected_warnings, listing
+from .._data.checks import collected_warnings, in_prose
 from .._engine.sampling.convergence import LARGEST_R_HAT, SMALLEST_ESS, has_converged
 
 # %% ../../nbs/api/7_report/05_caveats.ipynb #d409615e
@@ -44,7 +44,8 @@ def caveats_of(fit: Fitted, check: Check) -> Iterator[str]:
         yield f"The model does not pass its predictive check. {check.verdict}"
     if fit.selection:
         close = " The choice was a close call." if fit.selection.margin < CLOSE_CALL else ""
-        yield f"The model was chosen on these data, and the intervals take it as given.{close}"
+        what = "number of components" if fit.selection.table.index.nunique() > 1 else "form of the components"
+        yield f"The {what} was chosen on these data, and the intervals take it as given.{close}"
     if not fit.selection or fit.selection.table.index.nunique() == 1:
         yield "The number of components was given, and was not compared with others. Use am.select_k for that."
     if model.k > 1 and len(model.anchor_rows(posterior.anchors)[0]):
@@ -54,8 +55,9 @@ def caveats_of(fit: Fitted, check: Check) -> Iterator[str]:
     if overlapping and posterior._settings.tied and record and record.anchor_rule != "given" and model.k > 1:
         yield (
             f"The anchors were chosen from the data, which can push overlapping components apart; here, "
-            f'{listing(overlapping)}. A fit with anchoring="labels" is free of that.'
+            f'{in_prose(overlapping)}. A fit with anchoring="labels" is free of that.'
         )
-    wide = any(block.p >= 40 and "covariance" in block.options for block in model.family.blocks)
-    if wide and model.family.structure.covariance == "full" and record and record.default_prior:
-        yield "With this many columns the default prior pools the correlations, and intervals for sds cover too little."
+    family = model.family
+    is_wide = any(block.p >= 20 and "covariance" in block.options for block in family.blocks)
+    if is_wide and family.structure.covariance == "full" and not model.parts.reporting_own_rows and family.skewed:
+        yield "With this many columns the prior pools the correlations, and intervals for sds may cover too little."

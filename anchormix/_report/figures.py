@@ -18,7 +18,9 @@ from .._assessment.comparison import Selection
 from .._assessment.fit_check import Check
 from .._pictures import drawing as draw
 from .._pictures.data_plots import best_plane
+from .._pictures.item_plot import size_for_items
 from .._pictures.planes import needs_projecting
+from .._pictures.profiles import needs_bars, with_many_levels
 from ..posterior import Posterior
 
 # %% ../../nbs/api/7_report/06_report_figures.ipynb #9dc937f0
@@ -28,9 +30,9 @@ class Captioned(NamedTuple):
 
 
 def _drawn(
-    plot: Callable[[Any], object], caption: str, height: float = 3.2, grid: tuple[int, int] = (1, 1)
+    plot: Callable[[Any], object], caption: str, height: float = 3.2, grid: tuple[int, int] = (1, 1), width: float = 8
 ) -> Captioned:
-    figure = Figure((8, height), layout="constrained")
+    figure = Figure((width, height), layout="constrained")
     plot(figure.subplots(*grid))
     return Captioned(draw.image_tag(draw.png(figure, dpi=96), caption.partition(". ")[0]), caption.strip())
 
@@ -50,7 +52,7 @@ def _over_the_data(posterior: Posterior, level: float) -> Captioned:
             else ""
         )
         line = "trajectory over its subjects' own lines" if data.panel else "regression line"
-        caption = f"Each component's {line}, with {bands}.{others} {notes}"
+        caption = f"Each component's {line}, across the range that it covers, with {bands}.{others} {notes}"
         return _drawn(lambda ax: plots.regressions(posterior, level=level, ax=ax), caption, 4)
     if len(data.y) == 1:
         caption = f"The data, and each component's density times its weight, with {bands}. {notes}"
@@ -84,11 +86,23 @@ def _units(posterior: Posterior) -> Captioned:
 def of_components(posterior: Posterior, level: float) -> Iterator[Captioned]:
     yield _over_the_data(posterior, level)
     y = posterior._data.y
-    if needs_projecting(y) and not posterior._data.x:
-        shown = {"standardised mean in every column of numbers": y.numeric, "probability of each answer": y.items}
+    stacked = y.items if needs_bars(y, range(len(y))) else with_many_levels(y, range(len(y)))
+    lined = [name for c, name in enumerate(y.names) if c not in stacked]
+    if needs_projecting(y) and lined and not posterior._data.x:
+        shown = {
+            "standardised mean in every column of numbers": y.numeric,
+            "probability of each answer": set(y.items) - set(stacked),
+        }
         what = " and its ".join(words for words, columns in shown.items() if columns)
         caption = f"Each component's {what}, with {100 * level:g}% credible intervals."
-        yield _drawn(lambda ax: plots.profiles(posterior, level=level, ax=ax), caption, 3.8)
+        yield _drawn(lambda ax: plots.profiles(posterior, columns=lined, level=level, ax=ax), caption, 3.8)
+    if stacked:
+        width, height = size_for_items(y, stacked, posterior.anchors.k)
+        caption = (
+            "Each component's probability of each level of each item, as a posterior mean. Its weight is in brackets."
+        )
+        names = [y.names[c] for c in stacked]
+        yield _drawn(lambda ax: plots.items(posterior, columns=names, ax=ax), caption, height, width=width)
     if posterior._data.groups is not None and not posterior._data.x:
         yield _units(posterior)
 

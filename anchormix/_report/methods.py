@@ -9,9 +9,9 @@ __all__ = ['CITATION', 'methods_of']
 import math
 from collections.abc import Iterator
 
-from .._assessment.comparison import Selection
+from .._assessment.comparison import DOUBT, Selection
 from .._assessment.results import Fitted
-from .._data.checks import counted, listing
+from .._data.checks import counted, in_prose, listing
 from .._engine.sampling.convergence import has_converged
 from .._models.model import Model
 
@@ -33,13 +33,22 @@ _RULES_IN_FULL = {
     "ICL": "the integrated completed likelihood (ICL)",
     "The evidence": "posterior probability, from marginal likelihoods without anchors",
 }
+_ADJUSTMENTS = {  # Those that changed the choice.
+    "shape": "In it each component could take a free shape, so that a cluster that is not Gaussian counted as one.",
+    "common factors": "In it correlations could be charged as a few common factors, where that fitted them.",
+    "pooled covariances": "In it covariances that the prior pooled were charged as fewer parameters.",
+    "a grid of values": "In it no component gained by being narrower than the spacing of the recorded values.",
+    "a lone row": "In it no component gained by fitting a single observation.",
+    DOUBT: "Separate covariances were preferred to a common one unless that was clearly better.",
+    "ICL for clusters": "Components that were not separate clusters were merged.",
+}
 
 
 def _data(model: Model) -> str:
     data = model.data
-    text = f"{counted(data.rows.n if data.panel else model.size, 'observation')} of {listing(data.y.names, 8)}"
+    text = f"{counted(data.rows.n if data.panel else model.size, 'observation')} of {in_prose(data.y.names)}"
     if data.x:
-        text += f", given {listing(data.x.names, 8)}"
+        text += f", given {in_prose(data.x.names)}"
     if data.counts is not None:
         text += f", tabulated in {counted(data.n, 'row')}"
     if data.groups is not None:
@@ -75,23 +84,27 @@ def _choice(selection: Selection) -> Iterator[str]:
     if len(structures := selection.structures) > 1:
         chosen.append(f"the covariance structure, among {len(structures)},")
     short = next(name for name in _RULES_IN_FULL if selection._rule.startswith(name))
-    rule = selection._rule.replace(short, _RULES_IN_FULL[short], 1).rstrip(",")
-    yield f"We chose {' and '.join(chosen)} by {rule}." if chosen else ""
-    if "shape" in rule:
-        yield "That let each component take a free shape, so that a cluster that is not Gaussian counted as one."
+    if chosen:
+        yield f"We chose {' and '.join(chosen)} by {_RULES_IN_FULL[short]}."
+        yield from (sentence for reason, sentence in _ADJUSTMENTS.items() if reason in selection._rule)
 
 
 def _prior(fit: Fitted) -> str:
     prior = fit.posterior.prior
     weights = f"weights {prior._weights_law()}".replace("weights are equal", "equal weights")
-    whose = type(prior).__name__
+    whose = "We specified the prior" if fit._record else "The prior was"
     if fit._record and fit._record.default_prior:
         scaled = ", which is scaled to the data" if fit.posterior._data.y.numeric else ""
-        whose = f"the package's default, {whose}{scaled}"
-    return f"The prior was {whose}: {'; '.join([*prior._laws(), weights])}."
+        whose = f"We used the package's default prior{scaled}"
+    return f"{whose}: {'; '.join([*prior._laws(), weights])}."
 
 # %% ../../nbs/api/7_report/04_methods.ipynb #c594a04c
-_RULES = {"em": ", chosen by anchored EM", "min-entropy": ", chosen by minimum entropy", "given": " that we specified"}
+_RULES = {
+    "em": ", chosen from the data by anchored EM",
+    "min-entropy": ", chosen from the data by minimum entropy",
+    "edited": ", which we edited from a choice that the package made from the data",
+    "given": " that we specified",
+}
 
 
 def _which_rows(fit: Fitted) -> str:
@@ -115,7 +128,7 @@ def _labels(fit: Fitted) -> Iterator[str]:
     if posterior.anchors.k == 1:
         return
     if data.roster.named:
-        yield f"What was known beforehand named component {listing(f'“{name}”' for name in data.roster.named)}."
+        yield f"What was known beforehand named component {in_prose(f'“{name}”' for name in data.roster.named)}."
     if count := len(posterior._model.anchor_rows(posterior.anchors)[0]):
         rule = _RULES[fit._record.anchor_rule] if fit._record else ""
         yield (
@@ -145,11 +158,11 @@ def _sampler(fit: Fitted, level: float) -> Iterator[str]:
         f"{counted(posterior._burn, 'sweep')} of burn-in."
     )
     if settings.allocation_rate < 1:
-        yield f"The rows were allocated afresh in one sweep in {1 / settings.allocation_rate:.0f}, at random."
+        yield f"The observations were allocated afresh in one sweep in {1 / settings.allocation_rate:.0f}, at random."
     if posterior._model.parts.reporting_own_rows:
         yield (
-            "In each draw, the covariances that we report were drawn again from the rows that each component then "
-            "held, under a vague prior and with no effect on the allocations (a cut posterior)."
+            "In each draw, the covariances that we report were drawn again from the observations that each component "
+            "then held, under a vague prior and with no effect on the allocations (a cut posterior)."
         )
     table = posterior.summary()
     r_hat, size = table["r_hat"].max(), table[["ess_bulk", "ess_tail"]].min(axis=None)
@@ -161,6 +174,8 @@ def _sampler(fit: Fitted, level: float) -> Iterator[str]:
     if not has_converged(table, settings.chains):
         yield "The chains had not converged."
     yield f"Estimates are posterior means with equal-tailed {100 * level:g}% credible intervals."
+    if posterior._data.covariates is not None and posterior.anchors.k > 1:
+        yield "Odds ratios are posterior medians."
 
 
 def _software(fit: Fitted) -> str:

@@ -73,7 +73,8 @@ def _result(model: Model, modes: list[Mode], labels: Integers, given: Anchors | 
             ascending = model.parts.order(mode.theta)
             for size in np.unique(sizes[sizes >= 0]):
                 order[sizes == size] = ascending[sizes[ascending] == size]
-            anchors = with_classes(model.data, Anchors([np.sort(mode.anchors[labels == j]) for j in order]))
+            chosen = Anchors([np.sort(mode.anchors[labels == j]) for j in order], origin="em")
+            anchors = with_classes(model.data, chosen)
         optima.append(Optimum(anchors, model.mixture(mode.theta[order]), float(mode.trace[-1]), mode.starts))
     winners = tuple(place for place, mode in enumerate(modes) for _ in range(mode.wins))
     search = {"trace": modes[0].trace, "converged": modes[0].converged, "optima": tuple(optima), "_winners": winners}

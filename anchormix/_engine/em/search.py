@@ -15,11 +15,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._compiling.permutations import permanent
+from ..._data.anchor_sets import grouped
 from ..._data.checks import Floats, Integers, positive, whole
 from ..._data.memory import check_memory
 from ..._data.rows import Data
 from .driver import COLLAPSED, CONVERGED, FIXED, RUNNING, Climb, Problem, climb
 from .starts import Sample, guesses, inherited, rearrangements, shaken
+from ..labelling import anchor_logs
 from ..runner import Runner
 from ..._models.families.mixture_base import MixtureBase, log_sum_exp
 from ..._models.hooks import LOG_WEIGHT
@@ -142,6 +145,23 @@ def _split_and_merged(
             break
     return ranked
 
+# %% ../../../nbs/api/4_engine/2_em/05_search.ipynb #ae62318d
+def _relabelled(model: Model, problem: Problem, sample: Sample, ranked: list[Climb], effort: Effort) -> list[Climb]:
+    rows = np.flatnonzero(sample.known >= 0)
+    anchors, settled = grouped(rows, sample.known[rows], model.k), []
+    for state in ranked:
+        for _ in range(model.k if len(rows) else 0):
+            logs = anchor_logs(sample.data, anchors, model.mixture(state.theta)) - model.parts.barriers
+            order = permanent(logs, exact=False).best
+            if logs[np.arange(model.k), order].sum() < logs.trace() + 0.01:
+                break
+            moved = climb(problem, Climb(state.theta[order]), effort.max_iter)
+            if moved.status == COLLAPSED or moved.bound <= state.bound:
+                break
+            state = moved
+        settled.append(state)
+    return _ranked(problem, settled, effort)[0] if len(rows) else ranked
+
 # %% ../../../nbs/api/4_engine/2_em/05_search.ipynb #99fb55a8
 def _searched(
     model: Model, problem: Problem, sample: Sample, effort: Effort, rng: np.random.Generator, runner: Runner
@@ -152,7 +172,7 @@ def _searched(
     winners = []
     for searches in range(1, 2 + min(effort.repeats, int(5 / seconds))):
         starts = guesses(sample, effort.starts, rng, effort.divide) + (hinted if searches == 1 else [])
-        ranked = _race(model, problem, starts, effort, 5, runner)
+        ranked = _relabelled(model, problem, sample, _race(model, problem, starts, effort, 5, runner), effort)
         ranked = _split_and_merged(model, problem, sample, ranked, effort, rng, runner)
         finished += ranked
         winners.append(ranked[0])

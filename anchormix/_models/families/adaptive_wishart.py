@@ -61,8 +61,9 @@ class AdaptiveWishart(GaussianPrior):
     def _laws(self) -> list[str]:
         return [
             f"mean ~ Normal({written(self.mean)}, sd {written(self.kappa**-0.5)})",
-            f"correlations are pulled together, with a learned weight of about {self.dof:g} rows",
-            f"sds are pulled together by a learned amount, from a low guess of {written(self.scale)}",
+            f"inverse covariances ~ Wishart, about correlations that the components share, with learned degrees of "
+            f"freedom (prior median {self.dof:g})",
+            f"each component's scales ~ a hierarchical gamma law, from a low guess at the sds of {written(self.scale)}",
         ]
 
     def _about(self, mean: Floats, sd: Floats) -> Prior:

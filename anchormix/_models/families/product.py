@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from ..._compiling.handles import Several
 from ..._compiling.lanes import lane_table
-from ..._data.checks import Floats, listing, one_of
+from ..._data.checks import Floats, in_prose, listing, one_of
 from ..._data.levels import Items
 from ..._data.profiles import Profile
 from ..._data.rows import Data
@@ -325,7 +325,7 @@ class Product(_Compiled, name="mixed"):
 
     def assumptions(self) -> list[str]:
         pairs = zip(self.families, self.layout)
-        blocks = [f"{one.title or block.name} for {listing(one.columns[0].names, 8)}" for one, block in pairs]
+        blocks = [f"{one.title or block.name} for {in_prose(one.columns[0].names)}" for one, block in pairs]
         first = f"Within a component, these blocks of columns were independent: {'; '.join(blocks)}."
         return [first, *(sentence for family in self.families for sentence in family.assumptions())]
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._compiling.lanes import lane_table
-from ..._data.checks import Floats, counted, listing, positive
+from ..._data.checks import Floats, counted, in_prose, listing, positive
 from ..._data.levels import Items
 from ..._data.row_fields import OR_UNITS, RowField, read_columns
 from ..._data.rows import Data
@@ -187,7 +187,7 @@ class CovariateWeights(Weights, spelling="covariates="):
 
     def assumptions(self) -> list[str]:
         return [
-            f"The weights depended on {listing(self.design.columns.names, 12)} through a multinomial logit. Each log "
+            f"The weights depended on {in_prose(self.design.columns.names)} through a multinomial logit. Each log "
             f"odds ratio, for one sd or one level, had the prior Normal(0, sd {self.sd:g}), and the prior on the "
             "weights applied at the covariates' means. Reported weights are averages over the observations."
         ]
