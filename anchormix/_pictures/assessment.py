@@ -66,7 +66,7 @@ def modes_of(model: Model, em: EMResult) -> list[MixtureBase]:
 def assess(
     model: Model, anchors: Anchors, suggestion: EMResult | None = None, modes: Sequence[MixtureBase] = ()
 ) -> Assessment:
-    """The rows of the library's own `suggestion` for this k are not doubted. The known `modes` are among the starts."""
+    """Rows that came from the library's own `suggestion` for this k are not doubted. The known `modes` are among the starts."""
     hints = tuple(mode for mode in modes if mode.k == model.k)
     with Runner() as runner:
         effort = Effort(10, 120, 1e-6, by_mass=True, split_merge=False, hints=hints)
@@ -127,16 +127,16 @@ def report(anchors: Anchors, measured: Identifiability) -> str:
 
 def _stack(j: int, levels: Sequence[str], chances: Floats) -> str:
     """A cell with a bar for each level. Of two levels, only the second is shaded."""
-    pairs = list(zip(levels, chances, np.linspace(0.12, 0.8, len(levels))))
     if len(levels) == 2:
         fill = f"linear-gradient(to right,{colour(j)}88 {chances[1]:.0%},#8882 {chances[1]:.0%})"
         return f'<td style="padding:0 3px;background:{fill}">{chances[1]:.0%}</td>'
-    parts = (
-        f'<span title="{escape(level).replace("$", "&#36;")}: {chance:.0%}" style="width:{chance:.1%};overflow:hidden;'
-        f'background:{colour(j)}{int(255 * shade):02x}">{f"{100 * chance:.0f}" if chance >= 0.15 else ""}</span>'
-        for level, chance, shade in pairs
-    )
-    return f'<td><div style="display:flex;gap:1px;text-align:center">{"".join(parts)}</div></td>'
+    parts = ""
+    for level, chance, shade in zip(levels, chances, np.linspace(0.12, 0.8, len(levels))):
+        text = escape(level).replace("$", "&#36;")
+        shown = f"{100 * chance:.0f} {text if chance >= 0.5 else ''}" if chance >= 0.15 else ""
+        style = f"width:{chance:.1%};overflow:hidden;white-space:nowrap;background:{colour(j)}{int(255 * shade):02x}"
+        parts += f'<span title="{text}: {chance:.0%}" style="{style}">{shown}</span>'
+    return f'<td><div style="display:flex;gap:1px;text-align:center">{parts}</div></td>'
 
 
 def profile_table(data: Data, mixture: MixtureBase, names: Sequence[str]) -> str:

@@ -20,7 +20,8 @@ STYLE = """<style>
 .anchormix-stale {opacity: 0.45}
 .anchormix .widget-html-content {line-height: 1.5}
 .anchormix .anchormix-summary table {table-layout: auto; margin: 4px 0}
-.anchormix .anchormix-summary :is(th, td) {padding: 1px 8px; overflow-wrap: break-word}
+.anchormix .anchormix-summary :is(th, td) {padding: 1px 5px; font-size: 12px; font-weight: normal}
+.anchormix .anchormix-summary td {white-space: nowrap}
 .anchormix.jupyter-widgets-disconnected > * {opacity: 0.35; pointer-events: none}
 .anchormix.jupyter-widgets-disconnected::before {
   content: "The kernel has gone. Run the cell again to go on."; font: bold 14px sans-serif; text-align: left;
@@ -76,7 +77,8 @@ class Controls:
         self.offer = button("", "Undo takes you back")
         self.copy = CopyButton()
         self.clear = button("Clear", "Release all anchors")
-        self.row = field(ipywidgets.Text, data.noun, 165, placeholder="find by label")
+        # Sent whole: keystrokes wait for a busy kernel, and a click could overtake them.
+        self.row = field(ipywidgets.Text, data.noun, 165, placeholder="label, then Enter", continuous_update=False)
         self.toggle = button("Anchor or release", f"Anchor this {data.noun} to the chosen component, or release it")
         colourings = ["your column", "membership", "gain"] if own_colours else ["membership", "gain"]
         self.colour = field(ipywidgets.Dropdown, "colour", 165, options=colourings)

@@ -90,7 +90,7 @@ def items(
     shown = y.items if chosen is None else [position(c, y.names) for c in chosen]
     if not shown or set(shown) - set(y.items):
         raise ValueError("plots.items draws only columns of labels. For columns of numbers, use plots.profiles.")
-    means = posterior._model.family.form._locations(posterior._some_draws(1000)).mean(axis=0)
+    means = posterior._model.family.form._locations(posterior._some_draws(20_000)).mean(axis=0)
     names = [f"{name} ({weight:.0%})" for name, weight in zip(posterior.anchors.names, weights)]
     ax = draw.axes_or_new(ax, size_for_items(y, shown, len(names)))
     draw_items(ax, y, means, shown, names, legend)

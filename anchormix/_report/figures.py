@@ -40,7 +40,8 @@ def _drawn(
 def _over_the_data(posterior: Posterior, level: float) -> Captioned:
     data = posterior._data
     plane = best_plane(posterior)
-    notes = "Outlined marks are anchors or rows of known class. " if any(posterior.anchors.rows) else ""
+    known = " or rows of known class" if data.class_names else ""
+    notes = f"Outlined marks are anchors{known}. " if any(posterior.anchors.rows) else ""
     if data.errors is not None:
         notes += f"{draw.ERRORS_NOTE} "
     notes += draw.what_is_drawn(data, plane, posterior.anchors)

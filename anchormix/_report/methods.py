@@ -34,11 +34,11 @@ _RULES_IN_FULL = {
     "The evidence": "posterior probability, from marginal likelihoods without anchors",
 }
 _ADJUSTMENTS = {  # Those that changed the choice.
-    "shape": "In it each component could take a free shape, so that a cluster that is not Gaussian counted as one.",
-    "common factors": "In it correlations could be charged as a few common factors, where that fitted them.",
-    "pooled covariances": "In it covariances that the prior pooled were charged as fewer parameters.",
-    "a grid of values": "In it no component gained by being narrower than the spacing of the recorded values.",
-    "a lone row": "In it no component gained by fitting a single observation.",
+    "shape": "For that choice each component could take a free shape, so that a skewed or flat cluster counted as one.",
+    "common factors": "Correlations that a few common factors explained were penalised only for those factors.",
+    "pooled covariances": "Covariances that the prior pooled were penalised as fewer parameters.",
+    "a grid of values": "No component was credited for being narrower than the spacing of the recorded values.",
+    "a lone row": "No component was credited for fitting a single observation.",
     DOUBT: "Separate covariances were preferred to a common one unless that was clearly better.",
     "ICL for clusters": "Components that were not separate clusters were merged.",
 }

@@ -212,7 +212,7 @@ def _of_models(fit: Reported) -> Captioned:
     if fit.selection:
         lines, table = fit.selection._describe()
         notes = (line.replace("; .table has all", "") for line in lines[len(fit.selection._verdict()) :])
-        caption = " ".join(["The candidates. Lower is better for AIC, BIC, SABIC, ICL and the score.", *notes])
+        caption = " ".join(["The candidates. Lower information criteria and scores are better.", *notes])
         yield "models", tables.models_table(table), caption
     elif fit.posterior._data.groups is None:
         row = pd.DataFrame([fit._criteria], pd.Index([fit.posterior._model.stated_k], name="k"))

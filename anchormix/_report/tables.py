@@ -139,13 +139,14 @@ def outcomes_table(outcomes: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-_HEADINGS = {"sabic": "SABIC", "g2": "G-squared", "p_value": "Bootstrap p", "df": "df", "k": "k"}
+_HEADINGS = {"sabic": "SABIC", "g2": "G-squared", "p_value": "Bootstrap p", "df": "df"}
 
 
 def models_table(printed: pd.DataFrame) -> pd.DataFrame:
     """From the table that a `Selection` prints."""
     headings = {name: name.upper() if len(name) == 3 else name.replace("_", " ").capitalize() for name in printed}
-    return printed.rename(columns=headings | _HEADINGS).rename(index=str)
+    labels = printed.index.map("k = {}".format if printed.index.name == "k" else str.capitalize)
+    return printed.rename(columns=headings | _HEADINGS).set_axis(labels.rename(None))
 
 # %% ../../nbs/api/7_report/02_report_tables.ipynb #f00c9572
 def _uncertain(posterior: Posterior) -> tuple[Floats, Floats]:
