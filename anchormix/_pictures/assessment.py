@@ -66,7 +66,7 @@ def modes_of(model: Model, em: EMResult) -> list[MixtureBase]:
 def assess(
     model: Model, anchors: Anchors, suggestion: EMResult | None = None, modes: Sequence[MixtureBase] = ()
 ) -> Assessment:
-    """Rows that came from the library's own `suggestion` for this k are not doubted. The known `modes` are among the starts."""
+    """Rows from the library's `suggestion` for this k are not doubted. The known `modes` are among the starts."""
     hints = tuple(mode for mode in modes if mode.k == model.k)
     with Runner() as runner:
         effort = Effort(10, 120, 1e-6, by_mass=True, split_merge=False, hints=hints)
