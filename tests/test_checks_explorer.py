@@ -109,3 +109,15 @@ def test_the_code_fits_the_model_that_was_explored(kind):
     assert space["fit"].anchors == explorer.anchors and theirs.parts.prior == ours.parts.prior
     assert theirs.family.structure.given == ours.family.structure.given
     explorer.close()
+
+
+def test_levels_that_mislead_swap_no_lines():
+    rng = np.random.default_rng(1)
+    kind, level = rng.integers(0, 3, 60), rng.normal(6, 1, 60)
+    who, week = np.indices((60, 7)).reshape(2, -1)[:, rng.random(420) < 0.85]
+    pain = rng.normal(level[who] + np.array([-0.6, 0, 0.5])[kind[who]] * week, 0.5)
+    explorer = am.explore(pain, 3, family="regression", x=week, subjects=who + 101, random_intercept=True)
+    explorer.anchors = am.Anchors([[3], [4], [11]])
+    slopes = explorer._assessment.mixture.coefficients[:, 1]
+    np.testing.assert_allclose(slopes, np.array([-0.6, 0, 0.5])[kind[[3, 4, 11]]], atol=0.15)
+    assert explorer._assessment.doubts == []
