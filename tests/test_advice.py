@@ -16,7 +16,9 @@ def three_clusters(gap):
 def test_chosen_anchors_under_overlap_are_warned_of(gap):
     with pytest.warns(am.IdentifiabilityWarning, match='too narrow. Use anchoring="labels"'):
         chosen = am.fit(three_clusters(gap), 3, per_component=5, seed=0).anchors
-    assert am.fit(three_clusters(gap), anchors=chosen, seed=0).anchors == chosen  # The user's own are taken as known.
+    with pytest.warns(am.IdentifiabilityWarning, match="chosen from the data"):
+        am.fit(three_clusters(gap), anchors=chosen, seed=0)
+    am.fit(three_clusters(gap), anchors=chosen.rows, seed=0)  # The user's own are taken as known.
 
 
 def test_separated_clusters_may_have_many():

@@ -125,8 +125,11 @@ explorer = am.explore(y, anchors=am.Anchors({"flat": [0], "rising": [9]}), **opt
     it.page.mouse.click(box["x"] + free[0], box["y"] + free[1])
     assert it.anchors() == {"flat": [0], "rising": [9, 1]}
     expect(it.name).to_have_value("rising")
-    it.widget.get_by_label("subject", exact=True).click()
-    it.page.keyboard.type("102\t\n")
+    it.widget.get_by_label("subject", exact=True).click(click_count=3)
+    it.page.keyboard.type("102")
+    it.page.keyboard.press("Tab")
+    it.page.keyboard.press("Enter")
+    it.page.wait_for_function("canvas => canvas.state.anchors.size === 2", arg=it.canvas.element_handle())
     assert it.anchors() == {"flat": [0], "rising": [9]}
 
     brightest = """(canvas, row) => {

@@ -226,7 +226,7 @@ def test_a_fit_is_predicted_scored_saved_reported_and_explored(tmp_path):
     assert fit.to_arviz(posterior_predictive=True)["posterior"]["log_odds"].sel(covariate="site=b").shape[2] == 2
     report = fit.report(relate={"later": rng.normal(upper)})
     assert "multinomial logit" in report.methods and "bootstrap" in report.methods
-    assert all(words in report._repr_html_() for words in ("Odds ratios against", "site=c", "later"))
+    assert all(words in report._repr_html_() for words in ("Odds ratios for being in", "site: c", "later"))
     explorer = am.explore(y, 2, covariates=people)
     exec(explorer.code, variables := {"y": y, "people": people})
     assert variables["fit"].odds_ratios().shape == (3, 3)

@@ -303,7 +303,7 @@ def test_a_mixed_fit_is_saved_predicted_reported_and_explored(tmp_path):
     drawn = fit.to_arviz(log_likelihood=True)["posterior"]
     assert drawn["probabilities"].sel(categorical_level="diet=fair").mean() == pytest.approx(0.4, abs=0.1)
     report = fit.report()
-    assert "Poisson for visits" in report.methods and "probability[q0=yes]" in report._repr_html_()
+    assert "Poisson for visits" in report.methods and "q0: yes" in report._repr_html_()
     explorer = am.explore(y, 2, prior=fit.prior, **options)
     exec(explorer.code, variables := {"y": y})
     assert variables["fit"].prior == fit.prior and variables["fit"].anchors == explorer.anchors

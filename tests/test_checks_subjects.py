@@ -199,7 +199,7 @@ def test_the_posterior_is_that_of_jags(tmp_path):
     if not shutil.which("Rscript") or subprocess.run(["Rscript", "model.R"], cwd=tmp_path).returncode == 3:
         pytest.skip("R's rjags is not installed")
     theirs = pd.read_csv(tmp_path / "draws.csv").to_numpy().T[:, None]
-    options = {"family": "regression", "x": time, "subjects": who, "random_intercept": True, "covariates": z}
+    options = {"family": "regression", "x": time, "subjects": who, "random_intercept": True, "covariates": z[who]}
     found = am.sample(y, [[0], [1]], prior=PRIOR, draws=5000, seed=0, **options)
     lines, odds = found.coefficients, np.diff(found.log_odds[..., 0])
     ours = np.dstack([lines[..., 0], found.central_weights[..., 1], odds, lines[..., 1], found.subject_sds])

@@ -43,7 +43,7 @@ def test_items_and_covariates_read_as_a_journal_prints_them():
     birds = am.datasets.penguins().dropna()
     posterior = am.sample(
         ["sex", "island", "body_mass_g"],
-        {"a": [0], "b": [200]},
+        am.Anchors({"a": [0], "b": [200]}),
         data=birds.assign(year=birds["year"].astype("category")),
         family="mixed",
         covariates=["year", "bill_depth_mm"],

@@ -26,7 +26,7 @@ from .._models.model import Model
 from .drawing import colour
 from .other_modes import RivalMode, rival_modes
 from .row_names import called
-from ..anchors import Anchors
+from ..anchors import RULES, Anchors
 
 GLYPHS = "●■▲◆▼✚✖★◀▶"  # The plots' markers, as text.
 
@@ -75,6 +75,8 @@ def assess(
     measured = identifiability_from(anchor_logs(model.data, anchors, mixture), anchors.names, exact_up_to=14)
     is_source = suggestion and suggestion.anchors.k == model.k and anchors.origin != "given"
     suggested = set(suggestion.anchors.rows if suggestion and is_source else ())
+    if suggestion is None and anchors.origin in RULES:  # As when the snippet's anchors are explored again.
+        suggested = set(anchors.rows)
     first, second, chance = measured._most_confused()
     doubts = []
     if (chance > 0.05 or measured.alpha < GOOD_ALPHA) and set(anchors.rows) != suggested:
