@@ -188,7 +188,7 @@ function drawRows(pen, stage, paint, ink) {
   const { rows, shown } = stage, radius = shown.length > 1500 || stage.joined ? 2 : 3.3;
   for (const row of stage.paths ? shown : []) {
     pen.globalAlpha = rows[3 * row + 1] / (paint.dark ? 330 : 600);
-    drawSubject(pen, stage, row, paint.palette[rows[3 * row]], 0.9);
+    drawSubject(pen, stage, row, paint.palette[rows[3 * row]], paint.dark ? 1.5 : 0.9);
   }
   const side = shown.filter((row) => rows[3 * row + 2]).length > 300 ? 5 : 10;
   Object.assign(pen, { strokeStyle: ink, lineWidth: side / 7 });
