@@ -39,10 +39,11 @@ notebooks: export
 	ANCHORMIX_FULL=1 $(BIN)/python scripts/run_notebooks.py --save nbs/index.ipynb nbs/api nbs/checks nbs/guides
 
 lab: .venv/dev
-	$(BIN)/jupyter lab $(if $(filter 0,$(shell id -u)),--allow-root) --notebook-dir=. nbs/guides/01_explorers.ipynb
+	$(BIN)/jupyter lab $(if $(filter 0,$(shell id -u)),--allow-root) --notebook-dir=. nbs/guides/04_exploring_anchors.ipynb
 
 docs: .venv/dev
-	$(BIN)/python scripts/build_docs.py
+	$(PIP) -e '.[docs]'
+	$(BIN)/sphinx-build --quiet --jobs 2 --doctree-dir $(CACHE)/sphinx nbs site
 
 paper: .venv/dev
 	ANCHORMIX_FULL=1 $(BIN)/python scripts/run_notebooks.py --save --jobs 1 nbs/paper

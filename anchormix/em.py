@@ -11,12 +11,12 @@ from concurrent.futures import Executor
 from typing import Any, Unpack
 
 from ._data.checks import ConvergenceWarning, Seed, Table, generator, one_of, warn
-from ._engine.em.driver import EXACT, GREEDY
-from ._engine.em.optima import EMResult as EMResult
-from ._engine.em.optima import Optimum as Optimum
-from ._engine.em.optima import choose_anchors
-from ._engine.em.search import checked_effort
-from ._engine.runner import Progress, Runner
+from ._fitting.em.driver import EXACT, GREEDY
+from ._fitting.em.optima import EMResult as EMResult
+from ._fitting.em.optima import Optimum as Optimum
+from ._fitting.em.optima import choose_anchors
+from ._fitting.em.search import checked_effort
+from ._fitting.runner import Progress, Runner
 from ._models.model import ModelOptions, build_model, takes_a_model
 
 _all_ = ["Optimum", "EMResult"]

@@ -11,8 +11,8 @@ from typing import Unpack
 from ._data.anchor_sets import AnchorsLike, anchors_for
 from ._data.checks import Table
 from ._data.row_fields import RowOptions, takes_rows
-from ._engine.labelling import Identifiability as Identifiability
-from ._engine.labelling import anchor_logs, identifiability_from
+from ._fitting.labelling import Identifiability as Identifiability
+from ._fitting.labelling import anchor_logs, identifiability_from
 from ._models.families.mixture_base import MixtureBase, as_mixture
 
 _all_ = ["Identifiability"]

@@ -21,12 +21,13 @@ from anchormix._models.families.elliptical import (
     location_and_spread,
     observed_distances,
 )
-from ._models.families.mixture_base import MixtureBase, Parameters, sample_size
+from ._models.families.mixture_base import MixtureBase, sample_size
 from anchormix._models.observations.inexact import (
     drawn_latent_values,
     log_densities_with_errors,
     log_interval_likelihoods,
 )
+from ._models.parameters import Parameter, Parameters
 
 # %% ../nbs/api/1_method/01_mixture.ipynb #698081b5
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,7 +46,10 @@ class Mixture(MixtureBase):
     means: Floats
     covariances: Floats
 
-    _dimensions: ClassVar[dict[str, tuple[str, ...]]] = {"means": ("column",), "covariances": ("column", "column_bis")}
+    _declared: ClassVar[tuple[Parameter, ...]] = (
+        Parameter("means"),
+        Parameter("covariances", axes=("column", "column_bis")),
+    )
     _readings: ClassVar[tuple[str, ...]] = ("exact", "gaps", "intervals", "errors")
 
     def __post_init__(self) -> None:

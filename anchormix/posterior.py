@@ -31,14 +31,18 @@ from anchormix._data.checks import (
 from ._data.display import Description, Displayed, estimates_in
 from ._data.row_fields import RowOptions, takes_rows
 from ._data.rows import Data
-from ._engine.prediction import evenly_spaced, packed_draws, predict
-from ._engine.runner import Progress, Runner
-from ._engine.sampling.chains import Chain, Run, Settings, advance, seconds_a_sweep, warn_if_interrupted
-from ._engine.sampling.diagnostics import SUMMARY_COLUMNS, batch_means_error, in_batches, summary_rows
-from ._engine.sampling.starts import begin_dispersed, without_rows
-from ._models.families.mixture_base import Parameters, sample_size, simulate
+from ._fitting.em.optima import EMResult
+from ._fitting.prediction import evenly_spaced, packed_draws, predict
+from ._fitting.runner import Progress, Runner
+from ._fitting.sampling.chains import Chain, Run, Settings, advance, seconds_a_sweep, warn_if_interrupted
+from ._fitting.sampling.convergence import has_converged, warn_unconverged
+from ._fitting.sampling.diagnostics import SUMMARY_COLUMNS, batch_means_error, in_batches, summary_rows
+from ._fitting.sampling.multimodality import warn_of_unvisited_mode
+from ._fitting.sampling.starts import begin_dispersed, without_rows
+from ._models.families.mixture_base import sample_size, simulate
 from ._models.model import Model
 from ._models.options import Draws
+from ._models.parameters import Parameters
 from ._models.priors import Prior
 from ._results import units
 from ._results.latent_values import summarise_latent_values
@@ -50,9 +54,23 @@ if TYPE_CHECKING:
 
     from anchormix._results.stored_run import Stored
 
-# %% ../nbs/api/1_method/07_posterior.ipynb #acc8b4e0
+# %% ../nbs/api/1_method/07_posterior.ipynb #f65747c0
+class _Predicting(RowOptions, total=False):
+    draws: int | None
+    progress: Progress
+
+# %% ../nbs/api/1_method/07_posterior.ipynb #ef62c6f6
+def _uninterrupted(run: Run, draws: int, runner: Runner) -> Run:
+    run, interrupted = advance(run, draws, runner)
+    if interrupted:
+        raise KeyboardInterrupt
+    return run
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class _Draws(Frozen, Draws):
+class Posterior(Frozen, Draws, Displayed):
+    """MCMC draws from the posterior, as made by `sample` or `fit`. Arrays are (chain, draw, ...) and read-only."""
+
     _run: Run
 
     def _drawn(self, name: str) -> NDArray[Any]:
@@ -131,13 +149,6 @@ class _Draws(Frozen, Draws):
         """(chain, draw, n): each row's component, if sampled with `keep_allocations=True`."""
         return self._drawn("allocations")
 
-# %% ../nbs/api/1_method/07_posterior.ipynb #f65747c0
-class _Predicting(RowOptions, total=False):
-    draws: int | None
-    progress: Progress
-
-
-class _Predictive(_Draws):
     @cached_property
     def _thetas(self) -> Floats:
         return packed_draws(self._model.parts, self._run.draws)
@@ -153,18 +164,18 @@ class _Predictive(_Draws):
     ) -> Floats | pd.Series | pd.DataFrame:
         parts = self._model.parts
         fitted = self._run.draws
-        known = (
-            np.full(data.n, any(name in data.beside for name in parts.weights.fields))
-            if data.groups is None
-            else data.groups >= 0
-        )
+        known = parts.weights.knows(data)
         values = np.empty(data.n if densities else (data.n, parts.k))
         with Runner(progress) as runner:
-            for rows, own in (known, parts), (~known, parts.averaged):
+            for rows, predictor in (known, parts), (~known, parts.averaged):
                 if rows.any():
-                    thetas = self._thetas if own is parts else packed_draws(own, parts.family.for_new_rows(fitted))
+                    thetas = (
+                        self._thetas
+                        if predictor is parts
+                        else packed_draws(predictor, parts.family.for_new_rows(fitted))
+                    )
                     thetas = thetas if draws is None else evenly_spaced(thetas, whole("draws", draws))
-                    values[rows] = predict(own, data if rows.all() else data[rows], thetas, runner, densities)
+                    values[rows] = predict(predictor, data if rows.all() else data[rows], thetas, runner, densities)
         return self._labelled(values, data) if (data.panel if as_frame is None else as_frame) else values
 
     def _labelled(self, values: Floats, data: Data) -> pd.Series | pd.DataFrame:
@@ -174,10 +185,13 @@ class _Predictive(_Draws):
 
     @overload
     def predict_proba(self, y: Table, *, as_frame: Literal[False], **options: Unpack[_Predicting]) -> Floats: ...
+
     @overload
     def predict_proba(self, y: Table, *, as_frame: Literal[True], **options: Unpack[_Predicting]) -> pd.DataFrame: ...
+
     @overload
     def predict_proba(self, y: Table, *, as_frame: bool | None = None, **options: Unpack[_Predicting]) -> Any: ...
+
     @takes_rows("prediction")
     def predict_proba(
         self,
@@ -200,10 +214,13 @@ class _Predictive(_Draws):
 
     @overload
     def logpdf(self, y: Table, *, as_frame: Literal[False], **options: Unpack[_Predicting]) -> Floats: ...
+
     @overload
     def logpdf(self, y: Table, *, as_frame: Literal[True], **options: Unpack[_Predicting]) -> pd.Series: ...
+
     @overload
     def logpdf(self, y: Table, *, as_frame: bool | None = None, **options: Unpack[_Predicting]) -> Any: ...
+
     @takes_rows("prediction")
     def logpdf(
         self,
@@ -232,8 +249,6 @@ class _Predictive(_Draws):
         """
         return self._data.y.labelled(self._simulate(n, x, seed)[0])
 
-# %% ../nbs/api/1_method/07_posterior.ipynb #03ffffe9
-class _Allocated(_Predictive):
     @cached_property
     def _free_probabilities(self) -> Floats:
         run = self._run
@@ -257,8 +272,6 @@ class _Allocated(_Predictive):
         """`allocation_probabilities` as a DataFrame under your index and component names."""
         return self._labelled(self.allocation_probabilities, self._data)
 
-# %% ../nbs/api/1_method/07_posterior.ipynb #3bd7132d
-class _Units(_Allocated):
     @property
     def groups(self) -> pd.Index:
         """The G labels of the units, sorted."""
@@ -303,8 +316,6 @@ class _Units(_Allocated):
         """For each unit, how sure it is that its labels are the population's: its own alpha, for k up to 14."""
         return units.unit_agreement(self._run, self.allocation_probabilities)
 
-# %% ../nbs/api/1_method/07_posterior.ipynb #f773f4e2
-class _Summarised(_Units):
     def _summarise(self, level: float, batch_means: bool) -> pd.DataFrame:
         rows = []
         for batch, found in zip(in_batches(self._quantities), self._run.diagnoses()):
@@ -325,9 +336,7 @@ class _Summarised(_Units):
         if fixed := self._model.parts.fixed:
             table["fixed"] = marked = [cell in fixed for cell in cells]
             table.loc[marked, "mean"], table.loc[marked, "sd"] = [fixed[cell] for cell in cells if cell in fixed], 0.0
-        if self._data.roster.noise:
-            table = table[[j in self._having(label) for j, label in cells]]
-        return table
+        return table[[j < self._model.stated_k or j in self._having(label) for j, label in cells]]
 
     @cached_property
     def _summary(self) -> pd.DataFrame:
@@ -359,17 +368,6 @@ class _Summarised(_Units):
         cells = np.ones((self._data.rows.n, self._model.family.p), dtype=bool)
         draws = whole("draws", draws, 2, 10**5)
         return summarise_latent_values(self._run, cells, probability("level", level), draws, generator(seed))
-
-# %% ../nbs/api/1_method/07_posterior.ipynb #ef62c6f6
-def _uninterrupted(run: Run, draws: int, runner: Runner) -> Run:
-    run, interrupted = advance(run, draws, runner)
-    if interrupted:
-        raise KeyboardInterrupt
-    return run
-
-
-class Posterior(_Summarised, Displayed):
-    """MCMC draws from the posterior, as made by `sample` or `fit`. Arrays are (chain, draw, ...) and read-only."""
 
     def extend(
         self, draws: int, *, workers: int | None = None, executor: Executor | None = None, progress: Progress = True
@@ -403,6 +401,14 @@ class Posterior(_Summarised, Displayed):
         run = begin_dispersed(model or self._model, anchors, settings, runner)
         return Posterior(_uninterrupted(run, self._run.length, runner))
 
+    def _warn_if_unconverged(self, fixed_length: bool) -> None:
+        if not has_converged(self._summary, self._settings.chains):
+            warn_unconverged(self._run, self._summary, fixed_length)
+
+    def _warn_of_unvisited_mode(self, em: EMResult, progress: Progress) -> None:
+        if has_converged(self._summary, self._settings.chains):
+            warn_of_unvisited_mode(self._run, em, progress)
+
     @cached_property
     def _prior_quantities(self) -> Parameters:
         """As `_quantities`, in draws from the prior. They start from the posterior's, and none is discarded."""
@@ -417,7 +423,7 @@ class Posterior(_Summarised, Displayed):
             with np.errstate(all="raise", under="ignore"):
                 return _uninterrupted(replace(empty, until_kept=2), draws, Runner(workers=1)).quantities
         except (ValueError, FloatingPointError):
-            raise ValueError("This prior is so vague that its draws overflow. Plot the posterior alone.") from None
+            raise ValueError("This prior is so vague that its draws overflow. Narrow it, or leave it unseen.") from None
 
     def _relabeled(self, order: Integers, naming: Anchors | None) -> "Posterior":
         """In draw t, label h takes component `order[t, h]`."""

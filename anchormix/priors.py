@@ -9,14 +9,15 @@ from anchormix._models.priors import IndependentNormalGamma
 from anchormix._models.priors import NormalWishart
 from anchormix._models.priors import KnownVariance
 from anchormix._models.priors import Jeffreys
-from anchormix._models.families.adaptive_wishart import AdaptiveWishart
-from anchormix._models.families.regression import RegressionNormalGamma
 from anchormix._models.families.poisson import PoissonGamma
+from anchormix._models.families.adaptive_wishart import AdaptiveWishart
+from anchormix._models.families.dispersion import MeanDispersion
+from anchormix._models.families.regression import RegressionNormalGamma
 from anchormix._models.families.item_mixture import CategoricalDirichlet
 from anchormix._models.families.product_mixture import ProductPrior
-from anchormix._models.families.dispersion import MeanDispersion
 from anchormix._models.knowledge.component_priors import About
 from anchormix._models.knowledge.component_priors import ComponentPriors
+from anchormix._models.families.von_mises import DirectionPrior
 
 __all__ = [
     "Prior",
@@ -26,12 +27,13 @@ __all__ = [
     "NormalWishart",
     "KnownVariance",
     "Jeffreys",
-    "AdaptiveWishart",
-    "RegressionNormalGamma",
     "PoissonGamma",
+    "AdaptiveWishart",
+    "MeanDispersion",
+    "RegressionNormalGamma",
     "CategoricalDirichlet",
     "ProductPrior",
-    "MeanDispersion",
     "About",
     "ComponentPriors",
+    "DirectionPrior",
 ]

@@ -12,9 +12,9 @@ from typing import Unpack
 
 from ._data.anchor_sets import AnchorsLike
 from ._data.checks import Seed, Table, recorded_seed
-from ._engine.runner import Progress, Runner
-from ._engine.sampling.chains import Settings, advance, warn_if_interrupted
-from ._engine.sampling.starts import begin_at, begin_dispersed
+from ._fitting.runner import Progress, Runner
+from ._fitting.sampling.chains import Settings, advance, warn_if_interrupted
+from ._fitting.sampling.starts import begin_at, begin_dispersed
 from ._models.families.mixture_base import MixtureBase
 from ._models.model import ModelOptions, anchored_model, takes_a_model
 from .posterior import Posterior

@@ -6,7 +6,6 @@
 __all__ = ['Fit', 'load', 'fit', 'Check', 'Report']
 
 # %% ../nbs/api/1_method/08_workflow.ipynb #9dd3e87a
-import contextlib
 import copy
 import os
 from collections.abc import Iterable, Sequence
@@ -18,23 +17,12 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 import pandas as pd
 
-from ._assessment.advice import warn_about_anchors, warn_about_units
-from ._assessment.anchor_search import anchors_by_rule
-from ._assessment.candidates import candidates, select
-from ._assessment.check_measures import is_quick_to_check
-from ._assessment.comparison import Selection
-from ._assessment.conflicts import warn_of_conflicts
-from ._assessment.fit_check import Check as Check
-from ._assessment.fit_check import check_fit
-from ._assessment.members import warn_of_left_out_clusters
-from ._assessment.odds import odds_ratios, predicted_weights
-from ._assessment.outcomes import outcomes_of, relate
-from ._assessment.posterior_of_k import KPrior, prior_of_k
-from ._assessment.reports import boundaries, classification, criteria_near
-from ._assessment.results import Record, versions
-from ._assessment.scores import CRITERIA
-from ._assessment.tabulating import Request
-from ._assessment.unmeasured import warn_of_unmeasured
+from ._choosing.anchor_search import anchors_by_rule
+from ._choosing.candidates import candidates, select
+from ._choosing.comparison import Selection
+from ._choosing.posterior_of_k import KPrior, prior_of_k
+from ._choosing.scores import CRITERIA
+from ._choosing.tabulating import Request
 from ._data.anchor_sets import AnchorsLike, anchors_for, grouped
 from anchormix._data.checks import (
     Floats,
@@ -50,18 +38,25 @@ from anchormix._data.checks import (
 )
 from ._data.display import Description, Displayed, estimates_in
 from ._data.row_fields import fields_in
-from ._engine.em.optima import EMResult
-from ._engine.em.search import THOROUGH, checked_effort
-from ._engine.labelling import Identifiability, anchor_logs, identifiability_from
-from ._engine.runner import Progress, Runner
-from ._engine.sampling.chains import Run, Settings, advance, warn_if_interrupted
-from ._engine.sampling.convergence import FEWEST_KEPT, has_converged, sample_until_converged, warn_unconverged
-from ._engine.sampling.starts import begin_at, begin_at_modes
-from ._engine.sampling.unvisited import warn_of_unvisited_mode
+from ._findings.check_measures import is_quick_to_check
+from ._findings.fit_check import Check as Check
+from ._findings.fit_check import check_fit
+from ._findings.runner import CHECKS, CONVERGENCE, after_extending, examined, warn_of_checks_due, warnings_of
+from ._fitting.em.optima import EMResult
+from ._fitting.em.search import THOROUGH, checked_effort
+from ._fitting.labelling import Identifiability, anchor_logs, identifiability_from
+from ._fitting.runner import Progress, Runner
+from ._fitting.sampling.chains import Settings, advance, warn_if_interrupted
+from ._fitting.sampling.convergence import FEWEST_KEPT, sample_until_converged
+from ._fitting.sampling.starts import begin_at, begin_at_modes
 from ._models.families.mixture_base import MixtureBase
 from ._models.model import ModelOptions, data_of, takes_a_model
 from ._models.priors import Prior
 from ._report.report import Report as Report
+from ._results.odds import odds_ratios, predicted_weights
+from ._results.outcomes import outcomes_of, relate
+from ._results.record import Finding, Record, versions
+from ._results.reports import boundaries, classification, criteria_near
 from .anchors import RULES, Anchors
 from .posterior import Posterior
 
@@ -150,7 +145,7 @@ class Fit(Frozen, Displayed):
         and relative_entropy, and the smallest_class. They are at the maximum of the likelihood that is reached from
         `em.mixture`; if it has none, at `em.mixture` itself.
         """
-        if self.posterior._data.groups is not None:
+        if not self.posterior._model.parts.has_mode:
             raise ValueError("With groups= there is no plain count of parameters. Compare by elppd, or by ArviZ's loo.")
         return pd.Series({name: value for name, value in self._criteria.items() if name != "maximised"})
 
@@ -205,8 +200,15 @@ class Fit(Frozen, Displayed):
         return self.posterior.group_agreement()
 
     def check(self) -> Check:
-        """Does each component look like its family? Posterior predictive checks, with a verdict and a remedy."""
-        return self._check
+        """Does each component look like its family? Posterior predictive checks, with a verdict and a remedy.
+
+        It also has the `warnings` that `fit` gave, and first runs any check that Ctrl-C or `extend` left to do.
+        """
+        return replace(self._check, warnings=self._warnings)
+
+    @cached_property
+    def _warnings(self) -> tuple[str, ...]:
+        return warnings_of(self)
 
     @cached_property
     def _check(self) -> Check:
@@ -247,7 +249,7 @@ class Fit(Frozen, Displayed):
     ) -> "Fit":
         """A new fit with `draws` more draws in each chain, the same as if the run had been that long."""
         longer = self.posterior.extend(draws, workers=workers, executor=executor, progress=progress)
-        return replace(self, posterior=longer, _record=self._record and replace(self._record, about_length=()))
+        return replace(self, posterior=longer, _record=self._record and after_extending(self._record))
 
     def to_arviz(
         self, *, log_likelihood: bool = False, posterior_predictive: bool = False, seed: Seed = 0
@@ -271,17 +273,11 @@ class Fit(Frozen, Displayed):
 
 # %% ../nbs/api/1_method/08_workflow.ipynb #b8e9a77e
 def _title(fit: Fit) -> str:
-    model = fit.posterior._model
-    data = model.data
+    model, data = fit.posterior._model, fit.posterior._data
     families = " × ".join(block.structure.family for block in model.family.blocks)
-    noise = " and noise" if data.roster.noise else ""
-    title = f"Fit of {model.stated_k} {families} components{noise} to {data.rows.n:,} rows"
+    title = f"Fit of {model.stated_k} {families} components{data.roster.description} to {data.rows.n:,} rows"
     title += model.parts.for_rows(data.rows).observations.description
-    if limits := model.family.structure.limits:
-        title += f" recorded from {limits[0]:g} to {limits[1]:g}"
-    title += "".join(field.described(data) for field in fields_in(data))
-    if model.family.takes_subjects:
-        title += ", with a random intercept"
+    title += "".join(field.described(data) for field in fields_in(data)) + model.family.description
     return title if fit.covariance == "full" else f"{title}, with {fit.covariance} covariance"
 
 
@@ -295,7 +291,7 @@ def _labels(fit: Fit) -> str:
     if any(rows) or not classed:
         fixing.append(Anchors(dict(zip(fit.anchors.names, rows)))._brief())
         if model.data.panel and any(rows):
-            fixing.append(f"which are {model.data.called([row for own in rows for row in own])}")
+            fixing.append(f"which are {model.data.called([row for members in rows for row in members])}")
     role = "" if fit.posterior._settings.tied else " as names only"
     return f"{', '.join(fixing)}{role}, alpha {'' if measured.exact else '≥ '}{measured.alpha:.4f}"
 
@@ -309,8 +305,7 @@ def _headlines(fit: Fit) -> list[str]:
         *([" ".join(fit.selection._verdict())] if fit.selection else []),
         _labels(fit),
         f"MCMC: {fit.posterior._sampling()}; R-hat at most {table['r_hat'].max():.3f}, ESS at least {size:,.0f}",
-        "Check: "
-        f"{fit.check().verdict if is_checked else 'not run, as a table this large takes seconds; call .check()'}",
+        f"Check: {fit._check.verdict if is_checked else 'not run, as a table this large takes seconds; call .check()'}",
         "Posterior mean ± sd; .summary() has credible intervals, and .report() all that a paper needs:",
     ]
 
@@ -320,39 +315,6 @@ def load(path: str | os.PathLike[str]) -> Fit:
     from anchormix._results.storage import read
 
     return Fit(*read(path))
-
-# %% ../nbs/api/1_method/08_workflow.ipynb #afacbfb8
-def _warn_about_mode(fit: Fit) -> None:
-    mixture, names = fit.em.mixture, np.array(fit.anchors.names, dtype=object)
-    for own in (own for own in fit.posterior._model.parts.sets if own.is_free):
-        alone = {name: value[own.members] for name, value in mixture._draw.items()}
-        shares = {"weights": alone["weights"] / alone["weights"].sum()}
-        own.family.warn_about_mode(own.family.pooled().mixture(alone | shares), names[own.members].tolist())
-
-
-def _judged(
-    fit: Fit, record: Record, run: Run, interrupted: bool, k_from_classes: bool, fixed_length: bool, progress: Progress
-) -> Fit:
-    with recorded_warnings() as about_length:
-        warn_if_interrupted(run, interrupted)
-    with recorded_warnings() as said:
-        _warn_about_mode(fit)
-        warn_about_anchors(fit, chosen=record.anchor_rule in RULES)
-        if not interrupted:
-            with contextlib.suppress(KeyboardInterrupt):  # Ctrl-C here must not cost a finished run.
-                if k_from_classes:
-                    warn_of_left_out_clusters(fit.posterior)
-                warn_of_unmeasured(fit.posterior)
-                warn_of_conflicts(fit)
-                warn_about_units(fit.posterior)
-                if has_converged(fit.summary(), run.settings.chains):
-                    warn_of_unvisited_mode(run, fit.em, progress)
-                else:
-                    with recorded_warnings() as about_length:
-                        warn_unconverged(run, fit.summary(), fixed_length)
-    lasting = (message for message in said if message not in about_length)
-    record = replace(record, warnings=(*record.warnings, *lasting), about_length=tuple(about_length))
-    return replace(fit, _record=record)
 
 # %% ../nbs/api/1_method/08_workflow.ipynb #93ae69aa
 @takes_a_model
@@ -454,8 +416,13 @@ def fit(
             run, interrupted = (
                 sample_until_converged(run, cap, runner) if draws is None else advance(run, draws, runner)
             )
-    record = Record(
-        rule if isinstance(rule, str) else rule.origin, options.get("prior") is None, versions(), tuple(said)
-    )
-    result = Fit(Posterior(run), em, selection)
-    return _judged(result, record, run, interrupted, k_from_classes, draws is not None, progress)
+    with recorded_warnings() as about_length:
+        warn_if_interrupted(run, interrupted)
+    findings = *map(Finding, said), *(Finding(message, CONVERGENCE) for message in about_length)
+    origin, is_default = rule if isinstance(rule, str) else rule.origin, options.get("prior") is None
+    record = Record(origin, is_default, versions(), findings, tuple(CHECKS), k_from_classes, draws is not None)
+    result = Fit(Posterior(run), em, selection, record)
+    if interrupted:
+        warn_of_checks_due(record)
+        return result
+    return replace(result, _record=examined(result, record, progress))

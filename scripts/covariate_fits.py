@@ -9,7 +9,7 @@ from workloads import r_peer, timed
 
 import anchormix as am
 from anchormix._data.checks import Floats, Integers
-from anchormix._engine.em.driver import EXACT, Climb, Problem, climb
+from anchormix._fitting.em.driver import EXACT, Climb, Problem, climb
 from anchormix._models.model import build_model
 
 

@@ -83,15 +83,21 @@ def family_modules(notebooks: list[Notebook]) -> Iterator[tuple[str, str]]:
     """Load every part. The priors and mixtures that are defined beside the families are public."""
     found = [(book.module, kind) for book in notebooks if "._models." in book.module for kind in book.classes]
 
-    def publish(bases: set[str]) -> tuple[list[str], str]:
-        chosen = [(home, kind.name) for home, kind in found if bases & set(map(ast.unparse, kind.bases))]
-        chosen = [(home, name) for home, name in chosen if not name.startswith("_") and name != "GaussianPrior"]
+    bases = {kind.name: set(map(ast.unparse, kind.bases)) for _, kind in found}
+
+    def descends(name: str, roots: set[str]) -> bool:
+        return any(base in roots or descends(base, roots) for base in bases.get(name, ()))
+
+    def publish(roots: set[str]) -> tuple[list[str], str]:
+        """`Prior`, and the dataclasses: the bases between are none."""
+        public = [(home, kind.name) for home, kind in found if kind.decorator_list or kind.name == "Prior"]
+        chosen = [(home, name) for home, name in public if descends(name, roots)]
         return [f"from {home} import {name}" for home, name in chosen], f"__all__ = {[name for _, name in chosen]}"
 
     header = f"{MARK} It lists what the notebooks in nbs/api/ define."
-    imports, names = publish({"Prior", "GaussianPrior", "Comparable"})
+    imports, names = publish({"Comparable"})
     yield "anchormix/priors.py", text(f'"""The priors of every family."""\n\n{header}', imports, [names])
-    imports, names = publish({"Prior", "GaussianPrior", "Comparable", "MixtureBase"})
+    imports, names = publish({"Comparable", "MixtureBase"})
     imports += ["from anchormix._models.families.base import FAMILIES as FAMILIES"]
     parts = [book.module for book in notebooks if book.module.count(".") == 3 and "._models." in book.module]
     imports += [f"import {home}  # noqa: F401" for home in parts]

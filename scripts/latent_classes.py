@@ -12,7 +12,7 @@ from whole_fits import shared_table
 from workloads import timed
 
 import anchormix as am
-from anchormix._engine.em.driver import EXACT, Climb, Problem, climb
+from anchormix._fitting.em.driver import EXACT, Climb, Problem, climb
 from anchormix._models.model import build_model
 
 

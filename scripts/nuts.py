@@ -20,7 +20,7 @@ import numpy as np
 import whole_fits as fits
 
 import anchormix as am
-from anchormix._engine.sampling.diagnostics import diagnose
+from anchormix._fitting.sampling.diagnostics import diagnose
 
 CHAINS, WARM_UP, SEGMENT, PATIENCE = 4, 500, 250, 60
 

@@ -8,7 +8,7 @@ from workloads import r_peer, timed
 
 import anchormix as am
 from anchormix._data.checks import Floats, Integers
-from anchormix._engine.em.driver import EXACT, Climb, Problem, climb
+from anchormix._fitting.em.driver import EXACT, Climb, Problem, climb
 from anchormix._models.model import build_model
 
 LINES = np.array([[0, 0], [1, 0.3], [3, -0.3], [-1, 0.6]])

@@ -17,8 +17,8 @@ import numpy as np
 
 import anchormix as am
 from anchormix._compiling.lanes import splat, total
-from anchormix._engine.em.driver import EXACT, Climb, Problem, climb
-from anchormix._engine.sampling.diagnostics import diagnose
+from anchormix._fitting.em.driver import EXACT, Climb, Problem, climb
+from anchormix._fitting.sampling.diagnostics import diagnose
 from anchormix._models.model import build_model
 
 PRINTED = am.IndependentNormalGamma(21.7255, 1 / 52**2, 2, am.Gamma(0.2, 0.016))

@@ -8,9 +8,9 @@ from scipy import integrate, optimize, stats
 from scipy.special import softmax
 
 import anchormix as am
-from anchormix._engine.sampling.chains import segment
-from anchormix._engine.sampling.marginal import Surface, rows_of
-from anchormix._engine.sampling.moves import located
+from anchormix._fitting.sampling.chains import segment
+from anchormix._fitting.sampling.marginal import Surface, rows_of
+from anchormix._fitting.sampling.moves import located
 from anchormix._method.plain import Hyper, RowLists, Theta, anchored_log_likelihood, hmc_step, laplace_at, mode_jump
 
 RIDGE = am.Mixture([0.3, 0.4, 0.3], [-2, 0, 2], [1, 1, 1]).perfect_sample(10_000)[:, 0], [[0], [5000], [9999]]

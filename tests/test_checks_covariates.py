@@ -13,9 +13,9 @@ from scipy import optimize, special, stats
 from sklearn.linear_model import LogisticRegression
 
 import anchormix as am
-from anchormix._engine.sampling.diagnostics import diagnose
-from anchormix._engine.sampling.joint_test import passes, swept, trial_plan, z_scores
-from anchormix._engine.sampling.marginal import Surface, rows_of
+from anchormix._fitting.sampling.diagnostics import diagnose
+from anchormix._fitting.sampling.joint_test import passes, swept, trial_plan, z_scores
+from anchormix._fitting.sampling.marginal import Surface, rows_of
 from anchormix._models.model import build_model
 
 COVARIATES = pd.DataFrame({"age": [23, 71, 40, 35, 66, 52, 19, 80, 47], "ill": np.arange(9) % 3 == 0})

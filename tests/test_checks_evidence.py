@@ -7,8 +7,8 @@ import pytest
 from scipy import special, stats
 
 import anchormix as am
-from anchormix._assessment import bridge
-from anchormix._engine.runner import Runner
+from anchormix._choosing import bridge
+from anchormix._fitting.runner import Runner
 from anchormix._models.model import build_model
 
 Y = np.array([-1.2, 0.1, 0.4, 2.5, 3.3])

@@ -8,9 +8,9 @@ import pytest
 from scipy import special, stats
 
 import anchormix as am
-from anchormix._engine.runner import Runner
-from anchormix._engine.sampling.chains import advance
-from anchormix._engine.sampling.joint_test import trial_plan
+from anchormix._fitting.runner import Runner
+from anchormix._fitting.sampling.chains import advance
+from anchormix._fitting.sampling.joint_test import trial_plan
 
 LOG_GRID = np.linspace(-12, 8, 161)
 

@@ -7,10 +7,10 @@ import pytest
 from scipy import optimize, special, stats
 
 import anchormix as am
-from anchormix._assessment.scores import criteria_of
+from anchormix._choosing.scores import criteria_of
 from anchormix._data.rows import Data
-from anchormix._engine.sampling.joint_test import passes, swept, trial_plan, z_scores
-from anchormix._engine.sampling.marginal import Surface, rows_of
+from anchormix._fitting.sampling.joint_test import passes, swept, trial_plan, z_scores
+from anchormix._fitting.sampling.marginal import Surface, rows_of
 from anchormix._models.families.skew_likelihood import Skewed
 from anchormix._models.model import build_model
 

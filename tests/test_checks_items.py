@@ -14,8 +14,8 @@ import pytest
 from scipy import optimize, special, stats
 
 import anchormix as am
-from anchormix._engine.sampling.joint_test import passes, swept, trial_plan, z_scores
-from anchormix._engine.sampling.marginal import Surface, rows_of
+from anchormix._fitting.sampling.joint_test import passes, swept, trial_plan, z_scores
+from anchormix._fitting.sampling.marginal import Surface, rows_of
 from anchormix._models.model import build_model
 
 SIZES = {"a": 2, "b": 4}

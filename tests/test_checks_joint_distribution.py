@@ -11,10 +11,10 @@ from scipy import special, stats
 import anchormix as am
 from anchormix._compiling.compile import implements
 from anchormix._data.rows import Data, closed
-from anchormix._engine.sampling.chains import Chain, Settings, segment
-from anchormix._engine.sampling.joint_test import passes, swept, trial_plan, z_scores
-from anchormix._engine.sampling.marginal import Surface, rows_of
-from anchormix._engine.sampling.moves import Approximations
+from anchormix._fitting.sampling.chains import Chain, Settings, segment
+from anchormix._fitting.sampling.joint_test import passes, swept, trial_plan, z_scores
+from anchormix._fitting.sampling.marginal import Surface, rows_of
+from anchormix._fitting.sampling.moves import Approximations
 from anchormix._models.hooks import FREE, LOG_WEIGHT, log_weights_prior, update_weights, weights_gradient
 from anchormix._models.model import build_model
 from anchormix._models.weights.dirichlet import Concentration

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import anchormix as am
-from anchormix._assessment.outcomes import outcomes_of
 from anchormix._data.inputs import as_data
+from anchormix._results.outcomes import outcomes_of
 
 
 def people_and_visits(ids, has_subjects, rng):

@@ -12,7 +12,7 @@ import pytest
 import xarray as xr
 
 import anchormix as am
-from anchormix._assessment.scores import criteria_of
+from anchormix._choosing.scores import criteria_of
 from anchormix._models.model import ModelOptions
 
 FIXTURES = next(found for folder in (Path.cwd(), *Path.cwd().parents) if (found := folder / "tests" / "data").is_dir())

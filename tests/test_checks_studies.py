@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import anchormix as am
-from anchormix._assessment.fit_check import check_fit
+from anchormix._findings.fit_check import check_fit
 
 NOISE = {
     "Gaussian": lambda rng, p: rng.normal(size=(200, p)),

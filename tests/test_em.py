@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import anchormix as am
-from anchormix._engine.em import driver
-from anchormix._engine.em.optima import EMResult as EMResult
-from anchormix._engine.em.optima import Optimum as Optimum
+from anchormix._fitting.em import driver
+from anchormix._fitting.em.optima import EMResult as EMResult
+from anchormix._fitting.em.optima import Optimum as Optimum
 from anchormix._method.plain import GALAXIES_PRIOR, Theta, bound, climb_from_many_starts, e_step, m_step
 from anchormix._models.model import build_model
 from anchormix.em import anchored_em, map_estimate

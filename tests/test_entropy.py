@@ -5,7 +5,7 @@ import pytest
 from scipy.special import entr
 
 import anchormix as am
-from anchormix._engine.labelling import Identifiability as Identifiability
+from anchormix._fitting.labelling import Identifiability as Identifiability
 from anchormix._method.plain import Theta, anchor_log_densities, labelling_probabilities
 from anchormix.entropy import identifiability
 

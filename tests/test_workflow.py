@@ -9,7 +9,7 @@ from sklearn import datasets
 from sklearn.metrics import adjusted_rand_score
 
 import anchormix as am
-from anchormix._assessment.fit_check import Check as Check
+from anchormix._findings.fit_check import Check as Check
 from anchormix._report.report import Report as Report
 from anchormix.workflow import fit
 

@@ -9,34 +9,35 @@ from anchormix._models.priors import IndependentNormalGamma
 from anchormix._models.priors import NormalWishart
 from anchormix._models.priors import KnownVariance
 from anchormix._models.priors import Jeffreys
-from anchormix._models.families.adaptive_wishart import AdaptiveWishart
-from anchormix._models.families.student import StudentMixture
-from anchormix._models.families.regression import RegressionMixture
-from anchormix._models.families.regression import RegressionNormalGamma
 from anchormix._models.families.poisson import PoissonMixture
 from anchormix._models.families.poisson import PoissonGamma
-from anchormix._models.families.item_mixture import CategoricalMixture
-from anchormix._models.families.item_mixture import CategoricalDirichlet
-from anchormix._models.families.product_mixture import ProductMixture
-from anchormix._models.families.product_mixture import ProductPrior
-from anchormix._models.families.random_intercept import RandomInterceptMixture
+from anchormix._models.families.adaptive_wishart import AdaptiveWishart
+from anchormix._models.families.student import StudentMixture
+from anchormix._models.families.skew_mixtures import SkewNormalMixture
+from anchormix._models.families.skew_mixtures import SkewStudentMixture
 from anchormix._models.families.lognormal import LognormalMixture
 from anchormix._models.families.dispersion import MeanDispersion
 from anchormix._models.families.gamma import GammaMixture
 from anchormix._models.families.negative_binomial import NegativeBinomialMixture
-from anchormix._models.families.skew_mixtures import SkewNormalMixture
-from anchormix._models.families.skew_mixtures import SkewStudentMixture
+from anchormix._models.families.regression import RegressionMixture
+from anchormix._models.families.regression import RegressionNormalGamma
+from anchormix._models.families.random_intercept import RandomInterceptMixture
+from anchormix._models.families.item_mixture import CategoricalMixture
+from anchormix._models.families.item_mixture import CategoricalDirichlet
+from anchormix._models.families.product_mixture import ProductMixture
+from anchormix._models.families.product_mixture import ProductPrior
 from anchormix._models.knowledge.component_priors import About
 from anchormix._models.knowledge.component_priors import ComponentPriors
+from anchormix._models.families.von_mises import VonMisesMixture
+from anchormix._models.families.von_mises import DirectionPrior
 from anchormix._models.families.base import FAMILIES as FAMILIES
-import anchormix._models.weights.base  # noqa: F401
-import anchormix._models.weights.dirichlet  # noqa: F401
-import anchormix._models.weights.by_unit  # noqa: F401
-import anchormix._models.weights.logit_hooks  # noqa: F401
-import anchormix._models.weights.logit  # noqa: F401
-import anchormix._models.weights.unequal  # noqa: F401
 import anchormix._models.families.mixture_base  # noqa: F401
 import anchormix._models.families.base  # noqa: F401
+import anchormix._models.families.columnwise  # noqa: F401
+import anchormix._models.families.by_density  # noqa: F401
+import anchormix._models.families.counts  # noqa: F401
+import anchormix._models.families.exponential  # noqa: F401
+import anchormix._models.families.poisson  # noqa: F401
 import anchormix._models.families.elliptical  # noqa: F401
 import anchormix._models.families.gaussian_likelihood  # noqa: F401
 import anchormix._models.families.precisions  # noqa: F401
@@ -44,48 +45,52 @@ import anchormix._models.families.normal_gamma  # noqa: F401
 import anchormix._models.families.normal_wishart  # noqa: F401
 import anchormix._models.families.adaptive_wishart  # noqa: F401
 import anchormix._models.families.interweaving  # noqa: F401
-import anchormix._models.families.gaussian  # noqa: F401
 import anchormix._models.families.own_rows  # noqa: F401
+import anchormix._models.families.gaussian  # noqa: F401
 import anchormix._models.families.student  # noqa: F401
 import anchormix._models.families.heavy_tails  # noqa: F401
 import anchormix._models.families.expansion  # noqa: F401
-import anchormix._models.families.regression  # noqa: F401
-import anchormix._models.families.poisson  # noqa: F401
-import anchormix._models.families.unit_means  # noqa: F401
-import anchormix._models.families.offsets  # noqa: F401
-import anchormix._models.families.hierarchy  # noqa: F401
-import anchormix._models.families.relocation  # noqa: F401
-import anchormix._models.families.item_mixture  # noqa: F401
-import anchormix._models.families.categorical  # noqa: F401
-import anchormix._models.families.identified  # noqa: F401
-import anchormix._models.families.product_mixture  # noqa: F401
-import anchormix._models.families.product_hooks  # noqa: F401
-import anchormix._models.families.product  # noqa: F401
-import anchormix._models.families.random_intercept  # noqa: F401
-import anchormix._models.families.lognormal  # noqa: F401
-import anchormix._models.families.dispersion  # noqa: F401
-import anchormix._models.families.gamma  # noqa: F401
-import anchormix._models.families.negative_binomial  # noqa: F401
 import anchormix._models.families.skew_mixtures  # noqa: F401
 import anchormix._models.families.skew_likelihood  # noqa: F401
 import anchormix._models.families.skew_prior  # noqa: F401
 import anchormix._models.families.skew  # noqa: F401
+import anchormix._models.families.lognormal  # noqa: F401
+import anchormix._models.families.dispersion  # noqa: F401
+import anchormix._models.families.gamma  # noqa: F401
+import anchormix._models.families.negative_binomial  # noqa: F401
+import anchormix._models.families.regression  # noqa: F401
+import anchormix._models.families.random_intercept  # noqa: F401
+import anchormix._models.families.item_mixture  # noqa: F401
+import anchormix._models.families.categorical  # noqa: F401
+import anchormix._models.families.identified  # noqa: F401
+import anchormix._models.families.product_mixture  # noqa: F401
+import anchormix._models.families.product  # noqa: F401
+import anchormix._models.families.unit_means  # noqa: F401
+import anchormix._models.families.offsets  # noqa: F401
+import anchormix._models.families.hierarchy  # noqa: F401
+import anchormix._models.families.relocation  # noqa: F401
+import anchormix._models.weights.base  # noqa: F401
+import anchormix._models.weights.dirichlet  # noqa: F401
+import anchormix._models.weights.unequal  # noqa: F401
+import anchormix._models.weights.by_unit  # noqa: F401
+import anchormix._models.weights.logit_hooks  # noqa: F401
+import anchormix._models.weights.logit  # noqa: F401
 import anchormix._models.observations.base  # noqa: F401
 import anchormix._models.observations.missing  # noqa: F401
 import anchormix._models.observations.inexact  # noqa: F401
 import anchormix._models.observations.truncated_draws  # noqa: F401
 import anchormix._models.observations.censored  # noqa: F401
-import anchormix._models.observations.noisy  # noqa: F401
-import anchormix._models.observations.subjects  # noqa: F401
 import anchormix._models.observations.quadrature  # noqa: F401
 import anchormix._models.observations.truncated  # noqa: F401
 import anchormix._models.observations.errors  # noqa: F401
+import anchormix._models.observations.noisy  # noqa: F401
+import anchormix._models.observations.subjects  # noqa: F401
 import anchormix._models.knowledge.component_priors  # noqa: F401
 import anchormix._models.knowledge.fixed_values  # noqa: F401
 import anchormix._models.knowledge.noise  # noqa: F401
-import anchormix._models.knowledge.set_hooks  # noqa: F401
 import anchormix._models.knowledge.informed_parts  # noqa: F401
 import anchormix._models.knowledge.declaring  # noqa: F401
+import anchormix._models.families.von_mises  # noqa: F401
 
 __all__ = [
     "Prior",
@@ -95,23 +100,25 @@ __all__ = [
     "NormalWishart",
     "KnownVariance",
     "Jeffreys",
-    "AdaptiveWishart",
-    "StudentMixture",
-    "RegressionMixture",
-    "RegressionNormalGamma",
     "PoissonMixture",
     "PoissonGamma",
-    "CategoricalMixture",
-    "CategoricalDirichlet",
-    "ProductMixture",
-    "ProductPrior",
-    "RandomInterceptMixture",
+    "AdaptiveWishart",
+    "StudentMixture",
+    "SkewNormalMixture",
+    "SkewStudentMixture",
     "LognormalMixture",
     "MeanDispersion",
     "GammaMixture",
     "NegativeBinomialMixture",
-    "SkewNormalMixture",
-    "SkewStudentMixture",
+    "RegressionMixture",
+    "RegressionNormalGamma",
+    "RandomInterceptMixture",
+    "CategoricalMixture",
+    "CategoricalDirichlet",
+    "ProductMixture",
+    "ProductPrior",
     "About",
     "ComponentPriors",
+    "VonMisesMixture",
+    "DirectionPrior",
 ]

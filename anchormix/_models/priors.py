@@ -98,8 +98,14 @@ class Prior(Comparable):
     concentration: float
     _parts: ClassVar[tuple[type[Comparable], ...]] = ()  # The classes of the hyperpriors that it may hold.
     _proper: ClassVar[bool] = True
+    _positive: ClassVar[tuple[str, ...]] = ()  # The fields that are a positive number, or one for each column;
+    _real: ClassVar[tuple[str, ...]] = ()  # and those that may have any sign.
 
     def __post_init__(self) -> None:
+        for name in *self._real, *self._positive:
+            self._set(**{name: number_or_columns(name, getattr(self, name), above_zero=name in self._positive)})
+        if "floor" in vars(self):
+            self._set(floor=floor_of(vars(self)["floor"]))
         if np.ndim(self.concentration) == 1 or isinstance(self.concentration, dict):
             self._set(concentration=number_or_columns("concentration", self.concentration))
         else:
@@ -202,6 +208,7 @@ class Gamma(Comparable):
 
 
 def floor_of(value: ArrayLike) -> float | Floats:
+    """The checked floor: zero or more, for all columns or for each."""
     floor = number_or_columns("floor", value, above_zero=False)
     if np.any(floor < 0):
         raise ValueError(f"floor must be zero or positive, not {floor}.")
@@ -215,6 +222,7 @@ def _wishart_dof(dof: float, p: int) -> float:
 
 
 def one_matrix(name: str, value: ArrayLike, p: int | None = None) -> Floats:
+    """The value, if it is one positive definite matrix."""
     named = labelled(value)
     matrix = positive_definite(name, value if named is None else in_order(name, named, list(named.index)))
     if matrix.ndim != 2 or p not in (None, len(matrix)):
@@ -256,13 +264,12 @@ class IndependentNormalGamma(GaussianPrior):
     _: KW_ONLY
     own_rows: bool = False
 
-    _parts = (Gamma,)
+    _parts, _real, _positive = (Gamma,), ("mean",), ("kappa",)
     _diagonal = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._set(mean=number_or_columns("mean", self.mean, above_zero=False))
-        self._set(kappa=number_or_columns("kappa", self.kappa), shape=positive("shape", self.shape))
+        self._set(shape=positive("shape", self.shape))
         if not isinstance(self.rate, Gamma):
             self._set(rate=number_or_columns("rate", self.rate))
 
@@ -286,12 +293,14 @@ class IndependentNormalGamma(GaussianPrior):
 
 
 def widened_normal_gamma(prior: Any, factor: float) -> Prior:
+    """The prior with about `factor` times the sds."""
     rate, weight = prior.rate, factor**-2
     rate = replace(rate, rate=rate.rate / weight) if isinstance(rate, Gamma) else rate * weight
     return replace(prior, kappa=prior.kappa * weight, shape=prior.shape * weight, rate=rate)
 
 
 def normal_gamma_laws(name: str, prior: Any) -> list[str]:
+    """The prior as one would write it."""
     mean = f"{name} ~ Normal({written(prior.mean)}, sd {written(prior.kappa**-0.5)})"
     if not isinstance(prior.rate, Gamma):
         return [mean, f"1 / variance ~ Gamma({prior.shape:g}, rate {written(prior.rate)})"]
@@ -372,13 +381,8 @@ class KnownVariance(GaussianPrior):
     mean_variance: float | Floats
     concentration: float = 1
 
+    _real, _positive = ("mean",), ("variance", "mean_variance")
     _diagonal = _known_variance = True
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._set(variance=number_or_columns("variance", self.variance))
-        self._set(mean=number_or_columns("mean", self.mean, above_zero=False))
-        self._set(mean_variance=number_or_columns("mean_variance", self.mean_variance))
 
     def _laws(self) -> list[str]:
         mean = f"mean ~ Normal({written(self.mean)}, sd {written(self.mean_variance**0.5)})"
