@@ -54,8 +54,7 @@ def sample(
     permute : whether each sweep includes the random permutation step
     init : a mixture, or one a chain, to start from exactly. By default chains start dispersed around the mode.
     keep_allocations : whether to store every row's component in every draw
-    workers, executor, seed, progress, prior, family, covariance, missing, dof, x, counts, classes, errors, groups,
-        share_means, group_spread : as in `fit`
+    workers, executor, seed, progress, options : as in `fit`
 
     Ctrl-C returns the draws so far, with a warning, if there are any.
     """

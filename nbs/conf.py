@@ -10,7 +10,8 @@ html_copy_source = html_show_copyright = False
 nb_execution_mode = "off"
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
-suppress_warnings = ["myst.header"]
+myst_heading_slug_func = lambda title: title.replace(" ", "-")  # noqa: E731 (As in Jupyter.)
+suppress_warnings = ["myst.header", "ref.python", "config.cache"]
 
 autodoc_typehints = "none"  # They name internal types.
 autodoc_default_options = {"members": True}

@@ -64,7 +64,7 @@ def what_is_known(family):
         "von-mises": am.DirectionPrior(2),
     }.get(family, am.About(30, 9))
     fixed = {"regression": {"slope": 0}, "categorical": {"probability[y0=True]": 0.1}, "lognormal": {"meanlog": 3.4}}
-    fixed["von-mises"] = {"mean": 30, "kappa": 20}
+    fixed |= {"von-mises": {"mean": 30, "kappa": 20}, "skew-student": {"dof": 5}}
     return {"prior": {"a": prior}, "fixed": {"a": fixed.get(family, {"mean": 30})}}
 
 
@@ -115,18 +115,36 @@ def outcome(*pair):
 KNOWN = "prior", "fixed", "noise"
 WITH_FAMILY = {  # What each of the later families refuses.
     "skew-normal": ("missing", "dof", "errors", "groups"),
+    "skew-student": ("missing", "errors", "groups"),
+    "von-mises": ("covariance", "missing", "dof", "Intervals", "errors", "groups"),
     "lognormal": ("dof", "errors", "groups"),
     "gamma": ("covariance", "missing", "dof", "errors", "groups"),
     "negative-binomial": ("covariance", "missing", "dof", "Intervals", "errors", "groups"),
 }
 
 
+STANDS_FOR = {  # Each of these goes with the same options as what it needs.
+    "period": [("family", "von-mises")],
+    "random_intercept": [("family", "regression"), ("subjects", "")],
+    "covariate_sd": [("covariates", "")],
+    "group_spread": [("groups", "")],
+}
+
+
 def is_refused(a, b):
+    if (a[0], b[0]) == ("group_spread", "share_means"):
+        return True
+    firsts, seconds = (STANDS_FOR.get(one[0], [one]) for one in (a, b))
+    pairs = (sorted(pair, key=OPTIONS.index) for pair in itertools.product(firsts, seconds))
+    return any(one != other and (one[0] == other[0] or clash(one, other)) for one, other in pairs)
+
+
+def clash(a, b):
     is_discrete = a[1] in ("poisson", "negative-binomial", "categorical", "mixed")
     if b[0] == "exposure":
         return a[1] not in ("poisson", "negative-binomial") and a[0] not in ("anchoring", "prior", "fixed")
     if b[0] == "truncation":
-        return is_discrete or a[1] in ("regression", "model")
+        return is_discrete or a[1] in ("regression", "von-mises", "model")
     if b[0] == "noise":
         return is_discrete
     if b[0] in KNOWN:
@@ -216,7 +234,10 @@ def prediction_is_refused(given, way):
         return ("missing", "model") not in given
     if way == "errors":
         return fit.family != "gaussian" or ("truncation", "") in given
-    return fit.family not in ("gaussian", "student", "skew-normal", "lognormal", "gamma") or fit.em.mixture.p > 1
+    return (
+        fit.family not in ("gaussian", "student", "skew-normal", "skew-student", "lognormal", "gamma")
+        or fit.em.mixture.p > 1
+    )
 
 
 ONE_COLUMN = [(option, ("one column", "")) for option in OPTIONS if option[0] != "covariance"]

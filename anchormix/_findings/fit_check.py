@@ -59,7 +59,7 @@ class Check(Frozen, Displayed):
     Attributes
     ----------
     verdict : the finding and its remedy, in one line
-    limit : the |z| above which a check is flagged. A right model has no flag in about 19 of 20 data sets.
+    limit : the size of z above which a check is flagged. A right model has no flag in about 19 of 20 data sets.
     warnings : all that `fit` warned of: about the data, the labels and convergence
     """
 

@@ -400,7 +400,7 @@ class KnownVariance(GaussianPrior):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Jeffreys(GaussianPrior):
-    """The improper prior |covariance| ** (-(p + 1) / 2), flat in the mean.
+    """The improper prior det(covariance) ** (-(p + 1) / 2), flat in the mean.
 
     Accepted only when every component has p + 1 anchors in general position: two different values, for one column.
     """

@@ -9,6 +9,8 @@ __all__ = ['CITATION', 'methods_of', 'caveats_of']
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from .._choosing.comparison import CLOSE_CALL, DOUBT, Selection
 from .._data.checks import counted, in_prose, listing
 from .._data.row_fields import fields_in
@@ -49,7 +51,7 @@ _ADJUSTMENTS = {  # Those that changed the choice.
 
 def _data(model: Model) -> str:
     data = model.data
-    observations = counted(data.sizes @ (data.copies * model.informative), "observation")
+    observations = counted(np.dot(data.sizes, data.copies * model.informative), "observation")
     given = f", given {in_prose(data.x.names)}" if data.x else ""
     return f"{observations} of {in_prose(data.y.names)}{given}" + "".join(
         one.in_methods(data) for one in fields_in(data)

@@ -23,7 +23,16 @@ from ..._data.sheets import Sheet
 from ..._data.spellings import check_known, label_name
 from ..._data.tables import refuse_cells
 from ..families.mixture_base import log_gamma, log_sum_exp
-from ..hooks import FREE, LOG_WEIGHT, add_log_weights, count_rows, normalise_weights, update_weights
+from anchormix._models.hooks import (
+    FREE,
+    LOG_WEIGHT,
+    add_log_weights,
+    count_rows,
+    log_weights_prior,
+    normalise_weights,
+    update_weights,
+    weights_gradient,
+)
 from ..integrals import log_normal
 from ..options import Option, Structure
 from ..parameters import Parameters, Span, spare, unlimited
@@ -196,6 +205,10 @@ def _update(weights: ByUnit, stats: Floats, theta: Floats, rng: np.random.Genera
         top += math.log(summed)
         for j in range(len(theta)):
             theta[j, at] = max(theta[j, at] - top, _LEAST_LOG_WEIGHT)
+
+# %% ../../../nbs/api/2_models/10_weights/04_unit_weights.ipynb #9a1cd23d
+implements(log_weights_prior, ByUnit)(lambda weights, theta, exact: 0.0)
+implements(weights_gradient, ByUnit)(lambda weights, stats, theta, slopes: None)
 
 # %% ../../../nbs/api/2_models/10_weights/04_unit_weights.ipynb #92aaf331
 class UnitWeights(Weights, spelling="groups="):
