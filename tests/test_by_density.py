@@ -104,7 +104,8 @@ def test_the_sampler_keeps_the_prior_and_no_other():
     rng = np.random.default_rng(0)
     models = (build_model(FLOODS, 3, {"family": "gumbel", "prior": GumbelPrior(sd)}) for sd in (0.7, 0.9))
     right, wrong = (model.parts for model in models)
-    before = right.family.parameters_at(rng.normal(0, 0.7, (2, 2000, 3, 1))) | {"weights": rng.dirichlet([1] * 3, 2000)}
+    points = rng.normal(0, 0.7, (2, 2000, 3, 1))  # (parameters, draws, k, columns)
+    before = right.family.parameters_at(points) | {"weights": rng.dirichlet([1] * 3, 2000)}
     assert keeps_the_prior(right, before, rng) and not keeps_the_prior(wrong, before, rng)
 
 
@@ -112,3 +113,12 @@ def test_one_component_has_scipy_s_maximum_likelihood():
     table = am.select_k(FLOODS, [1], family="gumbel", seed=0).table
     best = distributions.gumbel_r(*distributions.gumbel_r.fit(FLOODS)).logpdf(FLOODS).sum()
     assert table["log_likelihood"].item() == pytest.approx(best, abs=1e-3)
+
+
+def test_a_missing_function_and_a_guess_of_the_wrong_shape_are_named(monkeypatch):
+    with monkeypatch.context() as patch, pytest.raises(TypeError, match="Bare lacks column_densities"):
+        patch.setattr(Gumbel, "law", lambda self: NamedTuple("Bare", [("sd", float)])(1.0))
+        am.fit(FLOODS, 2, family="gumbel")
+    monkeypatch.setattr(Gumbel, "guess", lambda self, clusters, rng: np.zeros((2, 2)))
+    with pytest.raises(ValueError, match="Gumbel gave 2 columns.*6.*encode"):
+        am.fit(FLOODS, 2, family="gumbel")

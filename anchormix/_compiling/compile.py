@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Function', 'OPTIONS', 'require_compiler', 'entry', 'kernel', 'inlined', 'spliced', 'callable_from_python', 'hook',
-           'implements', 'compile_notice']
+           'implements', 'require_hooks', 'compile_notice']
 
 # %% ../../nbs/api/appendix/1_compiling/01_compile.ipynb #a2d690ea
 import contextlib
@@ -245,6 +245,12 @@ def implements(stub: Callable[..., object], owner: type) -> Callable[[Function],
         return function
 
     return register
+
+
+def require_hooks(owner: type, *stubs: Callable[..., object]) -> None:
+    """Name a missing implementation, which numba would report only from deep within its callers."""
+    if missing := [stub.__name__ for stub in stubs if (stub, owner) not in _implementations]:
+        raise TypeError(f"{owner.__name__} lacks {missing[0]}. Add @implements({missing[0]}, {owner.__name__}).")
 
 # %% ../../nbs/api/appendix/1_compiling/01_compile.ipynb #ef1d8050
 class _Notice(event.Listener):

@@ -87,7 +87,7 @@ class Parts:
         """With the noise, if there is any."""
         return self.family.k
 
-    @property
+    @cached_property
     def width(self) -> int:
         """Of a row of `theta`."""
         return LOCATION + len(self.family.lower_limits()) + self.weights.width
@@ -231,6 +231,9 @@ class Parts:
 
     def joined(self, packed: Floats, parameters: Parameters) -> Floats:
         """A `theta` from the family's own columns and the weights in `parameters`. `refresh` will set its constants."""
+        if packed.shape[-1] != (wanted := self.width - self.weights.width - LOCATION):  # The kernels check no bounds.
+            name = type(self.family).__name__
+            raise ValueError(f"{name} gave {packed.shape[-1]} columns, and its table has {wanted}. Use its encode.")
         columns = [np.zeros_like(packed[..., :1]), packed, self.weights.encode(parameters)]
         return np.ascontiguousarray(np.concatenate(columns, axis=-1))
 

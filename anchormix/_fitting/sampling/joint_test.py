@@ -79,7 +79,7 @@ def trial_plan(parts: Parts, draws: Parameters, rng: np.random.Generator) -> Pla
     """A plan with two modes and no moves yet. `draws` are from the prior, (draws, k, ...)."""
     size, thetas = Coordinates.of(parts).size, parts.pack(draws)
     plan = Plan(rng.normal(size=(1, size)), np.eye(size)[None])
-    for _ in range(3):  # Sets the slots apart, or nearly every move would end in another labelling's region.
+    for _ in range(3):  # Sets the components apart, or nearly every move would end in another labelling's region.
         low, middle, high = np.quantile(located(parts, plan, thetas)[1], [0.25, 0.5, 0.75], axis=0)
         plan = Plan(middle[None], np.diag(high - low)[None])
     sds, sides = (high - low) / 2, np.array([[-1], [1]])
@@ -109,5 +109,7 @@ def gradient_error(model: Model) -> float:
     theta = parts.joined(guessed, {"weights": np.full(model.k, 1 / model.k)})
     surface = Surface(parts, rows_of(parts, model.data, nothing, nothing), theta)
     point = surface.start + rng.normal(0, 0.1, len(surface.start))
+    if not np.isfinite(surface(point)[0]):
+        raise ValueError("The density is not finite at a rough start. Can it take negative standardised values?")
     differences = [(surface(point + step)[0] - surface(point - step)[0]) / 2e-6 for step in 1e-6 * np.eye(len(point))]
     return float(np.abs(surface(point)[1] - differences).max() / np.linalg.norm(differences))

@@ -86,7 +86,7 @@ class Family(Tabled, ABC):
     priors: ClassVar[tuple[type[Prior], ...]]
     automatic: ClassVar[bool] = False  # Whether family="auto" tries it.
     nominal: ClassVar[bool] = False  # Whether its columns are items, and are read as labels.
-    skewed: ClassVar[bool] = False  # Whether `check` may suggest it for skewed components.
+    skewed: ClassVar[bool] = False  # Whether `check` may suggest it. The walk over k then also ends sooner.
     takes_x: ClassVar[bool] = False
     takes_subjects: ClassVar[bool] = False  # Whether it is given whole subjects, and not their rows.
     title: ClassVar[str] = ""  # What prose calls it, if not its name.
@@ -185,7 +185,7 @@ class Family(Tabled, ABC):
         return mixture
 
     def working(self, data: Data) -> Data:
-        """The rows on the scale on which it standardises them, such as their logs."""
+        """The rows on the scale on which it standardises them, such as their logs. `log_jacobian` must match."""
         return data
 
     def check_rows(self, data: Data) -> None:

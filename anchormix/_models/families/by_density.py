@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._compiling.compile import hook, implements, inlined
+from ..._compiling.compile import hook, implements, inlined, require_hooks
 from ..._compiling.conditionals import Stream
 from ..._compiling.lanes import lane_table
 from ..._data.checks import Floats, Integers
@@ -144,6 +144,7 @@ class DensityFamily(ColumnwiseFamily):
         return 1 + len(self.lower_limits())
 
     def likelihood(self, reading: str = "exact") -> Likelihood:
+        require_hooks(type(self.law()), column_densities, column_slopes, column_prior)
         return ByDensity(self.law(), self.p, len(self.places), lane_table(2 + len(self.places)))
 
     def kernel_prior(self) -> KernelPrior:

@@ -20,9 +20,8 @@ from ..._compiling.special import exp, log_gamma_peak
 from ..._data.checks import Floats
 from ..._data.profiles import Profile
 from ..._data.rows import Data
-from ..._data.support import logged, refuse_non_positive
 from .base import Cost
-from .columnwise import ColumnwiseMixture
+from .columnwise import PositiveFamily, PositiveMixture
 from anchormix._models.families.dispersion import (
     EXCESS,
     GAP,
@@ -45,7 +44,7 @@ from anchormix._models.hooks import (
 )
 from ..observations.quadrature import Integrated, pivot
 from ..options import TRUNCATION
-from ..parameters import POSITIVE, Link, Parameter, Parameters
+from ..parameters import LOG_LOCATED, POSITIVE, Parameter, Parameters
 from ..priors import Prior
 
 # %% ../../../nbs/api/2_models/09_components/09_positive/03_gamma.ipynb #e263bd4f
@@ -72,20 +71,14 @@ def _tails(bounds: Floats, means: Floats, shapes: Floats) -> tuple[Floats, Float
     return np.where(upper, gammaincc(shapes, scaled), gammainc(shapes, scaled)), upper
 
 
-_LOG_CENTRED = Link(lambda mean, at, _: np.log(mean) - at, lambda point, at, _: np.exp(point + at), True)
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class GammaMixture(ColumnwiseMixture):
+class GammaMixture(PositiveMixture):
     """A mixture of gamma distributions with known `means` and `shapes`, each (k, p), or (k,) for one column."""
 
     means: Floats
     shapes: Floats
-    _declared = Parameter("means", _LOG_CENTRED), Parameter("shapes", POSITIVE, "shape")
+    _declared = Parameter("means", LOG_LOCATED), Parameter("shapes", POSITIVE, "shape")
     _readings: ClassVar[tuple[str, ...]] = ("exact", "intervals")
-    _lowest: ClassVar[float] = 0.0
-
-    _check_support = staticmethod(refuse_non_positive)
 
     def _log_density(self, y: Floats, values: Sequence[Floats]) -> Floats:
         return _log_density(y, *values)
@@ -169,19 +162,10 @@ implements(gradient, Waits)(lambda work, stats, theta, slopes: dispersion_gradie
 implements(pivot, Waits)(lambda work, theta, j: (theta[j, LOCATION], min(1.0, math.exp(-theta[j, LOCATION + 1] / 2))))
 
 # %% ../../../nbs/api/2_models/09_components/09_positive/03_gamma.ipynb #4ad0742e
-class GammaFamily(Dispersed, name="gamma"):
+class GammaFamily(PositiveFamily, Dispersed, name="gamma"):
     mixture_class = GammaMixture
     skewed = True
     options = {"truncation": TRUNCATION}
-
-    def working(self, data: Data) -> Data:
-        return logged(data)
-
-    def units(self) -> Floats:
-        return np.ones(self.p)
-
-    def log_jacobian(self, values: Floats) -> Floats:
-        return -np.log(np.where(values > 0, values, 1)).sum(axis=1)
 
     def default_prior(self, data: Data, columns: Profile) -> Prior:
         reach = np.minimum(columns.high - columns.low, 10)  # Tiny values say little about a mean.

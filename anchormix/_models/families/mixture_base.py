@@ -83,7 +83,7 @@ def sample_size(n: int, p: int) -> int:
 
 # %% ../../../nbs/api/2_models/09_components/01_mixture_base.ipynb #38997c13
 _NEEDS = {
-    "intervals": "Intervals need family='gaussian' or 'student', or another family of one continuous column",
+    "intervals": "Intervals need family='gaussian' or 'student', a skew family, 'lognormal' or 'gamma'",
     "errors": "errors= needs family='gaussian'",
     "exposure": "exposure= needs family='poisson' or 'negative-binomial'",
 }
