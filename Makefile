@@ -49,6 +49,7 @@ paper: .venv/dev
 	ANCHORMIX_FULL=1 $(BIN)/python scripts/run_notebooks.py --save --jobs 1 nbs/paper
 
 studies: .venv/dev
+	$(BIN)/pytest -n 2 -m study
 	$(BIN)/python scripts/studies.py
 	$(BIN)/python scripts/run_notebooks.py --save nbs/studies
 

@@ -11,7 +11,7 @@ nb_execution_mode = "off"
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 myst_heading_slug_func = lambda title: title.replace(" ", "-")  # noqa: E731 (As in Jupyter.)
-suppress_warnings = ["myst.header", "ref.python", "ref.ref", "ref.term", "config.cache"]  # scikit-learn has labels of its own.
+suppress_warnings = ["myst.header", "ref.python", "ref.ref", "ref.term", "config.cache"]
 
 autodoc_typehints = "none"  # They name internal types.
 autodoc_default_options = {"members": True}

@@ -118,6 +118,7 @@ def main() -> None:
     paths = [path for some in found for path in some if ".ipynb_checkpoints" not in path.parts]
     if not options.save:
         os.environ["PYTHONPATH"] = os.pathsep.join([str(ROOT / "scripts"), *filter(None, [os.getenv("PYTHONPATH")])])
+        os.environ["PYTEST_ADDOPTS"] = "-m 'not slow and not study'"
         FORKS.set_forkserver_preload(["run_notebooks", "warm_start"])
     with ThreadPoolExecutor(options.jobs) as pool:
         passed = list(pool.map(partial(run, save=options.save), paths))

@@ -12,6 +12,7 @@ def three_clusters(gap):
     return am.Mixture([0.3, 0.4, 0.3], [-gap, 0, gap], [1, 1, 1]).sample(150, seed=0)[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gap", [0.5, 2])
 def test_chosen_anchors_under_overlap_are_warned_of(gap):
     with pytest.warns(am.IdentifiabilityWarning, match='too narrow. Use anchoring="labels"'):

@@ -4,6 +4,7 @@ import itertools
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from scipy import integrate, optimize, stats
 from scipy.special import softmax
 
@@ -80,6 +81,7 @@ def test_the_log_posterior_matches_quadrature_and_a_numerical_jacobian():
     assert np.ptp([log_posterior(y, anchors, point, prior) - by_scipy(point) for point in points]) < 1e-5
 
 
+@pytest.mark.slow
 def test_plain_hmc_draws_the_posterior_of_the_gibbs_sampler():
     y = np.array([-4.6, -4.1, -3.3, 2.6, 3.3, 3.7, 4.1, 4.6, 5.5])
     anchors = [[0, 2], [3, 8]]
@@ -136,6 +138,7 @@ def test_the_compiled_mode_jump_lands_where_the_plain_one_does():
     assert set(places) == {0, 1} and np.allclose(points[places != places[0]], across)
 
 
+@pytest.mark.slow
 def test_the_plain_moves_share_two_mirror_modes_equally():
     # A quarter to a half of the mode jumps are accepted, so at least one draw in four is effective.
     assert abs(np.mean(plain_draws(800)[:, 0] > -9) - 0.5) < 4 * 0.5 / np.sqrt(200)

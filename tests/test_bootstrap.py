@@ -27,12 +27,14 @@ def null_p_value(kind, number, samples=19):
     return found.table.loc[k + 1, "p_value"]
 
 
+@pytest.mark.study
 @pytest.mark.parametrize("kind", ["two classes of items", "one profile"])
 def test_p_values_are_uniform_under_the_null(kind):
     ranks = np.round([4 * null_p_value(kind, number, samples=3) for number in range(40)]).astype(int)
     assert stats.chisquare(np.bincount(ranks, minlength=5)[1:]).pvalue > 0.001
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "option", ["missing", "errors", "counts", "subjects", "covariates", "classes", "groups", "noise"]
 )

@@ -100,6 +100,7 @@ def test_the_gradient():
     assert gradient_error(build_model(FLOODS.reshape(-1, 2), 2, {"family": "gumbel"})) < 1e-4
 
 
+@pytest.mark.slow
 def test_the_sampler_keeps_the_prior_and_no_other():
     rng = np.random.default_rng(0)
     models = (build_model(FLOODS, 3, {"family": "gumbel", "prior": GumbelPrior(sd)}) for sd in (0.7, 0.9))

@@ -29,7 +29,7 @@ def test_what_auto_could_not_try_is_named():
     y, both = am.datasets.faithful(), {"family": "auto", "covariance": "auto", "starts": 3, "seed": 0}
     said = repr(am.select_k(y, [2], errors=0.1, prior=am.NormalWishart(0, 1, 3, np.eye(2)), **both))
     assert all(f'= "{name}"' in said.partition("Not tried")[2] for name in ("student", "skew-normal", "diagonal"))
-    assert "Not tried" not in repr(am.select_k(y, 2, covariance="auto", starts=3, seed=0))
+    assert "Not tried" not in repr(am.select_k(y, [2], covariance="auto", starts=3, seed=0))
 
 
 @pytest.mark.parametrize(

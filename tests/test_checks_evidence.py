@@ -145,6 +145,7 @@ def test_a_prior_integrates_to_its_constant(options, monkeypatch):
     assert abs(drawn.value - formula.value) < 4 * np.hypot(drawn.error, formula.error) < 0.25
 
 
+@pytest.mark.study
 def test_a_spare_component_in_fourteen_columns_costs_about_its_chance_of_being_empty():
     rng = np.random.default_rng(0)
     y = (6 * np.eye(14)[np.arange(120) % 3] + rng.normal(size=(120, 14))) @ rng.normal(size=(14, 14))

@@ -113,7 +113,7 @@ ASKING = {
     "noise": r"\._?noise\b|_is_noise",
     "covariates": r"\.covariates\b",
 }
-MOST_BRANCHES = {"subjects": 16, "items": 13, "counts": 12, "units": 11, "noise": 4, "fixed values": 7}
+MOST_BRANCHES = {"subjects": 16, "items": 13, "counts": 12, "units": 11, "noise": 4, "fixed values": 7, "covariates": 0}
 
 
 def branches():

@@ -102,13 +102,15 @@ def fitted(*given):
             return None
 
 
-def outcome(*pair):
+def outcome(*pair, whole=False):
+    """`whole` goes on to save, load, extend and check the fit."""
     if (fit := fitted(*pair)) is None:
         return "–"
-    with tempfile.TemporaryDirectory() as folder:
-        fit.save(Path(folder, "fit.nc"))
-        assert am.load(Path(folder, "fit.nc")).extend(5).summary().equals(fit.extend(5).summary())
-    assert fit.check().verdict
+    if whole:
+        with tempfile.TemporaryDirectory() as folder:
+            fit.save(Path(folder, "fit.nc"))
+            assert am.load(Path(folder, "fit.nc")).extend(5).summary().equals(fit.extend(5).summary())
+        assert fit.check().verdict
     return "✓"
 
 
@@ -174,8 +176,10 @@ def clash(a, b):
     return (a[0], b[0]) == ("anchoring", "classes")
 
 
-def test_only_the_expected_pairs_are_refused():
-    assert [pair for pair in PAIRS if (outcome(*pair) != "✓") != is_refused(*pair)] == []
+@pytest.mark.parametrize("step", [5, pytest.param(1, marks=pytest.mark.study)])
+def test_only_the_expected_pairs_are_refused(step):
+    outcomes = {pair: outcome(*pair, whole=place % step == 0) for place, pair in enumerate(PAIRS)}
+    assert [pair for pair in PAIRS if (outcomes[pair] != "✓") != is_refused(*pair)] == []
 
 
 def test_every_family_and_keyword_is_in_the_table():

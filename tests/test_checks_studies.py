@@ -28,14 +28,14 @@ def share_flagged(noise, p, count=60):
 
 
 @pytest.mark.filterwarnings("ignore::anchormix.DataWarning")
-@pytest.mark.parametrize("p", [1, 3])
+@pytest.mark.parametrize("p", [pytest.param(1, marks=pytest.mark.study), 3])
 def test_it_is_seldom_wrong(p):
     assert share_flagged("Gaussian", p) <= 0.1
     assert min(share_flagged("t, 3 dof", p), share_flagged("log-normal", p)) >= 0.9
 
 
 @pytest.mark.filterwarnings("ignore::anchormix.DataWarning")
-@pytest.mark.parametrize("p", [1, 5, 15])
+@pytest.mark.parametrize("p", [pytest.param(1, marks=pytest.mark.study), 5, pytest.param(15, marks=pytest.mark.study)])
 @pytest.mark.parametrize("family", ["gaussian", "auto"])
 def test_one_cluster_is_not_split(family, p):
     ones = 0

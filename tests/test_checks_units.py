@@ -63,11 +63,13 @@ def errors(setting, count=6):
     return pd.Series(np.sqrt(np.mean(squares, axis=0)), ["with groups", "separate fits", "pooled fit"])
 
 
+@pytest.mark.study
 def test_units_that_differ_are_estimated_best_together():
     found = errors("wide")
     assert found["with groups"] < min(found["separate fits"], found["pooled fit"])
 
 
+@pytest.mark.study
 @pytest.mark.parametrize("setting", SETTINGS)
 def test_intervals_cover(setting):
     found = coverage(setting)

@@ -29,6 +29,7 @@ from anchormix._compiling.compile import (
 )
 
 
+@pytest.mark.slow
 def test_the_cache_is_reused_until_a_callee_changes_or_it_is_damaged(tmp_path):
     package = tmp_path / "anchormix"
     shutil.copytree(Path(anchormix.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
@@ -48,6 +49,7 @@ def test_the_cache_is_reused_until_a_callee_changes_or_it_is_damaged(tmp_path):
     assert [value_and_hits(2), value_and_hits(2)] == [["2", "0"], ["2", "1"]]
 
 
+@pytest.mark.slow
 def test_an_entry_that_the_index_mistakes_for_another_is_not_run(tmp_path):
     source = "from anchormix._compiling.compile import entry\n@entry\ndef twice(value): return 2 * value"
     (tmp_path / "doubling.py").write_text(source)
@@ -119,6 +121,7 @@ caching.Cache.__init__ = renaming
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [

@@ -40,6 +40,7 @@ def multinomial_draws(rng, count, table):
         multinomial(rng, count, weights)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [1, 7, 60, 3000, 10**11])
 def test_multinomial_draws_have_binomial_margins(count):
     chances, rng = np.array([0, 0.01, 0.7, 0, 0.29]), np.random.default_rng(0)

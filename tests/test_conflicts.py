@@ -38,6 +38,7 @@ def test_a_prior_too_vague_to_draw_from_is_said_to_be_unchecked_and_costs_no_fit
     assert fit.em.mixture.rates[:, 0] == pytest.approx([3, 20], abs=1.5)
 
 
+@pytest.mark.slow
 def test_true_beliefs_about_random_problems_draw_no_warning():
     for seed in range(6):
         rng = np.random.default_rng(seed)

@@ -36,6 +36,7 @@ def test_a_compiled_iteration_equals_a_plain_one(per_component):
     np.testing.assert_allclose(np.diff(compiled.trace), np.diff(bounds))
 
 
+@pytest.mark.slow
 def test_the_plain_search_ends_where_the_compiled_one_does():
     results = climb_from_many_starts(GALAXIES.to_numpy(), 6, GALAXIES_PRIOR, 50, np.random.default_rng(0))
     theta, anchors, _ = results[0]

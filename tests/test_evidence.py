@@ -12,6 +12,7 @@ Y = am.Mixture([0.5, 0.5], [[0, 0], [3, 1]], [np.eye(2)] * 2).sample(11, seed=0)
 PRIORS = [am.KnownVariance([1, 2], 0, 25, math.inf), am.NormalWishart(1, 0.1, 4, [[0.3, -0.1], [-0.1, 0.4]], 0.8)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("prior", PRIORS, ids=["known variance", "wishart"])
 @pytest.mark.parametrize(
     "anchors", [[[0, 3], [5], []], [[1], [2], [4]], [[], [], []]], ids=["unequal", "arbitrary", "none"]
@@ -21,6 +22,7 @@ def test_the_estimate_agrees_with_enumeration(prior, anchors):
     assert abs(estimate.value - exact.value) < 4 * estimate.error < 0.1
 
 
+@pytest.mark.slow
 def test_the_stated_error_is_the_real_one():
     runs = [log_evidence(Y, [[], []], prior=PRIORS[1], method="bridge", draws=100, seed=seed) for seed in range(30)]
     exact = log_evidence(Y, [[], []], prior=PRIORS[1]).value

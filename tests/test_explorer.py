@@ -128,6 +128,7 @@ def test_with_classes_every_refusal_gives_its_reason():
         assert words in controls.error.value and explorer.anchors == before and controls.k.value == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shown", [0, 1])
 def test_a_mode_that_is_kept_is_the_one_that_is_sampled(shown):
     explorer = am.explore(load_wine().data, anchors=[[18], [121], [158]])
@@ -141,6 +142,7 @@ def test_a_mode_that_is_kept_is_the_one_that_is_sampled(shown):
     assert explorer.anchors.rows == ((18,), (121,), (158,))
 
 
+@pytest.mark.slow
 def test_wide_data_open_on_their_projection_with_no_doubt_about_the_suggestion():
     explorer = am.explore(load_wine().data, 3, color=load_wine().target)
     controls = explorer._controls
@@ -152,6 +154,7 @@ def test_wide_data_open_on_their_projection_with_no_doubt_about_the_suggestion()
     assert "separating" in controls.canvas.frame["labels"][1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["gaussian", "student", "poisson", "regression", "missing", "observed"])
 def test_every_family_can_be_explored_shaded_and_sampled(family):
     y, options = am.datasets.faithful().round(1) * 10, {"family": family}
@@ -181,6 +184,7 @@ def test_closing_an_explorer_frees_it():
     assert alive() is None
 
 
+@pytest.mark.slow
 def test_a_lower_k_leaves_one_anchor_in_each_cluster_and_the_doubts_of_a_fresh_explorer():
     birds, options = am.datasets.penguins().drop(columns="year"), {"family": "mixed", "missing": "model"}
     explorer = am.explore(birds, 6, covariance="full", **options)
@@ -193,6 +197,7 @@ def test_a_lower_k_leaves_one_anchor_in_each_cluster_and_the_doubts_of_a_fresh_e
     assert explorer._assessment.doubts == fresh._assessment.doubts != []
 
 
+@pytest.mark.slow
 def test_sample_gives_the_rival_that_is_shown_and_rivals_keep_their_numbers():
     explorer = am.explore(load_wine().data, anchors=[[18], [121], [158]])
     modes = explorer._controls.modes
@@ -205,6 +210,7 @@ def test_sample_gives_the_rival_that_is_shown_and_rivals_keep_their_numbers():
     assert not explorer.stale and "Anchored row" in explorer._controls.error.value
 
 
+@pytest.mark.slow
 def test_the_report_says_who_chose_the_anchors_and_k():
     y = np.random.default_rng(0).normal(2.6 * (np.arange(1500) % 3 == 0))
     explorer = am.explore(y)

@@ -37,11 +37,13 @@ def test_the_loss_is_that_of_scikit_learns_factor_analysis(factors):
     assert loss_for_each_row(np.corrcoef(y.T)[None], factors)[0] == pytest.approx(lost, rel=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_a_factor_is_not_sliced_and_ordered_classes_are_not_merged(seed):
     assert chosen(with_a_factor(seed)) == (2, "shared") and chosen(ordered_classes(seed)) == (3, "shared-diagonal")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_small_classes_with_the_same_factors_keep_their_own_sds(seed):
     assert chosen(small_and_unlike(seed)) == (3, "full")

@@ -19,6 +19,7 @@ RIGHT = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::anchormix.DataWarning")
 @pytest.mark.parametrize("case", RIGHT)
 def test_every_family_passes_on_its_own_data(case):
@@ -37,6 +38,7 @@ def verdict_of(y, k=2, **options):
     return am.fit(y, k, seed=0, **options).check().verdict
 
 
+@pytest.mark.slow
 def test_the_remedy_suits_the_fault_and_removes_it():
     heavy = RIGHT["t"][0].sample(600, seed=0)[0]
     assert 'family="student"' in repr(am.fit(heavy, 2, seed=0))
@@ -48,6 +50,7 @@ def test_the_remedy_suits_the_fault_and_removes_it():
     assert "misses" not in verdict_of(unequal)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sign, side", [(1, "right"), (-1, "left")])
 def test_skew_has_the_datas_direction_and_a_transform_removes_it(sign, side):
     logs = np.random.default_rng(0).normal(np.repeat([0, 4], 300), 0.5)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import anchormix as am
 
@@ -17,5 +18,6 @@ def richardson_and_green(width=1):
 PUBLISHED = pd.Series([0.061, 0.128, 0.182, 0.199, 0.160, 0.109, 0.071], range(3, 10))
 
 
+@pytest.mark.study
 def test_the_galaxies_match_the_published_probabilities():
     assert (richardson_and_green().probabilities[PUBLISHED.index] - PUBLISHED).abs().max() < 0.02

@@ -41,6 +41,7 @@ def test_probabilities_match_integrals_far_into_the_tails(lower, upper, dof):
     assert log_probability(lower, upper, dof) == pytest.approx(top + np.log(integral), rel=1e-6, abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dof, lower, upper", [(np.inf, -1, 2), (np.inf, 40, np.inf), (3, 2, np.inf), (3, -np.inf, 1)])
 def test_draws_follow_the_truncated_law(dof, lower, upper):
     bounds = np.tile([lower, upper], (5000, 1)) * 2.0 + 1

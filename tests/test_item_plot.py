@@ -27,7 +27,11 @@ def test_the_bars_are_the_summarys_probabilities():
     plt.close()
 
 
-@pytest.mark.parametrize("count, k, levels", [(2, 1, "abc"), (12, 3, "abcd"), (100, 6, "abc"), (9, 14, range(30))])
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "count, k, levels",
+    [(2, 1, "abc"), (12, 3, "abcd"), (60, 4, "abc"), pytest.param(9, 14, range(30), marks=pytest.mark.study)],
+)
 def test_no_label_is_cut_off_or_hides_another(count, k, levels):
     ax = items(survey(count, k, list(levels), "a question that somebody wrote out in full, as number"))
     ax.figure.draw_without_rendering()

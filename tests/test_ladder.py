@@ -20,6 +20,7 @@ def test_the_published_maxima_are_reached():
     np.testing.assert_allclose(of_values()["log_likelihood"][1:], [-504.468, -503.301], atol=0.005)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif("ANCHORMIX_DATA" not in os.environ, reason="gss08 is not shipped; set ANCHORMIX_DATA")
 @pytest.mark.parametrize("seed", range(3))
 def test_the_log_likelihood_goes_on_rising_past_the_chosen_k(seed):

@@ -21,6 +21,7 @@ def beside_two_classes(centres, noise=None, seed=0):
     return y, pd.Series(labels).map({0: "a", 1: "b"}).where(np.arange(700) % 300 < 20)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "centres, where",
     [
@@ -79,6 +80,7 @@ def test_a_class_that_is_itself_two_clusters_needs_two_labels():
     assert "two clusters" not in am.fit(y, classes=classes, seed=0).check().verdict
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stated", [1.5, 3, 5, np.tile([0.3, 0.3, 0.3, 30], 150)], ids=["1.5", "3", "5", "some"])
 def test_overstated_errors_are_named_and_true_ones_are_not(stated):
     y = np.random.default_rng(0).normal(np.repeat([0, 12], 300))

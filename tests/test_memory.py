@@ -40,6 +40,7 @@ print(am.fit(y, 2, draws=300, thin=2, keep_allocations=True, **options).posterio
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux enforces a limit on address space.")
 def test_a_ulimit_is_respected_and_the_remedy_works():
     assert subprocess.check_output([sys.executable, "-c", LIMITED], text=True).strip() == "(4, 300, 20000)"

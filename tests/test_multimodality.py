@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pytest
 from sklearn.datasets import load_wine
 
 import anchormix as am
@@ -51,6 +52,7 @@ def fit_of_wine(anchors, seed):
     return fit.summary().loc[("2", "sd[malic_acid]")], messages
 
 
+@pytest.mark.study
 def test_the_remedy_settles_the_wines():
     sds, warned = zip(*(fit_of_wine([[121], [158], [18]], seed) for seed in range(4)))
     assert max(sd["lower"] for sd in sds) < min(sd["mean"] for sd in sds)
@@ -60,6 +62,7 @@ def test_the_remedy_settles_the_wines():
     assert messages == [] and sd["lower"] < WINE["malic_acid"][:59].std() < sd["upper"]
 
 
+@pytest.mark.slow
 def test_a_stop_during_a_trial_keeps_the_fit():
     fit, calls = partial(am.fit, WINE, anchors=[[121], [158], [18]], seed=0), []
 

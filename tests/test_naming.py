@@ -19,6 +19,7 @@ def chain_densities(anchors, **options):
     return np.exp([run.logpdf(np.arange(-4.0, 5)) for run in runs])
 
 
+@pytest.mark.slow
 def test_the_density_is_the_exchangeable_one():
     free = chain_densities(am.Anchors.none(3))
     named = chain_densities(ANCHORS, anchoring="labels")

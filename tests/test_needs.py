@@ -20,6 +20,7 @@ def test_anchors_come_when_the_fixed_values_leave_a_doubt(values, second_sd, nee
     assert all(fit.anchors.rows) == needed and fit.summary().xs("mean[y]", level="parameter")["sd"].max() < 0.2
 
 
+@pytest.mark.slow
 def test_without_them_the_fit_says_that_the_components_blend():
     with pytest.warns(am.AnchormixWarning, match="trade rows|different modes"):
         anchored({"sd": 1}, per_component=0)

@@ -33,6 +33,7 @@ def test_a_fit_without_covariates_says_so():
         am.fit(am.datasets.faithful(), 2, seed=0).odds_ratios()
 
 
+@pytest.mark.slow
 def test_a_reference_is_a_name_before_it_is_a_position():
     fit, people, upper = smokers()
     fit = am.fit(10.0 * upper + people["age"] % 1, classes=1 + upper, covariates="smokes", data=people, seed=0)

@@ -30,6 +30,7 @@ def test_separate_components_give_the_sample_means_of_the_rows_that_have_them():
         np.testing.assert_allclose(found.loc[label, "sd"], errors, rtol=0.08)
 
 
+@pytest.mark.slow
 def test_an_outcome_that_follows_a_covariate_is_not_misled_by_it():
     rng = np.random.default_rng(0)
     age = rng.normal(size=20_000)

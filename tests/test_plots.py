@@ -78,6 +78,7 @@ def test_the_forest_draws_the_summary():
     plt.close("all")
 
 
+@pytest.mark.slow
 def test_every_plot_shows_names_as_typed():
     names = ["$10-$20", "$C^$"]
     y = am.datasets.faithful().set_axis(names, axis=1)

@@ -51,6 +51,7 @@ KINDS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::anchormix.AnchormixWarning")
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_saved_report_is_whole_and_its_names_are_text(kind, tmp_path):

@@ -44,6 +44,7 @@ def test_the_cut_off_is_each_draws_root():
     np.testing.assert_allclose(fit.boundaries(level=0.8).loc[("0", "1")], expected, rtol=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::anchormix.ConvergenceWarning")
 def test_there_may_be_more_cut_offs_or_none():
     y = am.Mixture([0.5, 0.5], [0, 0], [1, 100]).perfect_sample(2000)

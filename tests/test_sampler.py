@@ -38,6 +38,7 @@ REFERENCE = {
 }
 
 
+@pytest.mark.slow
 def test_the_plain_chain_matches_the_compiled_one():
     prior = am.IndependentNormalGamma(21.7255, 1 / 52**2, 2, am.Gamma(0.2, 0.016))
     compiled = sample(GALAXIES, ANCHORS, prior=prior, chains=40, draws=500, thin=20, moves="gibbs", seed=0)
@@ -58,6 +59,7 @@ def test_the_plain_permutation_step_follows_p_x():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("concentration", [1, 2])
 def test_galaxies_posterior_means(concentration):
     prior = am.IndependentNormalGamma(21.7255, 1 / 52**2, 2, am.Gamma(0.2, 0.016), concentration)

@@ -46,12 +46,14 @@ def unshipped(name):
     return table.iloc[:, 1:], table["label"]
 
 
+@pytest.mark.study
 @pytest.mark.parametrize("name, seeds, best_known", [("nine_blobs", 10, -18580.2), ("d31", 2, -18799.9)])
 def test_every_seed_finds_the_best_known_bound(name, seeds, best_known):
     y, labels = unshipped(name)
     assert min(am.anchored_em(y, labels.nunique(), seed=seed).bound for seed in range(seeds)) > best_known - 3
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::anchormix.ConvergenceWarning")
 def test_fit_prefers_the_wines_to_a_higher_needle():
     y, labels = unshipped("labelled/wine27")

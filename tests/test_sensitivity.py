@@ -20,6 +20,7 @@ def test_the_crowded_galaxies_are_flagged():
     assert table["5"].idxmax() == "EM, 3 a component"
 
 
+@pytest.mark.slow
 def test_the_two_components_of_model_3_that_share_a_mean_are_flagged():
     y = am.Mixture([0.2, 0.2, 0.25, 0.2, 0.15], [19, 19, 23, 29, 33], [5, 1, 1, 0.5, 2]).perfect_sample(600)
     with warnings.catch_warnings(category=am.ConvergenceWarning, action="ignore"):

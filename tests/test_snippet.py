@@ -26,6 +26,7 @@ def test_expressions_and_columns_are_repeated():
         assert "counts=tab['count']" in code and "(272 observations)" in repr(space["fit"])
 
 
+@pytest.mark.slow
 def test_it_never_fits_other_data():
     X, y = load_wine(return_X_y=True)
     named, unnamed = am.explore(X, 3).code, partial(am.explore, X[:, :2])(3).code

@@ -48,6 +48,7 @@ CASES = {
 CASES = {name: cache(fit) for name, fit in CASES.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_a_fit_survives_saving_and_pickling_and_can_go_on(case, tmp_path):
     fit = CASES[case]()

@@ -146,7 +146,10 @@ def test_small_easy_problems_come_out_right_and_their_intervals_cover():
         assert abs(shares.mean() - 0.9) < 4 * stats.sem(shares)
 
 
-@pytest.mark.parametrize("p, dof", [(30, None), (36, None), (30, 6)])
+@pytest.mark.parametrize(
+    "p, dof",
+    [(30, None), pytest.param(36, None, marks=pytest.mark.study), pytest.param(30, 6, marks=pytest.mark.study)],
+)
 def test_classes_with_factors_of_unlike_strengths_get_their_own_sds_and_correlations(p, dof):
     """A common factor moves all of a class's intervals together, so their errors come from the spread over tables."""
     shapes, found = np.array([link ** (1 - np.eye(p)) for link in (0, 0.3, 0.7)]), []
@@ -180,6 +183,7 @@ def test_six_peaks_with_sds_from_1_to_40_are_all_found():
         np.testing.assert_allclose(peaks(centres, [1, 1, 8, 40, 30, 25], rng).means.mean((0, 1, 3)), centres, rtol=0.03)
 
 
+@pytest.mark.study
 def test_the_widest_peak_keeps_its_sd():
     found = [peaks([100, 420, 2700], [1, 8, 25], rng) for rng in np.random.default_rng(0).spawn(6)]
     intervals = np.sqrt([np.quantile(posterior.covariances[:, :, 2], [0.025, 0.975]) for posterior in found])

@@ -7,6 +7,7 @@ import anchormix as am
 from anchormix._data.checks import collected_warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "draw, options, words, family",
     [
@@ -24,6 +25,7 @@ def test_the_family_that_is_named_takes_the_rows_as_one(draw, options, words, fa
         assert am.select_k(y, range(1, 4), family=family, criterion="bic", starts=5, seed=0).k == 1
 
 
+@pytest.mark.slow
 def test_no_family_is_named_that_would_be_refused():
     y = -np.random.default_rng(0).exponential(size=(1000, 2))
     y[::9, 0] = np.nan

@@ -22,6 +22,7 @@ def test_a_hopeless_structure_is_dropped_early():
     assert list(full.rungs) == list(range(1, 9)) and max(spherical.rungs) <= 6
 
 
+@pytest.mark.study
 @pytest.mark.parametrize("seed", range(3))
 def test_the_walk_chooses_what_a_whole_search_of_every_candidate_would(seed):
     rng = np.random.default_rng(seed)

@@ -60,6 +60,7 @@ def test_hmc_crosses_a_ridge_and_keeps_the_allocation_probabilities():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", ["overlapping", "long", "few rows", "two modes"])
 def test_the_draws_depend_on_neither_the_workers_nor_the_pieces(case):
     whole = posterior_of_case(case)
@@ -67,6 +68,7 @@ def test_the_draws_depend_on_neither_the_workers_nor_the_pieces(case):
     assert np.array_equal(posterior_of_case(case, thin=4, draws=100).means, whole.means[:, 3::4])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", ["overlapping", "few rows", "two modes"])
 def test_a_stop_keeps_draws_that_can_be_continued(case):
     def stop(stage, done, total):

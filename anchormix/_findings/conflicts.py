@@ -59,6 +59,8 @@ def _in_the_tail(fit: Fitted, named: list[int]) -> str:
                 continue
             before, after = posterior._prior_quantities.get(label, draws)[..., j], np.median(draws[..., j])
             least, low, middle, high, most = np.quantile(before, [0.001, 0.025, 0.5, 0.975, 0.999])
+            if 0 < low < 1e-100 * after:
+                raise ValueError("This prior is so vague that its draws underflow. Narrow it, or leave it unseen.")
             if not min(least, 2 * low - middle) <= after <= max(most, 2 * high - middle) and low < high:
                 return (
                     f"The prior of {posterior.anchors.names[j]!r} conflicts with the data or with its anchors: it puts "

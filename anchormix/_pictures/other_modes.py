@@ -16,7 +16,7 @@ import numpy as np
 from .._compiling.assignment import cheapest_columns
 from .._data.checks import Floats, Integers, counted
 from .._data.rows import Data
-from .._fitting.em.modes import compared_rows, rival_margin
+from .._fitting.em.modes import compared_rows, rival_margin, spaced_rows
 from .._fitting.em.optima import EMResult
 from .._fitting.sampling.rivals import rivals
 from .._models.families.mixture_base import MixtureBase, log_sum_exp
@@ -97,7 +97,7 @@ SHOWN = 5  # Of the deciding rows.
 
 def division(model: Model, mixture: MixtureBase) -> Floats:
     """The log responsibilities by which a mode is known again."""
-    return _log_shares(model.pooled, compared_rows(model, Anchors.none(model.k)), mixture)
+    return _log_shares(model.pooled, spaced_rows(model), mixture)
 
 
 def are_alike(first: Floats, second: Floats) -> bool:

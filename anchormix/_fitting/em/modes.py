@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['SAME', 'CHAIN_MARGIN', 'outlines', 'alike', 'repeated', 'with_repeats_counted', 'modes_beneath', 'rival_margin',
-           'negligible_margin', 'compared_rows', 'disputed']
+           'negligible_margin', 'spaced_rows', 'compared_rows', 'disputed']
 
 # %% ../../../nbs/api/3_fitting/1_em/05_modes.ipynb #babce115
 from collections.abc import Sequence
@@ -74,9 +74,14 @@ def negligible_margin(model: Model) -> float:
     return 2 * _roughness(model)
 
 # %% ../../../nbs/api/3_fitting/1_em/05_modes.ipynb #dee9ace8
+def spaced_rows(model: Model) -> Integers:
+    """At most 2,000, evenly spaced."""
+    return np.arange(0, model.data.n, 1 + model.data.n // 2000)
+
+
 def compared_rows(model: Model, anchors: Anchors) -> Integers:
-    """At most 2,000, evenly spaced, and no anchors."""
-    return np.setdiff1d(np.arange(0, model.data.n, 1 + model.data.n // 2000), model.anchor_rows(anchors)[0])
+    """Those of `spaced_rows` that are no anchors."""
+    return np.setdiff1d(spaced_rows(model), model.anchor_rows(anchors)[0])
 
 
 def disputed(rows: Integers, moved: Floats) -> Integers:
