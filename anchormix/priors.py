@@ -10,9 +10,11 @@ from anchormix._models.priors import NormalWishart
 from anchormix._models.priors import KnownVariance
 from anchormix._models.priors import Jeffreys
 from anchormix._models.families.poisson import PoissonGamma
+from anchormix._models.families.binomial import BinomialBeta
 from anchormix._models.families.adaptive_wishart import AdaptiveWishart
 from anchormix._models.families.dispersion import MeanDispersion
 from anchormix._models.families.regression import RegressionNormalGamma
+from anchormix._models.families.generalised import RegressionNormal
 from anchormix._models.families.item_mixture import CategoricalDirichlet
 from anchormix._models.families.product_mixture import ProductPrior
 from anchormix._models.knowledge.component_priors import About
@@ -28,9 +30,11 @@ __all__ = [
     "KnownVariance",
     "Jeffreys",
     "PoissonGamma",
+    "BinomialBeta",
     "AdaptiveWishart",
     "MeanDispersion",
     "RegressionNormalGamma",
+    "RegressionNormal",
     "CategoricalDirichlet",
     "ProductPrior",
     "About",

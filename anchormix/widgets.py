@@ -94,7 +94,10 @@ def explore(
             selection, model = select([model, *others], options, request, Effort(), recorded, runner)
             print("anchormix:", *selection._verdict())
             chosen = {"family": model.family.structure.spelling} if "family" in options else {}
-            chosen |= {"covariance": selection.covariance} if others else {}
+            found = model.family.structure.given | ({"covariance": selection.covariance} if others else {})
+            chosen |= {
+                name: value for name, value in found.items() if name == "covariance" or options.get(name) is None
+            }
         model.family.warn_about(model.data)
         if given is None:
             count = 1 if model.family.prior._proper else model.family.p + 1

@@ -53,6 +53,7 @@ from ._models.families.mixture_base import MixtureBase
 from ._models.model import ModelOptions, data_of, takes_a_model
 from ._models.priors import Prior
 from ._report.report import Report as Report
+from ._results.curves import predicted_means
 from ._results.odds import odds_ratios, predicted_weights
 from ._results.outcomes import outcomes_of, relate
 from ._results.record import Finding, Record, versions
@@ -172,6 +173,16 @@ class Fit(Frozen, Displayed):
     def predict_weights(self, covariates: Table, *, data: Any = None) -> Floats:
         """The posterior mean of the weights for new rows of covariates, (n, k), before anything else is seen."""
         return predicted_weights(self.posterior, covariates, data)
+
+    def predict_means(self, x: Table | None = None, *, level: float = 0.95, data: Any = None) -> pd.DataFrame:
+        """For a regression, each component's expected response at new rows of predictors: its posterior `mean` and
+        `sd`,
+        and the credible interval from `lower` to `upper`, by component and row.
+
+        `x` has the fitted predictors' columns, or names them in `data`; a formula is applied again. Counts are for an
+        exposure of 1, or one trial.
+        """
+        return predicted_means(self.posterior, x, data, probability("level", level))
 
     def relate(
         self, table: Table, reference: int | str | None = None, *, level: float = 0.95, data: Any = None

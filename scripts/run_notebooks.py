@@ -116,9 +116,9 @@ def main() -> None:
     options = parser.parse_args()
     found = [sorted(given.rglob("*.ipynb")) if given.is_dir() else [given] for given in options.notebooks]
     paths = [path for some in found for path in some if ".ipynb_checkpoints" not in path.parts]
+    os.environ.setdefault("PYTEST_ADDOPTS", "-m ''" if options.save else "-m 'not slow and not study'")
     if not options.save:
         os.environ["PYTHONPATH"] = os.pathsep.join([str(ROOT / "scripts"), *filter(None, [os.getenv("PYTHONPATH")])])
-        os.environ["PYTEST_ADDOPTS"] = "-m 'not slow and not study'"
         FORKS.set_forkserver_preload(["run_notebooks", "warm_start"])
     with ThreadPoolExecutor(options.jobs) as pool:
         passed = list(pool.map(partial(run, save=options.save), paths))

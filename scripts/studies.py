@@ -87,6 +87,12 @@ def trajectories(pool: Executor) -> Iterator[dict[str, Any]]:
     return pool.map(import_module("test_studies_trajectories").replicate, *zip(*cases))
 
 
+def regressions(pool: Executor) -> Iterator[dict[str, Any]]:
+    study = import_module("test_studies_regressions")
+    cases = [(kind, number) for kind, count in zip(study.KINDS, (160, 96, 40, 96)) for number in range(count)]
+    return pool.map(study.outcome, *zip(*cases))
+
+
 def families(pool: Executor) -> Iterator[dict[str, Any]]:
     study = import_module("test_studies_families")
     kinds = [*itertools.product(study.FAMILIES, (1, 5)), ("truncated", 1)]
@@ -135,6 +141,7 @@ def run(name: str, study: Iterator[dict[str, Any]]) -> None:
 def main() -> None:
     every = easy_problems, seeds, choosing_k, latent_classes, covariates_and_outcomes, trajectories
     later = (
+        regressions,
         families,
         family_choices,
         held_out,

@@ -93,7 +93,9 @@ def test_only_public_modules_lie_at_the_top():
     assert [module for module in SOURCES if module.startswith("_") and "." not in module] == []
 
 
-@pytest.mark.parametrize("word, heirs", [("poisson", ["negative_binomial"]), ("student", ["skew", "skew_mixtures"])])
+@pytest.mark.parametrize(
+    "word, heirs", [("poisson", ["negative_binomial", "count_regressions"]), ("student", ["skew", "skew_mixtures"])]
+)
 def test_a_family_is_named_only_by_itself_and_those_that_extend_it(word, heirs):
     def names(source):
         nodes = ast.walk(ast.parse(source))

@@ -6,7 +6,6 @@
 __all__ = ['candidates', 'Choice', 'select']
 
 # %% ../../nbs/api/4_choosing/1_k_and_structure/04_candidates.ipynb #009120c4
-import itertools
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -21,7 +20,7 @@ from .._fitting.em.search import Effort
 from .._fitting.runner import Runner
 from .._models.families.base import FAMILIES, Family
 from .._models.knowledge.component_priors import About, by_component
-from .._models.model import Model, PriorLike, data_of, family_of, model_of, structure_of
+from .._models.model import Model, PriorLike, data_of, family_meant, family_of, model_of, structure_of
 from .._models.options import Structure
 
 # %% ../../nbs/api/4_choosing/1_k_and_structure/04_candidates.ipynb #857f03cb
@@ -42,10 +41,15 @@ def _is_product(family: Any) -> bool:
     return isinstance(family, Mapping) or family == "mixed"
 
 
+def _has_a_covariance(kind: type[Family]) -> bool:
+    """A regression's is among its own `alternatives`."""
+    return "covariance" in kind.options and not kind.takes_x
+
+
 def _widest(data: Data, family: Any) -> int:
     """The most columns that one of its covariances has; 0 if it has none."""
     blocks = _kind(family).columns_by_family(data.y, family).items()
-    return max((len(columns) for block, columns in blocks if "covariance" in FAMILIES[block].options), default=0)
+    return max((len(columns) for block, columns in blocks if _has_a_covariance(FAMILIES[block])), default=0)
 
 
 def _structures_for(data: Data, prior: PriorLike, families: list[str]) -> list[str]:
@@ -89,7 +93,9 @@ def _families_for(data: Data, options: Mapping[str, Any]) -> list[str]:
     if any(values.keys() - {"weight"} for values in read_fixed(options.get("fixed") or {}).values()):
         raise ValueError('family="auto" does not go with parameters in fixed=, as each family has its own. Name one.')
     kinds = {name: family_of(name, data, options.get("share_means", False)) for name in FAMILIES}
-    return [name for name, kind in kinds.items() if kind and kind.suits_auto(data, options)] or ["gaussian"]
+    return [name for name, kind in kinds.items() if kind and kind.suits_auto(data, options) and not data.x] or [
+        "gaussian"
+    ]
 
 
 def _options_for(name: str, families: list[str], options: Mapping[str, Any]) -> dict[str, Any]:
@@ -99,15 +105,25 @@ def _options_for(name: str, families: list[str], options: Mapping[str, Any]) -> 
     return {option: value for option, value in options.items() if option not in others} | {"family": name}
 
 
+def _alternatives(data: Data, options: Mapping[str, Any], name: Any, families: list[Any]) -> list[dict[str, Any]]:
+    """The options that tell one family's candidates apart."""
+    if own := _kind(name).alternatives(data, options):
+        return own
+    if (covariance := options.get("covariance")) is None:
+        return [{"covariance": one} for one in _unsaid_structures(data, options, name)]
+    return [
+        {"covariance": one}
+        for one in _listed(covariance, lambda: _structures_for(data, options.get("prior"), families))
+    ]
+
+
 def candidates(y: Table | Data, k: int, options: Mapping[str, Any]) -> list[Model]:
     """A model with k components for each family and covariance that `options` list or leave open."""
     data = data_of(y, options)
     prior = options.get("prior")
     families = _listed(options.get("family", "gaussian"), lambda: _families_for(data, options))
-    if (covariance := options.get("covariance")) is None:
-        pairs = [(name, structure) for name in families for structure in _unsaid_structures(data, options, name)]
-    else:
-        pairs = list(itertools.product(families, _listed(covariance, lambda: _structures_for(data, prior, families))))
+    families = [family_meant(name, data) for name in families]
+    pairs = [(name, settings) for name in families for settings in _alternatives(data, options, name, families)]
     if not pairs:
         raise ValueError("There is nothing to compare. Give at least one family and one covariance.")
     if len(families) > 1 and any(map(_is_product, families)):
@@ -115,8 +131,8 @@ def candidates(y: Table | Data, k: int, options: Mapping[str, Any]) -> list[Mode
             "A product of families cannot be listed beside others. Fit each, and compare their criteria()."
         )
     models = [
-        model_of(data, k, prior, structure_of(_options_for(name, families, options) | {"covariance": covariance}))
-        for name, covariance in pairs
+        model_of(data, k, prior, structure_of(_options_for(name, families, options) | settings))
+        for name, settings in pairs
     ]
     if len({tuple(map(model.family.form._is_discrete, range(model.family.p))) for model in models}) > 1:
         raise ValueError(
@@ -136,7 +152,9 @@ def _left_out(models: list[Model], options: Mapping[str, Any]) -> str:
         f'{option} = "{name}"'
         for option, names in offered.items()
         for name in names
-        if options.get(option) == "auto" and all(getattr(structure, option) != name for structure in structures)
+        if options.get(option) == "auto"
+        and not (option == "covariance" and models[0].family.takes_x)
+        and all(getattr(structure, option) != name for structure in structures)
     )
 
 
@@ -156,5 +174,7 @@ def select(
     criterion = "clusters" if request.criterion == "evidence" else request.criterion
     walk = Walk(models, options.get("prior"), criterion, effort, generator(seed), runner)
     walk.run(request.ks)
-    selection, rung = tabulated(walk, request, all_structures=options.get("covariance") is not None)
+    selection, rung = tabulated(
+        walk, request, all_structures=len(_listed(options.get("covariance"), lambda: _DISTINCT)) > 1
+    )
     return Choice(replace(selection, _left_out=_left_out(models, options)), rung.model)

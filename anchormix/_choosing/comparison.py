@@ -7,7 +7,7 @@ __all__ = ['DOUBT', 'CLOSE_CALL', 'Selection', 'as_printed']
 
 # %% ../../nbs/api/4_choosing/1_k_and_structure/14_comparison.ipynb #a42e3a45
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -26,11 +26,19 @@ _NAMES = {"clusters": "BIC", "bic": "BIC", "icl": "ICL", "evidence": "The eviden
 _SHOWN = 8  # Rows of the repr.
 DOUBT = "doubt about sharing"
 CLOSE_CALL = 6  # A smaller margin is one.
+_FORM = "family", "covariance", "random_effects"  # With k, they tell the candidates apart.
+
+
+def _form(row: Mapping[str, Any]) -> list[str]:
+    return [row.get(name, "") for name in _FORM]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Selection(Displayed):
-    """The `k`, `covariance` and `family` with the lowest score under `criterion`, and the `table` of the candidates."""
+    """The `k`, `covariance` and `family` with the lowest score under `criterion`, and the `table` of the candidates.
+
+    If a regression's were chosen too, `random_effects` names them, and the tables have that column.
+    """
 
     k: int
     covariance: str
@@ -40,6 +48,7 @@ class Selection(Displayed):
     _structures: tuple[Score, ...] = ()  # Each at its best k, if the covariance was left out.
     _advice: str = ""  # How to ask for components of the shape that was found.
     _left_out: str = ""  # What "auto" would ordinarily have tried too.
+    random_effects: str = ""
 
     @property
     def table(self) -> pd.DataFrame:
@@ -56,7 +65,7 @@ class Selection(Displayed):
     def structures(self) -> pd.DataFrame:
         """The same columns for each covariance structure that was compared in the chosen family, at its own best k."""
         rows = pd.DataFrame([row for row in self._ranked(twins=True) if row["family"] == self.family])
-        return rows.drop_duplicates("covariance").set_index("covariance")
+        return rows.drop_duplicates([name for name in _FORM if name in rows]).set_index("covariance")
 
     @property
     def margin(self) -> float:
@@ -94,9 +103,9 @@ class Selection(Displayed):
 
     def _ranked(self, twins: bool = False) -> list[Score]:
         """Of all structures, best first. A lone component has nothing to share, so its `twins` are the same model."""
-        chosen = self.k, self.family, self.covariance
-        best = next(row for row in self._rows if (row["k"], row["family"], row["covariance"]) == chosen)
-        rivals = [*self._rows, *(row for row in self._structures if row["covariance"] != self.covariance)]
+        chosen = _form(vars(self))
+        best = next(row for row in self._rows if (row["k"], _form(row)) == (self.k, chosen))
+        rivals = [*self._rows, *(row for row in self._structures if _form(row) != chosen)]
         others = sorted((row for row in rivals if row is not best), key=lambda row: row["score"])
         twin = None if twins or self.k > 1 else (1, best["family"], best["parameters"])
         return [best, *(row for row in others if (row["k"], row["family"], row["parameters"]) != twin)]
@@ -113,13 +122,13 @@ class Selection(Displayed):
         reasons = set() if plain is best else {best["adjusted_for"], plain["adjusted_for"]} - {""}
         return f"BIC, adjusted for {' and '.join(sorted(reasons))}," if reasons else "BIC"
 
-    def _varied(self) -> list[str]:
-        rows: tuple[Mapping[str, Any], ...] = self._rows
-        return [name for name in ("family", "covariance") if len({row[name] for row in rows}) > 1]
+    def _varied(self, rows: Sequence[Score] = ()) -> list[str]:
+        """Among those rows, by default the table's."""
+        return [name for name in _FORM if len({row.get(name) for row in rows or self._rows}) > 1]
 
     def _named(self, row: Mapping[str, Any]) -> str:
         """By what was chosen."""
-        names = dict.fromkeys([*self._varied(), *["covariance"] * bool(self._structures)])
+        names = dict.fromkeys([*self._varied(), *self._varied(self._structures)])
         was_given = names and len({other["k"] for other in self._rows}) == 1
         return ", ".join([*[f"k = {row['k']}"] * (not was_given), *(f'{name} = "{row[name]}"' for name in names)])
 
@@ -146,6 +155,7 @@ class Selection(Displayed):
             table = table.assign(probability=self._chances())
         elif self._structures and len(table) == 1:
             table = self.structures.drop(columns="k")
+            varied = [name for name in self._varied(self._structures) if name in table]
         leading = np.argsort(table["score"].to_numpy(), kind="stable")[:_SHOWN]
         notes = [f"The best {_SHOWN} of {len(table)} candidates; .table has all."] if len(table) > _SHOWN else []
         table = table.iloc[leading if varied else np.sort(leading)]
@@ -224,7 +234,7 @@ def _plot_lags(selection: Selection, ax: "Axes") -> None:
     table, varied, name = selection.table, selection._varied(), selection._rule
     is_bic = table["score"].equals(table["bic"])
     of_score = "BIC" if is_bic else "ICL" if selection.criterion == "icl" else "adjusted score"
-    for j, (_, rows) in enumerate(table.groupby(["family", "covariance"], sort=False)):
+    for j, (_, rows) in enumerate(table.groupby([name for name in _FORM if name in table], sort=False)):
         label = ", ".join(rows[column].iloc[0] for column in varied) or of_score
         ax.plot(rows["score"] - table["score"].min(), color=draw.colour(j), marker=draw.marker(j), label=label)
     if not varied:

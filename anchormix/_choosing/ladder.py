@@ -75,6 +75,7 @@ class Rung(NamedTuple):
 class Ladder:
     def __init__(self, setting: Setting, model: Model) -> None:
         self.setting, self.structure = setting, model.family.structure
+        self.form = self.structure.family, model.family.labels_in_a_choice()  # All but the covariance.
         self.models = {model.stated_k: model}
         self.rungs: dict[int, Rung] = {}
         self.ceilings: dict[int, float] = {}  # The score of a simpler model that the rung holds.
@@ -87,9 +88,12 @@ class Ladder:
             excess += excess_of_lone_rows(reshaper.data, model, mixture)
         return Estimate(mixture, criteria, excess)
 
+    def model(self, k: int) -> Model:
+        self.models[k] = self.models.get(k) or model_of(self.setting.data, k, self.setting.prior, self.structure)
+        return self.models[k]
+
     def visit(self, k: int, effort: Effort, hints: Iterable[MixtureBase] = ()) -> None:
-        data, arranged, _, prior, _, rng, runner = self.setting
-        model = self.models[k] = self.models.get(k) or model_of(data, k, prior, self.structure)
+        model, (_, arranged, _, _, _, rng, runner) = self.model(k), self.setting
         neighbours = (self.rungs[near].mode.mixture for near in (k, k - 1) if near in self.rungs)
         starts = tuple(dict.fromkeys([*hints, *neighbours]))
         asked = effort._replace(hints=starts) if model.k > 1 else effort._replace(starts=1)
@@ -140,6 +144,7 @@ class Ladder:
         return {
             "k": k,
             "covariance": self.structure.covariance,
+            **rung.model.family.labels_in_a_choice(),
             **rung.best.criteria.reported(),
             "maximised": rung.best is not rung.mode,
             "alpha": alpha_of(rung.model, self.setting.arranged, rung.mode.mixture),

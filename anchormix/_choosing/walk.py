@@ -90,8 +90,12 @@ class Walk:
             if ks is None and place >= 8 and self.leader()[1] < k - 2:
                 break
             first.visit(k, self.quick)
+        widest = {(one.structure.family, one.structure.covariance): one for one in reversed(self.ladders)}
         for ladder in others:
-            self._spread(ladder, allowed)
+            if (outer := widest[ladder.structure.family, ladder.structure.covariance]) is ladder:
+                self._spread(ladder, allowed)
+            else:
+                self._within(ladder, outer)
         self.polish(allowed)
         if self.setting.criterion == "clusters":
             _admit_factors(self, allowed)
@@ -122,6 +126,16 @@ class Walk:
                 self.fill(ladder, [k])
                 if self._is_hopeless(ladder, ks[: step + 1]):
                     break
+
+    def _within(self, ladder: Ladder, outer: Ladder) -> None:
+        """With fewer random effects it fits no better than `outer`, and can gain only the price of those."""
+        for k in sorted(outer.rungs, key=outer.score):
+            spared = outer.model(k).parts.free_parameters - ladder.model(k).parts.free_parameters
+            if (
+                not ladder.rungs
+                or outer.score(k) - spared * self.setting.reshaper.price < min(self.scores().values()) + _CLOSE
+            ):
+                self.fill(ladder, [k])
 
     def _is_hopeless(self, ladder: Ladder, path: list[int]) -> bool:
         # A skewed component does the work of several symmetric ones, so more of them seldom help.
@@ -160,12 +174,12 @@ class Walk:
         structure, rung = winner.structure, winner.rungs[k]
         names = ["full"] if structure.correlated else ["full", "diagonal"]
         rivals = [one for one, _ in self.scores(k) if one.structure.covariance in names]
-        rivals = [one for one in rivals if one.structure.family == structure.family]
+        rivals = [one for one in rivals if one.form == winner.form]
         if not structure.shared or not rivals or rung.model.stated_k == 1 or self.setting.criterion != "clusters":
             return winner
         rival = min(rivals, key=lambda one: one.score(k))
         gain = gain_from_one_sd(self.setting.reshaper, rung.model.pooled, rung.mode.mixture)
-        if gain <= 0 and rival.score(k) > winner.score(k) + 2 * _CLOSE / rung.model.family.p:
+        if gain <= 0 and rival.score(k) > winner.score(k) + 2 * _CLOSE / len(rung.model.family.scale):
             return winner
         rival.ceilings[k] = winner.score(k) - max(gain, 0.1)  # Just ahead, at least.
         return rival

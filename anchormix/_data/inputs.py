@@ -15,12 +15,14 @@ import numpy as np
 
 from .checks import Table, listing, one_of
 from .codes import warn_of_codes
+from .formulas import Formula, is_formula
 from .levels import Items
 from .panel import SubjectLabels
 from .row_fields import FIELDS, RowField, refuse_extremes, row_keywords, target_of
 from .rows import Data, closed
-from .sheets import Sheet, sheet_in, table_of
+from .sheets import Sheet, picked, sheet_in, table_of
 from .tables import Columns, header_is_short, read_table, refuse_cells
+from .terms import Variables
 from ..intervals import Intervals
 
 # %% ../../nbs/api/appendix/2_reading_tables/18_inputs.ipynb #52f70af8
@@ -50,7 +52,7 @@ def _refuse_gaps(data: Data) -> None:
             f"There are blank rows, with every value missing (NaN): row {listing(np.flatnonzero(blank))} (counting "
             'from 0). Drop them with frame.dropna(how="all"), or keep them with missing="model".'
         )
-    components = "" if data.y.items else "Gaussian or t components "
+    components = "" if data.y.items else "Gaussian, t or regression components "
     remedy = f'Drop those rows, or fit {components}with missing="model".'
     refuse_cells(gaps, data.y.names, "missing values (NaN)", remedy)
 
@@ -105,8 +107,45 @@ def _check_like(like: Data, given: Iterable[str]) -> None:
             raise ValueError(f"This model has no {name}=. Leave it out.{instead}")
 
 
+def _response(text: str, table: Sheet) -> Sheet:
+    """The left-hand side of a formula: a column, or a function of some such as log(y)."""
+    if not is_formula(name := text.removeprefix("`").removesuffix("`"), table):
+        return picked(table, [name], "y")
+    if text.startswith("cbind("):
+        raise ValueError(
+            'For successes out of trials, put the successes before the ~, and add family="binomial", trials=.'
+        )
+    values, columns = read_table(picked(table, Formula(f"I({text})", by_row=True).columns, "y"), "y")
+    y = Variables(columns.names, True, formula=f"I({text})").design(values)
+    return Sheet("y", y.T, [text], table.index, table)
+
+
+def _split(formula: str, table: Sheet, given: dict[str, Any]) -> Sheet:
+    """Its response. The predictors go into `given`."""
+    if "x" in given:
+        raise ValueError(f"y is the formula {formula!r}, which names the predictors. Leave x out.")
+    left, _, right = map(str.strip, formula.partition("~"))
+    if not left:
+        raise ValueError(f"The formula {formula!r} has no response. Put its column before the ~.")
+    if right != "1":
+        given["x"] = (
+            right
+            if is_formula(right, table)
+            else f"1 + `{right}`"
+            if table.column(right) is not None
+            else f"1 + {right}"
+        )
+    return _response(left, table)
+
+
+def _formulas_of(like: Data) -> dict[str, str]:
+    """By row field."""
+    labels = {name: stored[1] for name, field in FIELDS.items() if (stored := field.stored(like))}
+    return {name: one.formula for name, one in labels.items() if isinstance(one, Variables) and one.formula}
+
+
 def as_data(
-    y: Table,
+    y: Table | Sheet,
     *,
     missing: str = "raise",
     like: Data | None = None,
@@ -120,6 +159,10 @@ def as_data(
     table = table_of(options.pop("data", None))
     given = {name: value for name, value in options.items() if value is not None}
     wanted, source = like.y if like else None, None
+    if table and isinstance(y, str) and "~" in y and is_formula(y, table):
+        y = _split(y, table, given)
+    if table and like:
+        given = _formulas_of(like) | given
     if isinstance(y, Intervals):
         data = _from_intervals(y, wanted)
     else:

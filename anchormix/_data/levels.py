@@ -144,6 +144,7 @@ class Items(NamedTuple):
     doubting: bool = True
     of_y: bool = True  # If not, `family=` has no say.
     numerals: bool = False  # Whether "0", "1" and so on are labels, as the names of components are.
+    yes_or_no: bool = False  # Whether items have two levels, and are then the numbers 0 and 1.
 
     def read(self, column: Any, name: str, listed: bool | None, unnamed: bool = False) -> tuple[Floats, Levels] | None:
         """None if it is not an item. `unnamed` is whether the table's header was shorter than its rows."""

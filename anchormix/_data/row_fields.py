@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['LARGEST', 'FIELDS', 'SCOPES', 'Function', 'NOT_COUNTS', 'OR_UNITS', 'target_of', 'Reader', 'LabelReader',
            'refuse_extremes', 'read_columns', 'RowField', 'fields_in', 'RowOptions', 'row_keywords', 'add_keywords',
-           'takes_rows', 'Counts', 'Classes', 'read_predictors', 'Predictors']
+           'takes_rows', 'Counts', 'Classes', 'VariableField', 'Predictors', 'new_terms']
 
 # %% ../../nbs/api/appendix/2_reading_tables/16_row_fields.ipynb #e33faf29
 import inspect
@@ -18,12 +18,14 @@ from numpy.typing import NDArray
 
 from .checks import MAX_COMPONENTS, DataWarning, Floats, counted, warn
 from .codes import warn_of_codes
+from .formulas import Formula, is_formula
 from .levels import Items, read_labels
 from .matching import Match, Target, matched
 from .rows import Data
-from .sheets import Sheet, as_series, names_in, picked
+from .sheets import Sheet, as_series, names_in, picked, sheet_in, table_of
 from .spellings import label_name, warn_of_marks
 from .tables import Columns, read_table, refuse_cells
+from .terms import Variables, terms_of, variables_of, with_formula
 
 # %% ../../nbs/api/appendix/2_reading_tables/16_row_fields.ipynb #e4486157
 def target_of(data: Data, source: Sheet | None = None) -> Target:
@@ -178,6 +180,7 @@ class RowOptions(TypedDict, total=False):
     classes: Any
     errors: Any
     exposure: Any
+    trials: Any
     groups: Any
     subjects: Any
     covariates: Any
@@ -277,22 +280,59 @@ class Classes(LabelReader, RowField, name="classes"):
         return super().attached(data, np.fmax(values, -1).astype(np.int64), tuple(labels))
 
 # %% ../../nbs/api/appendix/2_reading_tables/16_row_fields.ipynb #b99110c4
-def read_predictors(sheet: Sheet, fitted: Columns | None) -> tuple[Floats, Columns]:
-    """The columns of x and their names. None may have a gap."""
-    values, columns = read_columns(sheet, fitted)
-    refuse_cells(np.isnan(values), columns.names, "missing values (NaN) of x", "Drop those rows.")
-    return values, columns
+class VariableField(RowField):
+    """A table of numbers, Booleans, text or categories; or a formula of the columns of `data=`."""
+
+    def read(self, sheet: Sheet, data: Data, fitted: Any) -> tuple[Floats, Variables]:
+        values, columns = read_columns(sheet, fitted, Items("by type", of_y=False))
+        return values, fitted or Variables(columns.names, columns.given, columns.levels)
+
+    def named(self, given: Any, table: Sheet | None, fitted: Variables | None) -> Any:
+        """What was given; or for a formula, the names of its columns."""
+        if not is_formula(given, table):
+            return given
+        if fitted and Formula(given).uses.keys() != Formula(fitted.formula or "1").uses.keys():
+            was = repr(fitted.formula or list(fitted.names))
+            raise ValueError(f"{self.name} is the formula {given!r}, but the model was fitted with {was}. Pass that.")
+        return Formula(given).columns
+
+    def aligned(
+        self, given: Any, data: Data, table: Sheet | None, target: Target, fitted: Any = None
+    ) -> tuple[Floats, Any]:
+        found = super().aligned(self.named(given, table, fitted), data, table, target, fitted)
+        return with_formula(*found, Formula(given)) if is_formula(given, table) and not fitted else found
+
+    def for_new_rows(self, given: Any, data: Any, fitted: Variables) -> Floats:
+        """Their values, where they come without a y."""
+        table = table_of(data)
+        return read_columns(sheet_in(table, self.named(given, table, fitted), self.name, fitted.names), fitted)[0]
 
 
-class Predictors(RowField, name="x"):
-    description = "the predictors of a regression, (n,) or (n, columns)"
+def _design(values: Floats, variables: Variables) -> Floats:
+    refuse_cells(np.isnan(values), variables.names, "missing values (NaN) of x", "Drop those rows.")
+    return variables.design(values)
+
+
+class Predictors(VariableField, name="x"):
+    description = (
+        "the predictors of a regression: numbers, Booleans, text or categories, (n,) or (n, columns); or with data, a "
+        'formula such as "bs(age, df=4) + arm". y may be a whole formula, "score ~ week * arm".'
+    )
     axes, label_axis, needed_again = ("predictor",), "predictor", "This model is a regression"
 
-    def read(self, sheet: Sheet, data: Data, fitted: Any) -> tuple[Floats, Columns]:
-        return read_predictors(sheet, fitted)
-
     def attached(self, data: Data, values: NDArray[Any], labels: Any) -> Data:
-        return data.with_rows(lambda rows: replace(rows, values=np.hstack([rows.values, values]), x=labels))
+        design, x = _design(values, labels), terms_of(labels)
+        as_given = None if type(x) is Columns else values
+        return data.with_rows(
+            lambda rows: replace(rows, values=np.hstack([rows.values, design]), x=x).changed(predictors=as_given)
+        )
 
     def stored(self, data: Data) -> tuple[NDArray[Any], Any] | None:
-        return (data.rows.values[:, len(data.y) :], data.x) if data.x else None
+        values = data.rows.beside.get("predictors", data.rows.values[:, len(data.y) :])
+        return (values, variables_of(data.x)) if data.x else None
+
+
+def new_terms(x: Any, data: Any, fitted: Columns) -> Floats:
+    """The terms of a fitted regression, for new rows of predictors."""
+    variables = variables_of(fitted)
+    return _design(Predictors().for_new_rows(x, data, variables), variables)

@@ -20,6 +20,7 @@ from .repeats import Repeats, repeats_of
 from .roster import Roster
 from .spellings import label_name
 from .tables import Columns
+from .terms import Terms
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,7 +47,7 @@ class Data(Frozen):
     labels: dict[str, Any] = field(default_factory=dict)
     roster: Roster = Roster()
     panel: "Panel | None" = None  # Only `Subjects` have one.
-    counts, classes, errors, exposure, groups, covariates = (_Beside() for _ in range(6))
+    counts, classes, errors, exposure, trials, groups, covariates = (_Beside() for _ in range(7))
     noun = "row"  # What one line is.
     individual = "observation"  # What `size` counts.
     counting = " (counting from 0)"  # Follows what `called` gives.
@@ -69,9 +70,31 @@ class Data(Frozen):
         return self.roster.least(self.class_names)
 
     @property
+    def denominators(self) -> Floats | None:
+        """What each row's counts are out of: its exposure, or its number of trials."""
+        return self.trials if self.exposure is None else self.exposure
+
+    @property
     def given(self) -> Floats:
-        """What each row's y is conditional on: the columns of x, or its exposure."""
-        return self.values[:, len(self.y) :] if self.exposure is None else self.exposure[:, None]
+        """What each row's y is conditional on: the columns of x, and then any denominator."""
+        x = self.values[:, len(self.y) :]
+        return x if self.denominators is None else np.column_stack([x, self.denominators])
+
+    @property
+    def seen(self) -> NDArray[np.bool_]:
+        """Which lines have some value of y."""
+        return ~np.isnan(self.values[:, : len(self.y)]).all(axis=1)
+
+    def as_given(self) -> "Data":
+        """With the user's own predictors as x, in place of their terms."""
+        if not isinstance(x := self.x, Terms):
+            return self
+
+        def restored(rows: Data) -> Data:
+            values = np.hstack([rows.values[:, : len(rows.y)], rows.beside["predictors"]])
+            return replace(rows, values=values, x=x.variables)
+
+        return self.with_rows(restored)
 
     @property
     def copies(self) -> Floats:
@@ -117,8 +140,8 @@ class Data(Frozen):
     @property
     def reading(self) -> str:
         """How the values were observed, which decides the likelihood."""
-        if self.exposure is not None:
-            return "exposure"
+        if self.denominators is not None:
+            return "trials" if self.exposure is None else "exposure"
         return "intervals" if self.bounds is not None else "errors" if self.errors is not None else "exact"
 
     def called(self, lines: Sequence[int] | Integers, most: int = 6) -> str:

@@ -10,7 +10,7 @@ import decimal
 import numbers
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -112,9 +112,11 @@ class Columns:
     names: tuple[str, ...]
     given: bool
     levels: tuple[Levels, ...] = ()  # Those of each column, which has none unless it is an item.
+    answers: tuple[Levels, ...] = field(default=(), kw_only=True)  # What 0 and 1 stand for, if they came as labels.
 
     def __post_init__(self) -> None:
         self.__dict__["levels"] = tuple(map(tuple, self.levels)) or ((),) * len(self.names)
+        self.__dict__["answers"] = tuple(map(tuple, self.answers))
 
     @classmethod
     def numbered(cls, count: int, stem: str) -> "Columns":
@@ -181,6 +183,17 @@ def _match(columns: Sequence[Any], found: Columns, wanted: Columns, argument: st
     return columns
 
 # %% ../../nbs/api/appendix/2_reading_tables/06_tables.ipynb #d2fca9f0
+def _as_answers(found: Columns) -> Columns:
+    """With each item as the numbers 0 and 1."""
+    for name, levels in zip(found.names, found.levels):
+        if len(levels) not in (0, 2):
+            raise ValueError(
+                f"Column {name!r} has the levels {listing(map(repr, levels))}, and a yes/no response needs two. "
+                "Make it True for the answers that count as yes, and False for the rest."
+            )
+    return Columns(found.names, found.given, answers=found.levels if found.items else ())
+
+
 def listed_position(key: Any, names: Sequence[str]) -> int:
     """Of a key in a dict of families."""
     return position(key, names, "column for family= called")
@@ -220,7 +233,7 @@ def read_table(
         raise ValueError(f"{argument} has more than one column named {listing(repeated)}. Rename or drop one.")
     if wanted is not None:
         columns = _match(columns, found, wanted, argument)
-        found = wanted
+        found = Columns(wanted.names, wanted.given, wanted.answers or wanted.levels)
     unnamed = header_is_short(sheet.index) or any(name.startswith("Unnamed: ") for name in names[1:])
     floats, found = _read_columns(columns, found, items, unnamed, argument)
-    return np.stack(floats, axis=1), found
+    return np.stack(floats, axis=1), wanted or (_as_answers(found) if items and items.yes_or_no else found)

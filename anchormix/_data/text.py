@@ -101,7 +101,10 @@ _LIMIT = re.compile(r"\s*([<>≤≥]|(n\.?d\.?|bdl|blo?q|blod|lod|loq|not detect
 _MISSING = re.compile(r"\s*([-–—.?*]*|n\.?/?a\.?|nan|null|none|missing|unknown|#.*)\s*", re.IGNORECASE)
 
 
-TO_MODEL_ITEMS = ' To model such columns as categorical items, use am.fit with family="mixed".'
+TO_MODEL_ITEMS = (
+    ' To model such columns as categorical items, use am.fit with family="mixed". A yes/no response to predictors needs'
+    ' family="binomial".'
+)
 
 
 def _content(column: TextColumn, offer_items: bool) -> str:

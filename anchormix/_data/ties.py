@@ -92,7 +92,7 @@ def _is_a_scale(tally: Tally) -> bool:
 
 # %% ../../nbs/api/appendix/2_reading_tables/24_ties.ipynb #60a323a6
 def _findings(tally: Tally, data: Data, c: int, discrete: bool, readings: Sequence[str]) -> list[str]:
-    intervals = len(data.names) == 1 and data.errors is None and "intervals" in readings
+    intervals = len(data.y) == 1 and data.errors is None and "intervals" in readings
     findings = []
     codes = codes_in(*tally, any_value=True)
     if len(codes := codes[tally.values[codes] > 0] if discrete else codes):

@@ -127,7 +127,7 @@ def _observations(posterior: Posterior, rng: np.random.Generator) -> tuple[Data,
     """Up to 100,000 single, exact observations in random order, and the component that each is anchored to, or -1."""
     model = posterior._model
     data, known = single_observations(posterior, rng)
-    if data.reading in ("exact", "exposure") and model.family.has_mode:
+    if data.reading not in ("intervals", "errors") and model.family.has_mode:
         return data, known
     _, (latent,), (offsets,) = latent_draws(model.parts, data, last_draw(posterior), known, rng)
     values = np.where(np.isnan(data.values), np.nan, latent - offsets)

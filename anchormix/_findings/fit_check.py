@@ -19,6 +19,7 @@ from .._data.checks import Frozen, in_prose, position
 from .._data.display import Description, Displayed
 from .check_measures import beside_simulations, measures_of, pair_name
 from .members import excess_errors, members_of, subject_effects, two_clusters
+from .missing_effects import missing_effects
 from .suggestions import better_family
 from .._models.families.base import Family
 from ..posterior import Posterior
@@ -192,10 +193,28 @@ class _Cause(NamedTuple):
 
 
 def _of_subjects(posterior: Posterior, rng: np.random.Generator) -> list[_Cause]:
-    remedy = "Raise k, or fit each subject's means"
-    if posterior._model.family.takes_x:
-        remedy = "Use random_intercept=True, or the fit may take those differences for more components"
-    finding = "The subjects of component {!r} differ from each other in {!r}"
+    if richer := missing_effects(posterior, rng):
+        key = (
+            posterior.anchors.names[posterior.weights.mean(axis=(0, 1)).argmax()],
+            "subjects",
+            posterior._data.names[0],
+        )
+        finding = (
+            f"Subjects differ in ways that the model rules out, and that it may take for more components: with further "
+            f"random effects, k = {richer.k} is better by {richer.gain:.0f} points of BIC"
+        )
+        return [
+            _Cause(
+                key,
+                (richer.gain, 0.0, richer.gain**0.5, True),
+                finding,
+                f"Use {richer.options}, or leave those out to have them chosen",
+            )
+        ]
+    finding, remedy = (
+        "The subjects of component {!r} differ from each other in {!r}",
+        "Raise k, or fit each subject's means",
+    )
     causes = (
         _Cause((name, "subjects", column), (one.correlation, 0.0, one.z, True), finding.format(name, column), remedy)
         for (name, column), one in subject_effects(posterior, rng).items()

@@ -44,7 +44,7 @@ def _rows_of_subjects(posterior: Posterior, rng: np.random.Generator) -> tuple[D
     rows, picks = data.unfolded(), np.arange(data.rows.n)
     if model.family.takes_subjects:
         picks = data.sizes.cumsum() - 1 - rng.integers(data.sizes)
-    picks = rng.permutation(picks[~np.isnan(rows.values[picks]).all(axis=1)])[:100_000]
+    picks = rng.permutation(picks[rows.seen[picks]])[:100_000]
     return rows[picks], labels[picks]
 
 
@@ -241,6 +241,18 @@ def likeness(values: Floats, owners: Integers) -> Likeness:
     return Likeness(float((statistic - dof) / (len(ranks) - len(sizes))), float(z))
 
 
+def _comparable(form: MixtureBase, chosen: Parameters, y: Floats, x: Floats, rng: np.random.Generator) -> Floats:
+    """Residuals with one law for all rows. A count's shape moves with its mean, so it is ranked among others."""
+    residuals = form._wrapped(y - form._expected(chosen, x[None])[0])
+    if not x.size:
+        return residuals
+    others = form._simulate(
+        {name: value.repeat(15, axis=0) for name, value in chosen.items()}, np.tile(x, (15, 1, 1)), rng
+    )
+    ranks = (others < y).sum(axis=0) + rng.random(y.shape) * (1 + (others == y).sum(axis=0)) + 0 * y
+    return np.where(list(map(form._is_discrete, range(y.shape[1]))), ranks, residuals)
+
+
 def subject_effects(posterior: Posterior, rng: np.random.Generator) -> dict[tuple[str, str], Likeness]:
     """By component and column, where there are any."""
     model, data = posterior._model, posterior._data
@@ -252,8 +264,9 @@ def subject_effects(posterior: Posterior, rng: np.random.Generator) -> dict[tupl
     for j, name in enumerate(posterior.anchors.names[: model.stated_k]):
         chosen, members = {key: last[key][:, j] for key in model.family.form._dimensions}, labels == j
         residuals = y[members].copy()
-        residuals[:, data.y.numeric] -= model.family.form._expected(chosen, x[None, members])[0][:, data.y.numeric]
-        residuals = model.family.form._wrapped(residuals)
+        residuals[:, data.y.numeric] = _comparable(model.family.form, chosen, residuals, x[members], rng)[
+            :, data.y.numeric
+        ]
         for c, column in zip(data.y.sources, data.y.expand(residuals).T):
             one = likeness(column, data.owners[members])
             if one.correlation > 0.02 and one.z > (8 + 2 * np.log(model.k * len(data.y.sources))) ** 0.5:

@@ -12,111 +12,131 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._compiling.compile import implements, kernel
-from .._compiling.conditionals import Stream
+from .._compiling.conditionals import Stream, normal
 from .._compiling.handles import Handle
+from .._compiling.skyline import Skyline, add_entry, emptied, unwhiten, whiten
 from .._data.checks import Floats, Integers
 from .entrywise import NO_MOVE, Entries, further_move, handle_of, objective
 from .._models.hooks import FOR_SLOPES, Target, copy, gradient, log_prior
-from .._models.parts import Parts
+from .._models.parts import Parts, Unknowns
 
-# %% ../../nbs/api/3_fitting/3_updates_from_rows/01_newton.ipynb #2543c723
+# %% ../../nbs/api/3_fitting/3_updates_from_rows/01_newton.ipynb #a4b8f7e5
 class Newton(NamedTuple):
     surface: Any
     stats: Floats  # Which the surface fills.
     target: Target
+    exact: bool  # Whether the objective is the sampler's, and not EM's.
     blocks: Integers  # For each: its component, its first column of theta, and its number m of parameters.
-    here: Floats  # Shaped like theta: each block's m slopes, and then its m × m curvature.
-    there: Floats
+    unknowns: Unknowns
+    here: Skyline
+    there: Skyline
+    steps: Floats  # Two lines: the latest step, and working space.
+    found: Floats  # Shaped like theta: each block's m slopes, and then its m × m curvature.
     trial: Floats
 
 
 @kernel
-def _whiten(block: Floats, m: int) -> None:
-    for r in range(m):
-        for s in range(r + 1):
-            for t in range(s):
-                block[m + m * r + s] -= block[m + m * r + t] * block[m + m * s + t]
-            entry = block[m + m * r + s]
-            block[m + m * r + s] = math.sqrt(max(entry, 1e-4)) if r == s else entry / block[m + m * s + s]
-        for s in range(r):
-            block[r] -= block[m + m * r + s] * block[s]
-        block[r] /= block[m + m * r + r]
+def _shift(unknowns: Unknowns, u: int, start: Floats, step: float, end: Floats) -> None:
+    """Set unknown u in `end` to its value in `start`, after that step."""
+    c = unknowns.columns[u]
+    for j in range(len(start)):
+        if unknowns.numbers[j, c] == u:
+            end[j, c] = start[j, c] * math.exp(step) if unknowns.positive[u] else start[j, c] + step
 
 
 @kernel
-def _survey(newton: Newton, theta: Floats, found: Floats) -> float:
-    """Returns the objective, and fills `found` unless that is -inf."""
-    value = objective(newton.surface, theta)
-    if not value > -np.inf:
-        return -np.inf
+def _add_likelihood(newton: Newton, theta: Floats, system: Skyline) -> None:
+    numbers, positive, found = newton.unknowns.numbers, newton.unknowns.positive, newton.found
     gradient(newton.target.likelihood, newton.stats, theta, found)
-    middle = log_prior(newton.target.prior, theta, True)
     for b in range(len(newton.blocks)):
         j, at, m = newton.blocks[b, 0], newton.blocks[b, 1], newton.blocks[b, 2]
         for r in range(m):
-            point = theta[j, at + r]
-            theta[j, at + r] = point + 1e-4
-            above = log_prior(newton.target.prior, theta, True)
-            theta[j, at + r] = point - 1e-4
-            below = log_prior(newton.target.prior, theta, True)
-            theta[j, at + r] = point
-            found[j, at + r] += (above - below) / 2e-4
-            found[j, at + m + m * r + r] += max((2 * middle - above - below) / 1e-8, 0.01)
-        _whiten(found[j, at:], m)
+            u = numbers[j, at + r]
+            unit = theta[j, at + r] if positive[u] else 1.0
+            system.vector[u] += unit * found[j, at + r]
+            for s in range(r + 1):
+                v = numbers[j, at + s]
+                add_entry(
+                    system, u, v, unit * found[j, at + m + m * r + s] * (theta[j, at + s] if positive[v] else 1.0)
+                )
+
+
+@kernel
+def _survey(newton: Newton, theta: Floats, system: Skyline) -> float:
+    """Returns the objective, but for the Jacobian of the logs; and fills `system` unless that is -inf."""
+    value = objective(newton.surface, theta)
+    if not value > -np.inf:
+        return -np.inf
+    emptied(system)
+    _add_likelihood(newton, theta, system)
+    prior, near = newton.target.prior, newton.found
+    middle = log_prior(prior, theta, newton.exact)
+    copy(theta, near)
+    for u in range(len(system.vector)):
+        _shift(newton.unknowns, u, theta, 1e-4, near)
+        above = log_prior(prior, near, newton.exact)
+        _shift(newton.unknowns, u, theta, -1e-4, near)
+        below = log_prior(prior, near, newton.exact)
+        _shift(newton.unknowns, u, theta, 0.0, near)
+        slope = (above - below) / 2e-4 + newton.exact * newton.unknowns.positive[u]
+        system.vector[u] += slope
+        add_entry(system, u, u, max((2 * middle - above - below) / 1e-8, min(abs(slope), 1.0), 0.01))
+    whiten(system, 1e-4)
     return value
 
-# %% ../../nbs/api/3_fitting/3_updates_from_rows/01_newton.ipynb #90c345de
+# %% ../../nbs/api/3_fitting/3_updates_from_rows/01_newton.ipynb #f4391377
 @kernel
 def _stepped(newton: Newton, theta: Floats, h: float, only: int, rng: Stream) -> None:
-    """Fill `trial`."""
+    """Fill `steps` and `trial`."""
+    step = newton.steps[0]
+    for u in range(len(step)):
+        step[u] = 0.0
+        if only < 0 or only == newton.unknowns.owners[u]:
+            step[u] = h * newton.here.vector[u] + math.sqrt(h * (2 - h)) * normal(rng)
+    unwhiten(newton.here, step)
     copy(theta, newton.trial)
-    for b in range(len(newton.blocks)):
-        j, at, m = newton.blocks[b, 0], newton.blocks[b, 1], newton.blocks[b, 2]
-        block = newton.here[j, at:]
-        for r in range(m - 1 if only < 0 or only == j else -1, -1, -1):
-            step = h * block[r]
-            if rng is not None:
-                step += math.sqrt(h * (2 - h)) * rng.standard_normal()
-            for s in range(r + 1, m):
-                step -= block[m + m * s + r] * (newton.trial[j, at + s] - theta[j, at + s])
-            newton.trial[j, at + r] += step / block[m + m * r + r]
+    for u in range(len(step)):
+        _shift(newton.unknowns, u, theta, step[u], newton.trial)
 
 
 @kernel
-def _log_proposal(newton: Newton, found: Floats, start: Floats, end: Floats, h: float, only: int) -> float:
-    value = 0.0
-    for b in range(len(newton.blocks)):
-        j, at, m = newton.blocks[b, 0], newton.blocks[b, 1], newton.blocks[b, 2]
-        block = found[j, at:]
-        for r in range(m if only < 0 or only == j else 0):
-            noise = -h * block[r]
-            for s in range(r, m):
-                noise += block[m + m * s + r] * (end[j, at + s] - start[j, at + s])
-            value += math.log(block[m + m * r + r]) - noise * noise / (2 * h * (2 - h))
+def _log_proposal(newton: Newton, system: Skyline, direction: float, h: float, only: int) -> float:
+    """Of the latest step, or with a direction of -1 of its reverse."""
+    step, noise, value = newton.steps[0], newton.steps[1], 0.0
+    for r in range(len(step)):
+        noise[r] = -h * system.vector[r]
+        for c in range(system.firsts[r], r + 1):
+            noise[c] += direction * system.entries[system.offsets[r] + c] * step[r]
+    for u in range(len(step)):
+        if only < 0 or only == newton.unknowns.owners[u]:
+            value += math.log(system.entries[system.offsets[u] + u]) - noise[u] * noise[u] / (2 * h * (2 - h))
     return value
 
 # %% ../../nbs/api/3_fitting/3_updates_from_rows/01_newton.ipynb #aa839c8d
 @kernel
 def _sample(newton: Newton, theta: Floats, value: float, rng: np.random.Generator) -> None:
-    for only in -1, newton.blocks[int(rng.random() * len(newton.blocks)), 0]:
+    here, there, unknowns = newton.here, newton.there, newton.unknowns
+    for only in -1, unknowns.owners[int(rng.random() * len(unknowns.owners))]:
         h = min(1.0, math.exp(2.5 - 6 * rng.random()))
         _stepped(newton, theta, h, only, rng)
-        new = _survey(newton, newton.trial, newton.there)
-        back = _log_proposal(newton, newton.there, newton.trial, theta, h, only)
-        if -rng.standard_exponential() < new - value + back - _log_proposal(
-            newton, newton.here, theta, newton.trial, h, only
-        ):
+        new = _survey(newton, newton.trial, there)
+        odds = new - value + _log_proposal(newton, there, -1.0, h, only) - _log_proposal(newton, here, 1.0, h, only)
+        for u in range(len(here.vector)):
+            odds += unknowns.positive[u] * newton.steps[0, u]
+        if -rng.standard_exponential() < odds:
             copy(newton.trial, theta)
-            copy(newton.there, newton.here)
+            for i in range(len(here.entries)):
+                here.entries[i] = there.entries[i]
+            for u in range(len(here.vector)):
+                here.vector[u] = there.vector[u]
             value = new
 
 
 @kernel
 def _climb(newton: Newton, theta: Floats, value: float) -> None:
     rise, h = 0.0, 1.0  # The slope of the objective along the step.
-    for b in range(len(newton.blocks)):
-        for r in range(newton.blocks[b, 2]):
-            rise += newton.here[newton.blocks[b, 0], newton.blocks[b, 1] + r] ** 2
+    for u in range(len(newton.here.vector)):
+        rise += newton.here.vector[u] ** 2
     while h > 1e-9 and h * rise > 1e-13 * abs(value):
         _stepped(newton, theta, h, -1, None)
         if objective(newton.surface, newton.trial) > value + h * rise / 4:
@@ -149,6 +169,9 @@ def updates_from_rows(parts: Parts, surface: tuple[object, ...], stats: Floats, 
     """`surface` has the `objective`, and fills `stats` as it works that out."""
     moves: list[tuple[object, ...]] = [Entries(surface, *parts.loose)] if len(parts.loose.limits) else []
     if len(parts.stepped):
-        room = np.zeros((3, parts.k, parts.width))
-        moves.append(Newton(surface, stats, parts.target(FOR_SLOPES), parts.stepped, *room))
+        firsts, room = parts.unknowns.firsts, np.zeros((2, parts.k, parts.width))
+        systems = Skyline.of(firsts), Skyline.of(firsts), np.zeros((2, len(firsts)))
+        moves.append(
+            Newton(surface, stats, parts.target(FOR_SLOPES), random, parts.stepped, parts.unknowns, *systems, *room)
+        )
     return handle_of(_Both(*moves) if len(moves) > 1 else moves[0], random) if moves else NO_MOVE

@@ -11,6 +11,8 @@ from anchormix._models.priors import KnownVariance
 from anchormix._models.priors import Jeffreys
 from anchormix._models.families.poisson import PoissonMixture
 from anchormix._models.families.poisson import PoissonGamma
+from anchormix._models.families.binomial import BinomialMixture
+from anchormix._models.families.binomial import BinomialBeta
 from anchormix._models.families.adaptive_wishart import AdaptiveWishart
 from anchormix._models.families.student import StudentMixture
 from anchormix._models.families.skew_mixtures import SkewNormalMixture
@@ -21,7 +23,12 @@ from anchormix._models.families.gamma import GammaMixture
 from anchormix._models.families.negative_binomial import NegativeBinomialMixture
 from anchormix._models.families.regression import RegressionMixture
 from anchormix._models.families.regression import RegressionNormalGamma
-from anchormix._models.families.random_intercept import RandomInterceptMixture
+from anchormix._models.families.random_effects import RandomInterceptMixture
+from anchormix._models.families.random_effects import RandomSlopesMixture
+from anchormix._models.families.generalised import RegressionNormal
+from anchormix._models.families.count_regressions import PoissonRegressionMixture
+from anchormix._models.families.count_regressions import NegativeBinomialRegressionMixture
+from anchormix._models.families.count_regressions import BinomialRegressionMixture
 from anchormix._models.families.item_mixture import CategoricalMixture
 from anchormix._models.families.item_mixture import CategoricalDirichlet
 from anchormix._models.families.product_mixture import ProductMixture
@@ -38,6 +45,7 @@ import anchormix._models.families.by_density  # noqa: F401
 import anchormix._models.families.counts  # noqa: F401
 import anchormix._models.families.exponential  # noqa: F401
 import anchormix._models.families.poisson  # noqa: F401
+import anchormix._models.families.binomial  # noqa: F401
 import anchormix._models.families.elliptical  # noqa: F401
 import anchormix._models.families.gaussian_likelihood  # noqa: F401
 import anchormix._models.families.precisions  # noqa: F401
@@ -58,8 +66,15 @@ import anchormix._models.families.lognormal  # noqa: F401
 import anchormix._models.families.dispersion  # noqa: F401
 import anchormix._models.families.gamma  # noqa: F401
 import anchormix._models.families.negative_binomial  # noqa: F401
+import anchormix._models.families.linear  # noqa: F401
+import anchormix._models.families.lines  # noqa: F401
 import anchormix._models.families.regression  # noqa: F401
-import anchormix._models.families.random_intercept  # noqa: F401
+import anchormix._models.families.trajectories  # noqa: F401
+import anchormix._models.families.censored_lines  # noqa: F401
+import anchormix._models.families.random_effects  # noqa: F401
+import anchormix._models.families.which_effects  # noqa: F401
+import anchormix._models.families.generalised  # noqa: F401
+import anchormix._models.families.count_regressions  # noqa: F401
 import anchormix._models.families.item_mixture  # noqa: F401
 import anchormix._models.families.categorical  # noqa: F401
 import anchormix._models.families.identified  # noqa: F401
@@ -102,6 +117,8 @@ __all__ = [
     "Jeffreys",
     "PoissonMixture",
     "PoissonGamma",
+    "BinomialMixture",
+    "BinomialBeta",
     "AdaptiveWishart",
     "StudentMixture",
     "SkewNormalMixture",
@@ -113,6 +130,11 @@ __all__ = [
     "RegressionMixture",
     "RegressionNormalGamma",
     "RandomInterceptMixture",
+    "RandomSlopesMixture",
+    "RegressionNormal",
+    "PoissonRegressionMixture",
+    "NegativeBinomialRegressionMixture",
+    "BinomialRegressionMixture",
     "CategoricalMixture",
     "CategoricalDirichlet",
     "ProductMixture",

@@ -26,7 +26,7 @@ class Option(NamedTuple):
 
 
 MISSING = Option(
-    "raise", '"raise", or "model" to fit rows with gaps, for Gaussian, t, lognormal and categorical components'
+    "raise", '"raise", or "model" to fit rows with gaps, for Gaussian, t, lognormal, regression and categorical ones'
 )
 DOF = Option(None, "the fixed degrees of freedom of a t or a skew-t; None learns them")
 TRUNCATION = Option(
@@ -133,6 +133,8 @@ class Structure:
         self.correlated = self.covariance in ("full", "shared")
         self.shared = self.covariance in ("shared", "shared-diagonal")
         self.spherical = self.covariance == "spherical"
+        self.asked = {name: value for name, value in self.given.items() if value is not False and value not in ([], ())}
+        self.random_effects = bool(self.asked.keys() & {"random_intercept", "random_slopes"})
         self.limits = read_limits(self.given["truncation"]) if "truncation" in self.given else None
 
     def changed(self, **options: Any) -> "Structure":
@@ -150,7 +152,7 @@ class Structure:
 
     def check_taken(self, fields: Iterable[str], *parts: type[Part]) -> None:
         """Refuse an option or a row field that none of these parts takes, and say which would."""
-        asked = {name: f"{name}={value!r}" for name, value in self.given.items()}
+        asked = {name: f"{name}={value!r}" for name, value in self.asked.items()}
         for name, words in (asked | {name: f"{name}=" for name in fields if name in _TAKERS}).items():
             if not any(name in part.options or name in part.fields for part in parts):
                 raise ValueError(f"{words} needs {' or '.join(_TAKERS[name])}. Change the model, or leave it out.")

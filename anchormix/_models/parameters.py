@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._data.checks import ArrayLike, Floats, finite_array
 from .options import Part
@@ -62,9 +63,13 @@ class Span(NamedTuple):
     name: str
     limits: ArrayLike  # The lower limit of each of its columns, or -inf.
     role: Literal["parameter", "hyperparameter", "latent"] = "parameter"
-    shared: bool = False  # Whether all the components hold the same values.
+    shared: ArrayLike = False  # Whether all the components hold the same values; or that for each column.
     equal: bool = False  # Whether its columns hold one value between them.
     stepped: bool = False  # Whether the general update moves them. If so, their number squared of spare ones follow.
+
+
+def _sharing(span: Span) -> NDArray[np.bool_]:
+    return np.full(np.size(span.limits), span.shared, dtype=bool)
 
 
 def unlimited(name: str, width: int) -> Span:
@@ -105,7 +110,7 @@ class Tabled(Part):
         return [c for span, columns in self.spans() if span.role == "hyperparameter" for c in columns]
 
     def shared_columns(self) -> list[int]:
-        return [c for span, columns in self.spans() if span.shared for c in columns]
+        return [c for span, columns in self.spans() for c in np.array(columns, int)[_sharing(span)].tolist()]
 
     def equal_columns(self) -> list[list[int]]:
         """Sets of columns that hold one value between them in each component."""
@@ -114,8 +119,8 @@ class Tabled(Part):
     @property
     def free_parameters(self) -> int:
         """Of all the components together."""
-        counts = ((one, int(np.sum(~np.isnan(one.limits)))) for one in self.table() if one.role == "parameter")
-        return sum((min(count, 1) if one.equal else count) * (1 if one.shared else self.k) for one, count in counts)
+        free = ((one, _sharing(one)[~np.isnan(one.limits)]) for one in self.table() if one.role == "parameter")
+        return int(sum(np.where(shared[: 1 if one.equal else None], 1, self.k).sum() for one, shared in free))
 
     def to_coordinates(self, packed: Floats, rng: np.random.Generator) -> None:
         """For the evidence: change a stack of its columns, (draws, k, columns), in place and within their limits."""

@@ -13,7 +13,7 @@ import traitlets
 from .._data.rows import Data
 from .canvas import Canvas
 from .other_modes import ModePanel
-from .planes import needs_projecting
+from .planes import leading_predictor, needs_projecting
 from .view import row, sentences
 
 STYLE = """<style>
@@ -83,9 +83,10 @@ class Controls:
         colourings = ["your column", "membership", "gain"] if own_colours else ["membership", "gain"]
         self.colour = field(ipywidgets.Dropdown, "colour", 165, options=colourings)
         columns = [("best separation", SEPARATING)] if needs_projecting(data.y) else []
-        columns += [(name, c) for c, name in enumerate(data.names)]
+        columns += [(name, c) for c, name in enumerate(data.as_given().names)]
         self.across = field(ipywidgets.Dropdown, "across", 195, options=columns[1:] if data.x else columns)
         self.up = field(ipywidgets.Dropdown, "up", 175, options=columns[:1] if data.x else columns)
+        self.across.index = leading_predictor(data) if data.x else 0
         self.up.index = int(len(data.y) == 2 and not data.y.items)
         self.canvas = Canvas(layout={"flex": "3 1 520px", "min_width": "0"})
         self.busy, self.hover, self.error, self.known, self.doubts, self.code = (ipywidgets.HTML() for _ in range(6))

@@ -6,11 +6,10 @@
 __all__ = ['densities', 'anchors', 'ellipses', 'regressions', 'best_plane', 'projection', 'uncertainty', 'pairs', 'overview']
 
 # %% ../../nbs/api/7_pictures/1_plots/04_data_plots.ipynb #2dd2dc7a
-from collections.abc import Iterable, Sequence
-from typing import cast
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, cast
 
 import numpy as np
-import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
@@ -22,8 +21,9 @@ from .._models.parameters import Parameters
 from . import drawing as draw
 from .drawing import AxesGrid
 from .item_plot import items, size_for_items
-from .planes import Plane, needs_projecting, separating_plane
+from .planes import Plane, leading_predictor, needs_projecting, separating_plane
 from .profiles import needs_bars, profiles, with_many_levels
+from .._results.curves import response_of
 from .._results.record import Result, posterior_of
 from ..posterior import Posterior
 
@@ -148,37 +148,33 @@ def ellipses(
     return _with_outlines(posterior, plane, legend, ax)
 
 
-def _response(posterior: Posterior) -> int:
-    """The column of y that depends on x."""
-    block = next(block for block in posterior._model.family.blocks if block.takes_x)
-    return posterior._data.names.index(block.columns[0].names[0])
-
-
 def regressions(
-    result: Result, *, predictor: int | str = 0, level: float | None = 0.95, ax: Axes | None = None
+    result: Result,
+    *,
+    predictor: int | str | None = None,
+    at: Mapping[Any, Any] | None = None,
+    level: float | None = 0.95,
+    ax: Axes | None = None,
 ) -> Axes:
-    """y against one predictor, with each component's line and credible band; with subjects, over a line for each.
+    """y against one predictor, with each component's curve and credible band; with subjects, over a line for each.
 
-    A curve spans the range that its component's rows cover.
-    Other predictors follow that one if it determines them, as it does its square, and else are at their means.
+    The predictor is one of your own columns, even if a formula made several terms of it. By default it is the first
+    that varies within subjects. A curve spans the range that its component's rows cover. `at` holds other predictors
+    at chosen values, as in {"arm": "drug"}. The rest are at their means, unless the drawn one determines them.
     """
     posterior = posterior_of(result)
-    data = posterior._data
-    if not data.x:
-        raise ValueError('This fit is not a regression. Use plots.densities, or fit with family="regression".')
-    c = position(predictor, data.x.names, "predictor")
-    x = data.rows.values[:, len(data.y) :]
-    plane = Plane.of_columns(data, [len(data.y) + c, _response(posterior)])
+    data, response, level = posterior._data, response_of(posterior), level and probability("level", level)
+    c = leading_predictor(data) if predictor is None else position(predictor, data.as_given().x.names, "predictor")
+    labels, form = posterior.allocation_probabilities.argmax(axis=1), posterior._model.family.form
+    grid, heights = draw.regression_curves(form, posterior._some_draws(), data, labels, c, at or {})
+    plane = Plane.of_columns(data, [len(data.y) + c, response])
     ax = _scatter(posterior, plane, ax)
-    labels = posterior.allocation_probabilities.argmax(axis=1)
-    ends = pd.Series(x[:, c]).groupby(labels[data.owners]).agg(["min", "max"])
-    grid = np.union1d(draw.grid_over(x[:, c])[::4], ends)
-    heights = draw.line_heights(posterior._some_draws(), x, c, grid)
-    heights = draw.within_own_rows(heights, data, labels, len(data.y) + c, grid)
     draw.anchor_marks(ax, plane, posterior.anchors)
-    lined = posterior.anchors.names[: posterior._model.stated_k]
-    draw.curves(ax, lined, grid, heights, level and probability("level", level))
+    draw.curves(ax, posterior.anchors.names[: posterior._model.stated_k], grid, heights[..., response], level)
     draw.legend(ax, posterior.anchors.names, [*_band_key(level), draw.anchor_key()], **draw.BESIDE)
+    if at:
+        held = ", ".join(f"{name} = {value}" for name, value in at.items())
+        ax.set_title(draw.literal(f"Curves at {held}"), loc="right", fontsize="small")
     return ax
 
 # %% ../../nbs/api/7_pictures/1_plots/04_data_plots.ipynb #48123b54
@@ -186,7 +182,7 @@ def best_plane(posterior: Posterior) -> Plane:
     """The one or two directions that show this fit best."""
     model = posterior._model
     if model.data.x:
-        return Plane.of_columns(model.data, [len(model.data.y), _response(posterior)])
+        return Plane.of_columns(model.data, [len(model.data.y) + leading_predictor(model.data), response_of(posterior)])
     if needs_projecting(model.data.y):
         average = {name: value.mean(axis=0) for name, value in posterior._some_draws().items()}
         return separating_plane(model.data, model.parts.averaged.mixture(average))
@@ -221,7 +217,7 @@ def uncertainty(result: Result, *, legend: bool = True, ax: Axes | None = None) 
 # %% ../../nbs/api/7_pictures/1_plots/04_data_plots.ipynb #cf24549e
 def _say_what_is_left_out(ax: Axes, shown: int, total: int) -> Axes:
     if shown < total:
-        note = f"The first {shown} of {total} columns. Choose others with columns=."
+        note = f"{shown} of {total} columns. Choose others with columns=."
         ax.set_title(note, loc="left", fontsize="small", color="0.35")
     return ax
 
@@ -291,9 +287,10 @@ def overview(
     chosen = None if columns is None else [columns] if isinstance(columns, str | int) else list(columns)
     if chosen == [] or (data.x and len(chosen or ()) > 1):
         raise ValueError("columns must name at least one column; for a regression, just one predictor.")
-    first = chosen[0] if chosen else (data.x or data.y).names[0]
     if data.x:
-        return _say_what_is_left_out(regressions(result, predictor=first, ax=cast(Axes, ax)), 1, len(chosen or data.x))
+        drawn = regressions(result, predictor=chosen[0] if chosen else None, ax=cast(Axes, ax))
+        return _say_what_is_left_out(drawn, 1, len(chosen or data.as_given().x))
+    first = chosen[0] if chosen else data.y.names[0]
     if len(chosen or data.y) == 1:
         return densities(result, column=first, ax=cast(Axes, ax))
     if chosen is None and (len(data.y) > 6 or data.y.items) and np.size(cast(AxesGrid, ax)) <= 2:

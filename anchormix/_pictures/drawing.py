@@ -6,13 +6,13 @@
 __all__ = ['COLOURS', 'MARKERS', 'MOST_POINTS', 'CONTOURS', 'TOTAL', 'LATENT', 'ERRORS_NOTE', 'SLANTED', 'BESIDE', 'AxesGrid',
            'colour', 'marker', 'look', 'literal', 'short', 'png', 'image_tag', 'axes_or_new', 'legend', 'key',
            'anchor_key', 'contour_keys', 'shown_rows', 'rows_not_drawn', 'what_is_drawn', 'grid_over', 'bars',
-           'histogram', 'coordinates', 'points', 'anchor_marks', 'curves', 'scaled_densities', 'line_heights',
-           'within_own_rows', 'outlines', 'with_errors', 'observed_densities', 'observed_outlines', 'error_keys']
+           'histogram', 'coordinates', 'points', 'anchor_marks', 'curves', 'scaled_densities', 'regression_curves',
+           'outlines', 'with_errors', 'observed_densities', 'observed_outlines', 'error_keys']
 
 # %% ../../nbs/api/7_pictures/1_plots/02_drawing.ipynb #f5b41af9
 import base64
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any, TypeAlias
 
@@ -28,7 +28,8 @@ from numpy.typing import NDArray
 from .._data.checks import Floats, Integers, counted, listing
 from .._data.rows import Data, closed
 from .._data.spellings import label_name
-from .._models.families.mixture_base import MixtureBase
+from .._data.terms import design_along, variables_of
+from .._models.families.mixture_base import MixtureBase, expected_responses
 from .._models.parameters import Parameters
 from .planes import Paths, Plane, outlines_in
 from .row_names import called
@@ -254,29 +255,24 @@ def scaled_densities(form: MixtureBase, draws: Parameters, column: int, grid: Fl
     return draws["weights"][..., None] * form._recorded_marginal(draws, column, grid)
 
 
-def _follows(values: Floats, ascending: Floats) -> bool:
-    """Whether they are a function of it with few turns, as a square is. Among a few rows, anything would be."""
-    steps = np.abs(np.diff(values))
-    return len(values) > 30 and not steps[np.diff(ascending) == 0].any() and steps.sum() <= 3 * np.ptp(values)
+def regression_curves(
+    form: MixtureBase, draws: Parameters, data: Data, labels: Integers, c: int, at: Mapping[Any, Any]
+) -> tuple[Floats, Floats]:
+    """A grid along predictor c, and the expected responses on it, (draws, k, grid, p).
 
-
-def line_heights(draws: Parameters, x: Floats, predictor: int, grid: Floats) -> Floats:
-    """Regression lines along one predictor. Others follow it if it determines them, and else are at their means."""
-    design = np.tile(np.r_[1, x.mean(axis=0)], (len(grid), 1))
-    x = x[np.argsort(x[:, predictor])]
-    for c in range(x.shape[1]):
-        if c != predictor and _follows(x[:, c], x[:, predictor]):
-            design[:, 1 + c] = np.interp(grid, x[:, predictor], x[:, c], np.nan, np.nan)
-    design[:, 1 + predictor] = grid
-    return draws["coefficients"] @ design.T
-
-
-def within_own_rows(heights: Floats, data: Data, labels: Integers, column: int, grid: Floats) -> Floats:
-    """Curves, (..., k, grid), with NaN beyond the range that each component's rows cover in that column."""
-    counted_rows = data.copies[data.owners] > 0
-    x, labels = data.rows.values[counted_rows, column], labels[data.owners][counted_rows]
-    ranges = [x[labels == j] if (labels == j).any() else x for j in range(heights.shape[-2])]
-    return np.where([(grid >= covered.min()) & (grid <= covered.max()) for covered in ranges], heights, np.nan)
+    They are NaN beyond the range that each component's rows cover; `labels` has the component of each line of `data`.
+    """
+    variables, rows = variables_of(data.x), data.as_given().rows
+    counted_rows = (copies := data.copies[data.owners]) > 0
+    seen, labels = rows.values[counted_rows, len(data.y) :], labels[data.owners][counted_rows]
+    ranges = [seen[labels == j, c] if (labels == j).any() else seen[:, c] for j in range(draws["weights"].shape[1])]
+    ends = np.array([(covered.min(), covered.max()) for covered in ranges])
+    grid = np.union1d(
+        np.linspace(ends.min(), ends.max(), 0 if variables.levels[c] else 80),
+        seen[:, c] if variables.levels[c] else ends,
+    )
+    heights = expected_responses(form, draws, design_along(variables, seen, c, grid, at, copies[counted_rows]))
+    return grid, np.where(((grid >= ends[:, :1]) & (grid <= ends[:, 1:]))[..., None], heights, np.nan)
 
 
 def outlines(plane: Plane, form: MixtureBase, draws: Parameters, mass: float) -> Floats:
@@ -287,9 +283,11 @@ def outlines(plane: Plane, form: MixtureBase, draws: Parameters, mass: float) ->
     return outlines_in(plane, form._locations(average), form._spreads(average), mass)[form._shaped]
 
 # %% ../../nbs/api/7_pictures/1_plots/02_drawing.ipynb #56e11876
-def with_errors(draws: Parameters, data: Data, shares: Floats, plane: Plane, count: int) -> list[Parameters]:
+def with_errors(
+    form: MixtureBase, draws: Parameters, data: Data, shares: Floats, plane: Plane, count: int
+) -> list[Parameters]:
     """The components, widened by each of `count` typical errors or scaled by as many exposures. `shares` is (n, k)."""
-    if data.errors is None and data.exposure is None:
+    if data.errors is None and data.denominators is None:
         return [draws]
     rows = np.flatnonzero(~np.isnan(plane.points).any(axis=1))
     rows = rows[:: 1 + len(rows) // 20_000] if len(rows) else np.arange(data.n)
@@ -302,7 +300,7 @@ def with_errors(draws: Parameters, data: Data, shares: Floats, plane: Plane, cou
     quantiles = (np.arange(count) + 0.5) / count
     typical = np.transpose([rows[np.searchsorted(rank, quantiles * rank[-1])] for rank in ranks.T])
     if data.errors is None:
-        return [draws | {"rates": draws["rates"] * exposures} for exposures in data.given[typical]]
+        return [form._out_of(draws, denominators) for denominators in data.given[typical]]
     return [draws | {"covariances": draws["covariances"] + errors} for errors in data.errors[typical]]
 
 
@@ -310,7 +308,7 @@ def observed_densities(
     form: MixtureBase, draws: Parameters, data: Data, shares: Floats, plane: Plane, grid: Floats
 ) -> Floats:
     """The same for the rows as they were measured, or exposed."""
-    stacks = with_errors(draws, data, shares, plane, 24)
+    stacks = with_errors(form, draws, data, shares, plane, 24)
     return np.asarray(sum(scaled_densities(form, stack, plane.column, grid) for stack in stacks)) / len(stacks)
 
 
@@ -318,7 +316,7 @@ def observed_outlines(
     form: MixtureBase, draws: Parameters, data: Data, shares: Floats, plane: Plane, mass: float
 ) -> Floats:
     """Each component's contour for a row with a typical error, (k, points, 2)."""
-    return outlines(plane, form, with_errors(draws, data, shares, plane, 1)[0], mass)
+    return outlines(plane, form, with_errors(form, draws, data, shares, plane, 1)[0], mass)
 
 
 def error_keys(data: Data) -> list[Artist]:

@@ -21,7 +21,7 @@ from .._fitting.em.starts import Sample, guesses
 from .._models.model import Model, collapse_error
 from . import drawing as draw
 from .controls import button, field
-from .planes import Plane
+from .planes import Plane, leading_predictor
 from .view import Illustrated, row, sentences, show_state
 from ..anchor_rules import oracle_anchors
 from ..entropy import identifiability
@@ -90,7 +90,7 @@ class EMLesson(Lesson):
             else self.model.parts.order(self.states[-1].theta)
         )
         anchors = grouped(self.rows[state.anchors], np.argsort(order)[self.problem.labels], self.model.k)
-        plane = Plane.of_columns(data, [1, 0] if data.x else range(min(2, len(data.y))))
+        plane = Plane.of_columns(data, [1 + leading_predictor(data), 0] if data.x else range(min(2, len(data.y))))
         show_state(left, data, plane, anchors, self.model.mixture(state.theta[order]))
         bounds = self.states[-1].trace + data.copies @ self.model.family.log_units(data)
         draw.axes_or_new(right).plot(range(1, len(bounds) + 1), bounds, color="0.6")

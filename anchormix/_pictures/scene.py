@@ -153,13 +153,13 @@ def paint_of(
 # %% ../../nbs/api/7_pictures/2_explorer/05_scene.ipynb #85ac287e
 def tip_on(data: Data, plane: Plane, row: int) -> list[str]:
     """The lines beside the mouse: the row's name and its own values, those on the axes first."""
-    values = sorted(data.in_words(row), key=lambda text: not text.startswith(plane.labels))
+    values = sorted(data.as_given().in_words(row), key=lambda text: not text.startswith(plane.labels))
     return [called(data, row), *values[:8], *["…"] * (len(values) > 8)]
 
 
 def about_row(data: Data, anchors: Anchors, colours: tuple[Integers, list[Any]] | None, row: int) -> str:
     """One line on all that is known of that row."""
-    facts = [listing(data.in_words(row), 40)]
+    facts = [listing(data.as_given().in_words(row), 40)]
     facts += filter(None, (field.about(data, row) for field in fields_in(data)))
     if colours and (code := colours[0][row]) >= 0:
         facts.append(f"colour “{colours[1][code]}”")

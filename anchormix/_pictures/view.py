@@ -43,12 +43,13 @@ def lines_of(data: Data, plane: Plane, mixture: MixtureBase) -> list[Line]:
         return [Line(j, np.column_stack([grid, height]), width, dotted) for j, height in enumerate(heights)]
 
     if data.x:
-        heights = draw.line_heights(draws, data.rows.values[:, 1:], plane.column - 1, grid)[0]
-        heights = draw.within_own_rows(heights, data, mixture._joint(data).argmax(axis=1), plane.column, grid)
-        lines = curves(heights[: mixture.k - data.roster.noise], 3 if data.panel else 1.8)
+        grid, heights = draw.regression_curves(
+            mixture, draws, data, mixture._joint(data).argmax(axis=1), plane.column - 1, {}
+        )
+        lines = curves(heights[0, : mixture.k - data.roster.noise, :, 0], 3 if data.panel else 1.8)
         return [line._replace(points=line.points[~np.isnan(line.points[:, 1])]) for line in lines]
     noisy = data.errors is not None
-    shares = mixture._shares(data) if noisy or data.exposure is not None else np.empty(0)
+    shares = mixture._shares(data) if noisy or data.denominators is not None else np.empty(0)
     if len(plane.labels) == 2:
         lines = [
             Line(j, outline, width)

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 
 from .._data.checks import position, probability
 from .._data.spellings import label_name
+from .._data.terms import design_along
 from . import drawing as draw
 from .._results.odds import covariate_weights
 from .._results.record import Result, posterior_of
@@ -26,8 +27,10 @@ def weights(
     c = position(covariate, columns.names, "covariate")
     seen = np.asarray(data.covariates)[data.copies > 0]
     grid = np.linspace(seen[:, c].min(), seen[:, c].max(), len(columns.levels[c]) or 100)
-    rows = np.where(np.arange(len(columns)) == c, grid[:, None], seen[0])
-    heights = part.at(posterior._some_draws(), part.design.centred(rows) * (columns.sources[part.design.kept] == c))
+    heights = part.at(
+        posterior._some_draws(),
+        design_along(columns, seen, c, grid, {}, data.copies[data.copies > 0]) - part.design.center,
+    )
     ax = draw.axes_or_new(ax, (6, 3.2))
     if columns.levels[c]:
         lower, upper = np.quantile(heights, [(1 - level) / 2, (1 + level) / 2], axis=0)

@@ -49,7 +49,7 @@ def _over_the_data(posterior: Posterior, level: float) -> Captioned:
     if data.x:
         others = (
             " Other predictors follow this one if it determines them, and else are at their means."
-            if len(data.x) > 1
+            if len(data.as_given().x) > 1
             else ""
         )
         line = "trajectory over its subjects' own lines" if data.panel else "regression line"

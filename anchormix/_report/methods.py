@@ -52,7 +52,7 @@ _ADJUSTMENTS = {  # Those that changed the choice.
 def _data(model: Model) -> str:
     data = model.data
     observations = counted(np.dot(data.sizes, data.copies * model.informative), "observation")
-    given = f", given {in_prose(data.x.names)}" if data.x else ""
+    given = f", given {in_prose(data.as_given().x.names)}" if data.x else ""
     return f"{observations} of {in_prose(data.y.names)}{given}" + "".join(
         one.in_methods(data) for one in fields_in(data)
     )
@@ -81,8 +81,10 @@ def _choice(selection: Selection) -> Iterator[str]:
     table = selection.table.reset_index()
     chosen = [f"the number of components, from {table['k'].min()} to {table['k'].max()},"] * (table["k"].nunique() > 1)
     chosen += ["the family"] * (table["family"].nunique() > 1)
-    if len(structures := selection.structures) > 1:
-        chosen.append(f"the covariance structure, among {len(structures)},")
+    structures = selection.structures.reset_index()
+    for name, words in ("covariance", "covariance structure"), ("random_effects", "random effects"):
+        if name in structures and (count := structures[name].nunique()) > 1:
+            chosen.append(f"the {words}, among {count},")
     short = next(name for name in _RULES_IN_FULL if selection._rule.startswith(name))
     if chosen:
         yield f"We chose {' and '.join(chosen)} by {_RULES_IN_FULL[short]}."

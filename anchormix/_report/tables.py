@@ -15,6 +15,7 @@ import pandas as pd
 from .._data.checks import Floats
 from .._data.display import rounded
 from .._data.spellings import label_name
+from .._data.terms import contrasts
 from .._fitting.prediction import evaluations
 from .._results.odds import covariate_weights, odds_ratios
 from ..posterior import Posterior
@@ -88,7 +89,8 @@ def _row_labels(posterior: Posterior) -> dict[str, str]:
         kind, _, column = parameter.removesuffix("]").partition("[")
         labels[parameter] = ", ".join(filter(None, [column, _KINDS.get(kind, kind)]))
         if kind == "sd" and data.x:
-            labels[parameter] = f"{column}, residual SD" if column in data.y.names else "Random intercept, SD"
+            effect = "Random intercept" if column == "intercept" else f"{column}, random slope"
+            labels[parameter] = f"{column}, residual SD" if column in data.y.names else f"{effect}, SD"
         if kind == "log_odds":  # The odds ratios say it better.
             del labels[parameter]
     for name, levels in zip(data.y.names, data.y.levels):
@@ -121,13 +123,9 @@ def estimates_table(posterior: Posterior, level: float, correlations: bool = Fal
 # %% ../../nbs/api/6_results/07_report/02_report_tables.ipynb #f88b81b5
 def ratios_table(posterior: Posterior, reference: int | str | None, level: float) -> pd.DataFrame:
     """With a column for each component."""
-    ratios, labels = odds_ratios(posterior, reference, level), []
+    ratios = odds_ratios(posterior, reference, level)
     table = pd.Series([ratio_cell(*row) for row in ratios.to_numpy()], ratios.index).unstack("component", sort=False)
-    columns = covariate_weights(posterior).design.columns
-    for name, levels in zip(columns.names, columns.levels):
-        labels += [f"{name}: {label_name(one)} vs {label_name(levels[0])}" for one in levels[1:]] or [
-            f"{name}, per unit"
-        ]
+    labels = contrasts(covariate_weights(posterior).design.columns)
     return table.reindex(columns=posterior.anchors.names, fill_value="1 (reference)").set_axis(labels)
 
 

@@ -118,7 +118,7 @@ def to_arviz(
     if predictive:
         if parts.for_rows(data.rows).observations.stands_in:
             completed = latent_draws(parts, data, run.some_draws(1), np.full(data.n, -1), rng)[1][0]
-            datasets["observed_data"]["y"].values[data.rows_of(np.arange(data.n))] = completed
+            datasets["observed_data"]["y"].values[data.rows_of(np.arange(data.n))] = completed[:, : len(data.y)]
         coordinates = datasets["observed_data"].coords.merge(datasets["posterior"][["chain", "draw"]].coords).coords
         tables = ("chain", "draw", "row", "column"), _replicates(run, data, rng)
         datasets["posterior_predictive"] = xr.Dataset({"y": tables}, coordinates)

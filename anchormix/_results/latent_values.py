@@ -32,8 +32,11 @@ def latent_draws(
     labels = np.where(anchored < 0, np.concatenate(drawn), anchored).repeat(data.sizes, axis=1)
     which, rows = np.indices(labels.shape).reshape(2, -1)
     picks, seen, form = (which, labels.ravel()), data.unfolded()[rows], parts.family.form
+    seen = seen.changed(owners=which * data.n + np.repeat(range(data.n), data.sizes)[rows])
     offsets = parts.family.offsets(draws, picks, seen) + np.zeros_like(seen.values)
-    centred = replace(seen, values=seen.values - offsets, bounds=None if seen.bounds is None else seen.bounds - offsets)
+    centred = replace(
+        seen, values=seen.values - offsets, bounds=None if seen.bounds is None else seen.bounds - offsets[:, :1]
+    )
     latent = offsets + form._latent_values(centred, {name: draws[name][picks] for name in form._dimensions}, rng)
     if form._noise:
         latent = np.where(picks[1][:, None] == form._noise.place, form._noise.completed(seen, rng), latent)

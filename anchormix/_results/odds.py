@@ -13,10 +13,8 @@ import numpy as np
 import pandas as pd
 
 from .._data.checks import Floats, Table, position
-from .._data.row_fields import read_columns
 from .._data.rows import Data
-from .._data.sheets import sheet_in, table_of
-from .._models.weights.logit import CovariateWeights, refuse_missing_covariates
+from .._models.weights.logit import Covariates, CovariateWeights, refuse_missing_covariates
 from ..posterior import Posterior
 
 # %% ../../nbs/api/6_results/03_odds.ipynb #613cb496
@@ -50,7 +48,7 @@ def predicted_weights(posterior: Posterior, covariates: Table, data: Any) -> Flo
     """The posterior mean of the weights at each row of covariates, (n, k)."""
     weights, draws = covariate_weights(posterior), posterior._some_draws(1000)
     fitted = weights.design.columns
-    values, _ = read_columns(sheet_in(table_of(data), covariates, "covariates", fitted.names), fitted)
+    values = Covariates().for_new_rows(covariates, data, fitted)
     refuse_missing_covariates(values, fitted, Data.of(values))
     centred = weights.design.centred(values)
     pieces = np.array_split(centred, 1 + len(centred) // 500)

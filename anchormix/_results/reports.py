@@ -52,7 +52,7 @@ def _crossings(grid: Floats, odds: Floats, near: float) -> Floats:
 # %% ../../nbs/api/6_results/02_reports.ipynb #1ef568c9
 def has_cut_offs(data: Data) -> bool:
     """Whether one number decides a row's component."""
-    return len(data.names) == len(data.y.numeric) == 1 and not data.panel and data.exposure is None
+    return len(data.names) == len(data.y.numeric) == 1 and not data.panel and data.denominators is None
 
 
 def boundaries(posterior: Posterior, level: float) -> pd.DataFrame:
@@ -60,7 +60,7 @@ def boundaries(posterior: Posterior, level: float) -> pd.DataFrame:
     model = posterior._model
     if not has_cut_offs(model.data):
         raise ValueError(
-            "Cut-offs need one column of numbers, and no x, subjects or exposure. Use predict_proba on your own grid."
+            "Cut-offs need one column of numbers, and no x, subjects, exposure or trials. Use predict_proba on a grid."
         )
     values = model.data.values[model.informative & ~np.isnan(model.data.values[:, 0]), 0]
     if model.data.bounds is not None:  # A component may lie wholly beyond a limit.

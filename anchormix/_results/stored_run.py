@@ -17,6 +17,7 @@ from .._data.inputs import in_reading_order
 from .._data.row_fields import FIELDS
 from .._data.rows import Data
 from .._data.tables import Columns, listed_position
+from .._data.terms import Variables
 from .._fitting.sampling.chains import OWN, POOLED, Chain, Run, Settings
 from .._fitting.sampling.marginal import Coordinates
 from .._fitting.sampling.moves import Plan
@@ -108,14 +109,18 @@ def _structure(plain: dict[str, Any]) -> Structure:
 
 
 def _columns(plain: dict[str, Any]) -> Columns:
-    return Columns(tuple(plain["names"]), plain["given"], plain.get("levels", ()))
+    return Columns(tuple(plain["names"]), plain["given"], plain.get("levels", ()), answers=plain.get("answers", ()))
+
+
+def _variables(plain: dict[str, Any]) -> Variables:
+    return Variables(tuple(plain["names"]), plain["given"], plain.get("levels", ()), plain.get("formula", ""))
 
 
 def _labels(tree: xr.DataTree, notes: dict[str, Any], name: str) -> Any:
-    plain: Any = notes["columns"][1] if name == "x" else notes.get(name)
+    plain: Any = notes.get(name, notes["columns"][1] if name == "x" else None)  # The first formats had x only there.
     for folder in {name, _FOLDERS.get(name, name)} & tree.children.keys():  # Format 2 had the first.
         return restore_index(plain, [tree[f"{folder}/labels"].values])
-    return _columns(plain) if isinstance(plain, dict) else plain
+    return _variables(plain) if isinstance(plain, dict) else plain
 
 
 def _data(tree: xr.DataTree, notes: dict[str, Any]) -> Data:
@@ -154,6 +159,12 @@ def _from_format_2(chain: Chain, model: Model, tied: Anchors) -> Chain:
     cells = rest.reshape(model.k, -1, 1 + p)
     means = [] if model.family.has_mode else [spreads, cells[..., 1:].reshape(model.k, -1)]
     theta = np.hstack([gaussian, *means, strengths, cells[..., 0], strengths - log_sum_exp(strengths, axis=0)])
+    return Chain(theta, np.zeros((model.k, model.parts.stats_width)), chain.stream)
+
+
+def _from_format_3(chain: Chain, model: Model) -> Chain:
+    """A random intercept had other statistics, and no spare column for the general update."""
+    theta = np.insert(chain.theta, model.parts.width - model.parts.weights.width - 1, 0, axis=1)
     return Chain(theta, np.zeros((model.k, model.parts.stats_width)), chain.stream)
 
 
@@ -204,5 +215,7 @@ def restore_run(tree: xr.DataTree, notes: dict[str, Any], version: int) -> Run:
     run = Run(model, anchors, settings, chains, notes["until_kept"], draws, sums, _plan(tree, notes, model), burn)
     if version < 3:
         run = replace(run, chains=tuple(_from_format_2(chain, model, run.tied) for chain in chains))
+    if version == 3 and model.family.structure.random_effects:
+        run = replace(run, chains=tuple(_from_format_3(chain, model) for chain in chains))
     _check_shapes(run)
     return run

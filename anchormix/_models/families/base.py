@@ -42,7 +42,7 @@ def per_column(name: str, value: float | Floats, count: int) -> Floats:
 # %% ../../../nbs/api/2_models/09_components/02_family.ipynb #a9f44014
 FAMILIES: "dict[str, type[Family]]" = {}
 FAMILIES_BY_UNIT: "dict[str, type[Family]]" = {}
-VARIANTS: "dict[tuple[str, str], type[Family]]" = {}  # By family, and the option that asks for it.
+VARIANTS: "dict[str, list[type[Family]]]" = {}  # Those that take a family's place where they apply.
 PRIORS: dict[str, type[Comparable]] = {}
 
 # %% ../../../nbs/api/2_models/09_components/02_family.ipynb #f4467a29
@@ -127,18 +127,18 @@ class Family(Tabled, ABC):
         self.offers_t = _could_be_t(data, self.prior, structure)
         self.pooled().kernel_prior()  # Refuses a prior of the wrong dimension now.
 
-    def __init_subclass__(cls, name: str | None = None, by_unit: bool = False, option: str = "") -> None:
+    def __init_subclass__(cls, name: str | None = None, by_unit: bool = False, variant: str = "") -> None:
         if name is None:
             return
         PRIORS.update({kind.__name__: kind for prior in cls.priors for kind in (prior, *prior._parts)})
-        title = vars(cls).get("title", cls.title if by_unit or option else name)
+        title = vars(cls).get("title", cls.title if by_unit or variant else name)
         cls.draws = {one.name: one.described(title) for one in cls.mixture_class._declared} | vars(cls).get("draws", {})
         if by_unit:
             FAMILIES_BY_UNIT[name] = cls
             cls.register("groups= without share_means", cls.options.keys() - FAMILIES[name].options.keys())
-        elif option:
-            VARIANTS[name, option] = cls
-            cls.register(f"family={name!r}", [option])
+        elif variant:  # It says what else the user must give.
+            VARIANTS[name] = [cls, *VARIANTS.get(name, ())]
+            cls.register(f"family={name!r} with {variant}", cls.options.keys() - FAMILIES[name].options.keys())
         else:
             cls.title = vars(cls).get("title", "")  # A family that builds on another is not called by its title.
             FAMILIES[name] = cls
@@ -191,7 +191,10 @@ class Family(Tabled, ABC):
     def check_rows(self, data: Data) -> None:
         """Refuse rows that this family cannot describe, in fitting or in prediction."""
         if data.x:
-            raise ValueError('x is only used by family="regression". Choose that family, or leave x out.')
+            raise ValueError(
+                'x is only used by family="regression", "poisson", "negative-binomial" or "binomial", and beside other '
+                "columns by the first alone. Choose one of those, or leave x out."
+            )
         self.mixture_class._check_support(data)
 
     def prior_about(self, prior: Prior, mean: Floats, sd: Floats) -> Prior:
@@ -225,6 +228,14 @@ class Family(Tabled, ABC):
 
     def warn_about_mode(self, mixture: MixtureBase, names: Sequence[str]) -> None:
         """Warn if the prior distorts these fitted components."""
+
+    def richer(self, data: Data) -> list[dict[str, Any]]:
+        """Options for models with the random effects that this one lacks."""
+        return []
+
+    def labels_in_a_choice(self) -> dict[str, str]:
+        """What tells it from other candidates, beside its name and its covariance."""
+        return {}
 
     def remedy(self, fault: str) -> str:
         """What `Fit.check` advises for "heavy" or "light" tails, "skew", "dependence" or a wrong "density"; and for
@@ -267,6 +278,16 @@ class Family(Tabled, ABC):
     def suits_auto(cls, data: Data, options: Mapping[str, Any]) -> bool:
         """Whether family="auto" tries it for these data and options."""
         return cls.automatic and data.reading in cls.mixture_class._readings
+
+    @classmethod
+    def applies(cls, data: Data, structure: Structure) -> bool:
+        """For a variant: whether these rows and options ask for it."""
+        return False
+
+    @classmethod
+    def alternatives(cls, data: Data, options: Mapping[str, Any]) -> list[dict[str, Any]]:
+        """Values for the options that were left open, the widest model first. Empty if it has none of its own."""
+        return []
 
     @classmethod
     def items(cls, spelling: Any) -> Items:

@@ -29,6 +29,9 @@ class CountMixture(ColumnwiseMixture):
     def _expected(self, parameters: Parameters, x: Floats) -> Floats:
         return parameters["rates"][:, None] * x.prod(axis=2, keepdims=True)  # An empty product is an exposure of 1.
 
+    def _out_of(self, parameters: Parameters, denominators: Floats) -> Parameters:
+        return parameters | {"rates": parameters["rates"] * denominators}
+
     def _inexact_likelihoods(self, data: Data) -> Floats:
         rates, *others = self._values(self._parameters)
         return self._log_density(data.values[:, None], [rates * data.given[..., None], *others]).sum(axis=2)

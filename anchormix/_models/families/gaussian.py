@@ -111,7 +111,8 @@ class Gaussian(Family, name="gaussian"):
     options = {
         "covariance": Option(
             "full",
-            'for Gaussian, t, skew and lognormal components: "full"; "shared" by all components; "diagonal"; '
+            "for Gaussian, t, skew and lognormal components, and the first two for regressions:"
+            ' "full"; "shared" by all components; "diagonal"; '
             '"shared-diagonal", as in latent profile analysis; "spherical", with one variance for all columns; '
             'or "auto" for the best of these. If it is left out or None, `fit`, `select_k` and `explore` choose '
             'among the first four, unless a prior or fixed values imply one; other functions take "full"',

@@ -69,7 +69,8 @@ class NegativeBinomialMixture(CountMixture):
         ),
     )
 
-    def _log_density(self, y: Floats, values: Sequence[Floats]) -> Floats:
+    @staticmethod
+    def _log_density(y: Floats, values: Sequence[Floats]) -> Floats:
         from scipy.special import betaln
 
         means, shapes, some = values[0], 1 / values[1], np.maximum(y, 1e-9)
@@ -80,7 +81,8 @@ class NegativeBinomialMixture(CountMixture):
         means, dispersions = values
         return means, means + dispersions * means**2
 
-    def _drawn(self, values: Sequence[Floats], rng: np.random.Generator) -> Floats:
+    @staticmethod
+    def _drawn(values: Sequence[Floats], rng: np.random.Generator) -> Floats:
         means, dispersions = values
         return 1.0 * rng.poisson(np.minimum(rng.gamma(1 / dispersions, dispersions * means), 1e15))
 

@@ -79,8 +79,10 @@ class Product(Family, name="mixed"):
     priors = (ProductPrior,)
 
     def __init__(self, data: Data, k: int, prior: Prior | None, structure: Structure) -> None:
-        if data.exposure is not None:
-            raise ValueError("exposure= does not go with mixed columns. Fit the counts alone, with their own family.")
+        if data.denominators is not None:
+            raise ValueError(
+                f"{data.reading}= does not go with mixed columns. Fit the counts alone, with their own family."
+            )
         divided = _divided(data.y, structure.spelling)
         given = _priors_by_block(prior, list(divided))
         self.families, forms = [], {}
@@ -91,6 +93,8 @@ class Product(Family, name="mixed"):
             rows = replace(rows, y=replace(rows.y, given=True))
             self.families.append(kind(rows, k, given.blocks.get(name), structure.of_block(name, kind.options)))
             forms[name] = self.families[-1].form, columns, kind.takes_x
+        if all(family.structure.covariance != structure.covariance for family in self.families):
+            raise ValueError(f"No block of these columns takes covariance={structure.covariance!r}. Leave it out.")
         blank = ProductMixture.__new__(ProductMixture)
         blank._set(**laid_out(forms, data.y, data.x))
         self.form, self.layout = blank, blank._blocks

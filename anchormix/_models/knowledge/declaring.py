@@ -170,6 +170,11 @@ def _resolved(
             f"covariance={structure.covariance!r} ties the components together, so none can have its own prior= or "
             "fixed= parameters. Use another structure."
         )
+    if "common" in structure.asked and (any(values) or len(stated) > 1):
+        raise ValueError(
+            "common= ties the components together, so none can have its own prior= or fixed= parameters. Leave one or "
+            "the other out."
+        )
     ordinary = sum(name not in given.named and not fixed for name, fixed in zip(names, values))
     others = replace(cast(Any, given.others), concentration=1) if np.ndim(given.concentration) else given.others
     named = {name: make(1, prior).prior for name, prior in given.named.items()}

@@ -59,7 +59,7 @@ class Noise(NamedTuple):
         """The rows, with a draw in each gap and each interval."""
         if data.bounds is not None:
             lower, upper = data.bounds.clip(self.lower, self.upper).T
-            return rng.uniform(lower, upper)[:, None]
+            return np.column_stack([rng.uniform(lower, upper), data.values[:, 1:]])
         values = data.values.copy()
         y = values[:, : len(self.lower)]
         np.copyto(y, rng.uniform(self.lower, self.upper, y.shape), where=np.isnan(y))

@@ -99,7 +99,7 @@ class Subjects(Observations):
 
     @classmethod
     def of(cls, data: Data, structure: Structure) -> Observations | None:
-        if data.panel is None or structure.given.get("random_intercept"):
+        if data.panel is None or structure.random_effects:
             return None
         return cls(data.panel, observations_of(data.rows, structure))
 

@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 
 from ..._compiling.lanes import lane_table
 from ..._data.checks import Floats, counted, in_prose, listing, positive
-from ..._data.levels import Items
-from ..._data.row_fields import OR_UNITS, RowField, read_columns
+from ..._data.row_fields import OR_UNITS, VariableField
 from ..._data.rows import Data
 from ..._data.sheets import Sheet
 from ..._data.tables import Columns
+from ..._data.terms import Variables
 from ..families.mixture_base import log_sum_exp
 from ..hooks import LOG_WEIGHT
 from ..options import Option, Structure
@@ -40,17 +40,18 @@ def refuse_missing_covariates(values: Floats, columns: Columns, lines: Data) -> 
         )
 
 
-class Covariates(RowField, name="covariates"):
+class Covariates(VariableField, name="covariates"):
     description = (
-        "a table of numbers, Booleans or categories that predict each row's component, through a multinomial logit. "
+        "a table of numbers, Booleans or categories that predict each row's component, through a multinomial logit; "
+        'or with data, a formula such as "age * sex". '
         "Rows of known class inform it and anchors do not. See `Fit.odds_ratios` and `plots.weights`."
     )
     scope, by_line, axes, label_axis = "prediction", True, ("covariate_column",), "covariate_column"
     needed_again = "This model's weights depend on covariates"
     if_it_changes = f"Use each subject's first or mean value, or make it a predictor of y with x=. {OR_UNITS}"
 
-    def read(self, sheet: Sheet, data: Data, fitted: Any) -> tuple[Floats, Columns]:
-        values, columns = read_columns(sheet, fitted, Items("by type", of_y=False))
+    def read(self, sheet: Sheet, data: Data, fitted: Any) -> tuple[Floats, Variables]:
+        values, columns = super().read(sheet, data, fitted)
         if twice := [repr(name) for name in columns.names if columns.given and data.y.given and name in data.y.names]:
             raise ValueError(f"Column {listing(twice)} is both in y and a covariate. Keep it in one of them.")
         return values, columns
@@ -67,35 +68,22 @@ MOST_TERMS = 50
 
 
 class Design:
-    def __init__(self, values: Floats, columns: Columns, copies: Floats) -> None:
-        self.columns = columns
-        self.kept = np.setdiff1d(range(len(columns.sources)), np.searchsorted(columns.sources, columns.items))
-        self.names = [columns.expanded().names[place] for place in self.kept]
-        _refuse_constant(values[copies > 0], columns)
+    def __init__(self, values: Floats, columns: Variables, copies: Floats) -> None:
+        columns.refuse_constant(values[copies > 0], "covariate")
+        plain = columns.design(values)
+        self.columns, self.names = columns, list(columns.terms)
         if len(self.names) > MOST_TERMS:
             raise ValueError(
                 f"The covariates make {len(self.names)} terms; the limit is {MOST_TERMS}. Drop some, or merge levels."
             )
-        plain = columns.expand(values)[:, self.kept]
         self.center = np.average(plain, axis=0, weights=copies)
         sds = np.sqrt(np.average((plain - self.center) ** 2, axis=0, weights=copies))
-        self.scale = np.where(np.isin(columns.sources[self.kept], columns.items), 1, sds)
-        _refuse_collinear(((plain - self.center) / sds)[copies > 0], self.names)
+        self.scale = np.where([used <= set(columns.items) for used in columns.terms.values()], 1, sds)
+        _refuse_collinear(((plain - self.center) / (sds + 1e-300))[copies > 0], self.names)
 
     def centred(self, values: Floats) -> Floats:
         """In the data's units."""
-        return self.columns.expand(values)[:, self.kept] - self.center
-
-
-def _refuse_constant(values: Floats, columns: Columns) -> None:
-    for name, levels, column in zip(columns.names, columns.levels, values.T):
-        if np.ptp(column) <= 1e-13 * np.abs(column).max():
-            raise ValueError(f"Covariate {name!r} is constant. Leave it out: the weights have their own intercept.")
-        if unused := [repr(level) for code, level in enumerate(levels) if code not in column]:
-            raise ValueError(
-                f"No row has the level {listing(unused)} of covariate {name!r}. Drop it from the declared levels, as "
-                "with .cat.remove_unused_categories()."
-            )
+        return self.columns.design(values) - self.center
 
 
 def _refuse_collinear(z: Floats, names: list[str]) -> None:
