@@ -31,6 +31,7 @@ import latent_classes as latent
 import numpy as np
 import nuts
 import plain_cases
+import regression_fits
 import subject_fits
 import whole_fits as fits
 import wide_fits
@@ -324,6 +325,32 @@ def subjects() -> Iterator[Row]:
         yield measured(f"Fit to convergence, {name}{how}", typical(partial(subject_fits.converged_fit, case), 3), "s")
 
 
+def regressions() -> Iterator[Row]:
+    for family in "poisson", "binomial":
+        case = family, *regression_fits.counts(family)
+        ours, theirs = (
+            partial(regression_fits.em_to_convergence, *case),
+            partial(regression_fits.flexmix_to_convergence, *case),
+        )
+        yield beside(f"EM to convergence, {family}, 100,000 rows, k = 3", ours, "flexmix", theirs, rounds=1)
+    given = {"random_slopes": True, "covariance": "shared"}
+    for name, call, k in (
+        ("paquid", regression_fits.paquid(), 2),
+        ("10,000 subjects", regression_fits.growth(10_000), 3),
+    ):
+        for how, options in ("the model given", given | {"k": k}), ("all chosen", {}):
+            if call:
+                yield measured(
+                    f"Fit to convergence, {name}, {how}",
+                    typical(partial(regression_fits.converged_fit, **call, **options), 1),
+                    "s",
+                )
+    for n in 5_000, 20_000, 80_000:
+        call = regression_fits.growth(n) | given | {"k": 3}
+        yield measured(f"Time, {n:,} subjects", regression_fits.converged_fit(**call), "s")
+        yield measured(f"Memory, {n:,} subjects", regression_fits.megabytes(**call), "MB")
+
+
 def families() -> Iterator[Row]:
     for family, p in product(family_fits.FAMILIES, (1, 5)):
         fit = partial(family_fits.converged_fit, family_fits.simulated(family, p), 2, family=family)
@@ -374,7 +401,7 @@ def machine() -> Row:
 def main() -> None:
     speed = ratios, whole_jobs, choosing, chosen_and_fitted, observations, overlap, small_fits, growth, beside_nuts
     sizes = wide_tables, extremes, one_column
-    models = items, item_fits, bootstrap, covariates, subjects, families, automatic
+    models = items, item_fits, bootstrap, covariates, subjects, regressions, families, automatic
     parts = {part.__name__: part for part in (*speed, *sizes, *models, plain, hard_tables, search, classes)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {', '.join(unknown)}. Choose from {', '.join(parts)}.")

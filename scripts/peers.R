@@ -1,11 +1,11 @@
 # Times one peer on one data file and prints the seconds for each unit of work.
-# Usage: Rscript peers.R bayesm|mclust|Mclust|flexmix|growth|jags DATA.csv K UNITS [OUT.csv]
+# Usage: Rscript peers.R bayesm|mclust|Mclust|flexmix|growth|poisson|binomial|jags DATA.csv K UNITS [OUT.csv]
 # The last column of DATA.csv is each row's starting component, or for JAGS its anchored one (0 for none).
 # mclust is plain EM. Mclust chooses the structure, and k too if K is 0, and writes k and then its classes to OUT.csv.
 # For flexmix, the first column is y and the others are covariates. For growth, also by flexmix, they are y, time
-# and the subject.
+# and the subject. For poisson and binomial (out of 20), they are y and two predictors, and the unit is a whole fit.
 arguments <- commandArgs(trailingOnly = TRUE)
-package <- switch(arguments[1], Mclust = "mclust", growth = "flexmix", jags = "rjags", arguments[1])
+package <- switch(arguments[1], Mclust = "mclust", growth = , poisson = , binomial = "flexmix", jags = "rjags", arguments[1])
 if (!suppressMessages(require(package, character.only = TRUE, quietly = TRUE))) quit(status = 3)
 table <- as.matrix(read.csv(arguments[2], header = FALSE))
 y <- table[, -ncol(table), drop = FALSE]
@@ -35,6 +35,11 @@ if (package == "bayesm") {
   control <- list(iter.max = units, tolerance = 1e-300, minprior = 0)
   seconds <- elapsed(result <- flexmix(V1 ~ V2 | V3, data.frame(y), cluster = labels, control = control))
   units <- result@iter
+} else if (arguments[1] %in% c("poisson", "binomial")) {
+  formula <- if (arguments[1] == "poisson") V1 ~ V2 + V3 else cbind(V1, 20 - V1) ~ V2 + V3
+  control <- list(iter.max = 1000, tolerance = 1e-8, minprior = 0)
+  model <- FLXMRglm(family = arguments[1])
+  seconds <- elapsed(flexmix(formula, data.frame(y), cluster = labels, model = model, control = control))
 } else if (package == "flexmix") {
   rows <- data.frame(y)
   covariates <- FLXPmultinom(reformulate(names(rows)[-1]))

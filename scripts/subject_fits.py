@@ -25,7 +25,8 @@ def simulated(subjects: int, rows: int, random_intercept: bool) -> Case:
     who, time = np.indices((subjects, rows)).reshape(2, -1)
     labels = rng.integers(len(LINES), size=subjects)[who]
     y = rng.normal(LINES[labels, 0] + LINES[labels, 1] * time + random_intercept * rng.normal(size=subjects)[who])
-    return Case(y, labels, {"family": "regression", "x": time, "subjects": who, "random_intercept": random_intercept})
+    effects = {"random_intercept": random_intercept, "random_slopes": False, "covariance": "full"}
+    return Case(y, labels, {"family": "regression", "x": time, "subjects": who} | effects)
 
 
 def em_iteration(case: Case, iterations: int) -> float:

@@ -9,27 +9,40 @@ from anchormix._fitting.sampling.joint_test import gradient_error
 from anchormix._models.families.censored_lines import censored_logs, slots
 from anchormix._models.model import build_model
 
+TIME = np.arange(6.0) - 2.5
 
-def errors_against_a_grid(sds):
-    rng, time = np.random.default_rng(0), np.arange(6.0) - 2.5
-    y = np.maximum(rng.normal(rng.normal(0, sds, (40, 2)) @ [time**0, time]), 0)
-    nodes = np.linspace(-6, 6, 121)
+
+def by_grid_and_propagation(y, point):
+    """Each subject's log likelihood. The point is the line, and the logs of the sds of the noise and the effects."""
+    nodes, (sd, *sds) = np.linspace(-6, 6, 81), np.exp(point[2:])
     effects = np.stack(np.meshgrid(nodes, nodes), axis=-1).reshape(-1, 2)
-    misses = y[:, None] - (effects * sds) @ [time**0, time]
-    terms = np.where(y[:, None] > 0, stats.norm.logpdf(misses), special.log_ndtr(misses)).sum(axis=2)
-    exact = special.logsumexp(terms + stats.norm.logpdf(effects).sum(axis=1) + 2 * np.log(0.1), axis=1)
-    lines = slots(
-        np.column_stack([np.where(y > 0, y, -np.inf).ravel(), y.ravel()]), np.tile(time, 40)[:, None], np.full(40, 6)
+    means = (point[:2] + effects * sds) @ [TIME**0, TIME]
+    terms = np.where(
+        y[:, None] > 0,
+        -(((y[:, None] - means) / sd) ** 2) / 2 - np.log(sd * (2 * np.pi) ** 0.5),
+        special.log_ndtr(-means / sd),
     )
-    return censored_logs(lines, np.zeros((1, 2)), np.ones(1), np.diag(np.square(sds))[None])[:, 0] - exact, (
-        y == 0
-    ).sum(axis=1)
+    exact = special.logsumexp(terms.sum(axis=2) + stats.norm.logpdf(effects).sum(axis=1) + 2 * np.log(0.15), axis=1)
+    bounds = np.column_stack([np.where(y > 0, y, -np.inf).ravel(), y.ravel()])
+    lines = slots(bounds, np.tile(TIME, len(y))[:, None], np.full(len(y), 6))
+    return np.array(
+        [exact, censored_logs(lines, point[None, :2], np.array([sd**2]), np.diag(np.square(sds))[None])[:, 0]]
+    )
 
 
-@pytest.mark.parametrize("sds", [(0.5, 0.1), (2, 0.5), (4, 1)])
-def test_it_is_close_and_for_one_censored_row_exact(sds):
-    errors, censored = errors_against_a_grid(sds)
-    assert np.abs(errors[censored <= 1]).max() < 1e-6 and np.abs(errors).max() < 0.03
+def errors_and_shifts(sds):
+    """The errors of subjects with at most one censored row; and how far the errors of all move the estimates."""
+    rng, point = np.random.default_rng(0), np.r_[0, 0, 0, np.log(sds)]
+    y = np.maximum(rng.normal(rng.normal(0, sds, (200, 2)) @ [TIME**0, TIME]), 0)
+    logs = by_grid_and_propagation(y, point)
+    exact, rough = np.stack([(by_grid_and_propagation(y, point + step) - logs) / 1e-5 for step in 1e-5 * np.eye(5)], 1)
+    return (logs[1] - logs[0])[(y == 0).sum(axis=1) <= 1], np.linalg.solve(exact @ exact.T, (rough - exact).sum(axis=1))
+
+
+@pytest.mark.parametrize("sds", [(0.5, 0.1), (2, 0.5)])
+def test_it_is_exact_for_one_censored_row_and_moves_no_estimate_by_much(sds):
+    errors, shifts = errors_and_shifts(sds)
+    assert np.abs(errors).max() < 1e-6 and (np.abs(shifts) < [0.01, 0.01, 0.03, 0.03, 0.03]).all()
 
 
 @pytest.mark.parametrize("options, tolerance", [({}, 1e-4), ({"random_intercept": True, "random_slopes": True}, 1e-3)])

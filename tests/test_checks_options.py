@@ -19,13 +19,16 @@ OPTIONS = [
     *(("family", name) for name in ("student", "regression", "poisson", "categorical", "mixed", "auto")),
     *(
         ("family", name)
-        for name in ("skew-normal", "skew-student", "lognormal", "gamma", "negative-binomial", "von-mises")
+        for name in ("skew-normal", "skew-student", "lognormal", "gamma", "negative-binomial", "binomial", "von-mises")
     ),
     *(("covariance", name) for name in ("shared", "diagonal", "shared-diagonal", "spherical", "auto")),
     ("missing", "model"),
     ("dof", 4),
     ("period", 200),
+    ("trials", 200),
+    ("common", True),
     ("random_intercept", True),
+    ("random_slopes", True),
     ("covariate_sd", 1),
     ("group_spread", 3),
     ("anchoring", "labels"),
@@ -42,6 +45,9 @@ NEEDS = {  # What an option is tried with, unless its partner says otherwise.
     "period": {"family": "von-mises"},
     "exposure": {"family": "poisson"},
     "random_intercept": {"family": "regression", "subjects": ""},
+    "random_slopes": {"family": "regression", "subjects": ""},
+    "trials": {"family": "binomial"},
+    "common": {"family": "regression"},
     "covariate_sd": {"covariates": ""},
     "group_spread": {"groups": ""},
 }
@@ -62,9 +68,10 @@ def what_is_known(family):
         "categorical": am.CategoricalDirichlet(2),
         "mixed": am.ProductPrior({"gaussian": am.About(25, 9)}),
         "von-mises": am.DirectionPrior(2),
+        "binomial": am.About(0.15, 0.05),
     }.get(family, am.About(30, 9))
     fixed = {"regression": {"slope": 0}, "categorical": {"probability[y0=True]": 0.1}, "lognormal": {"meanlog": 3.4}}
-    fixed |= {"von-mises": {"mean": 30, "kappa": 20}, "skew-student": {"dof": 5}}
+    fixed |= {"von-mises": {"mean": 30, "kappa": 20}, "skew-student": {"dof": 5}, "binomial": {"proportion": 0.15}}
     return {"prior": {"a": prior}, "fixed": {"a": fixed.get(family, {"mean": 30})}}
 
 
@@ -80,6 +87,8 @@ def fitted(*given):
     y = with_items(y, options.get("family"))
     if options.get("family") == "regression":
         y, options["x"] = y[:, 0], y[:, 1] % 7
+    if options.get("family") == "binomial":
+        options["trials"] = 200
     beside = {"classes": ["a", *[None] * 38, "b"], "counts": np.arange(40) % 3 + 1, "errors": 2, "groups": UNIT}
     beside["covariates"] = np.arange(40) % 5
     beside["subjects"] = np.arange(40) % 5 + 5 * high
@@ -121,6 +130,7 @@ WITH_FAMILY = {  # What each of the later families refuses.
     "von-mises": ("covariance", "missing", "dof", "Intervals", "errors", "groups"),
     "lognormal": ("dof", "errors", "groups"),
     "gamma": ("covariance", "missing", "dof", "errors", "groups"),
+    "binomial": ("covariance", "missing", "dof", "Intervals", "errors", "groups"),
     "negative-binomial": ("covariance", "missing", "dof", "Intervals", "errors", "groups"),
 }
 
@@ -128,13 +138,16 @@ WITH_FAMILY = {  # What each of the later families refuses.
 STANDS_FOR = {  # Each of these goes with the same options as what it needs.
     "period": [("family", "von-mises")],
     "random_intercept": [("family", "regression"), ("subjects", "")],
+    "random_slopes": [("family", "regression"), ("subjects", "")],
+    "trials": [("family", "binomial")],
+    "common": [("family", "regression")],
     "covariate_sd": [("covariates", "")],
     "group_spread": [("groups", "")],
 }
 
 
 def is_refused(a, b):
-    if (a[0], b[0]) == ("group_spread", "share_means"):
+    if (a[0], b[0]) in (("group_spread", "share_means"), ("common", "prior"), ("common", "fixed")):
         return True
     firsts, seconds = (STANDS_FOR.get(one[0], [one]) for one in (a, b))
     pairs = (sorted(pair, key=OPTIONS.index) for pair in itertools.product(firsts, seconds))
@@ -142,7 +155,7 @@ def is_refused(a, b):
 
 
 def clash(a, b):
-    is_discrete = a[1] in ("poisson", "negative-binomial", "categorical", "mixed")
+    is_discrete = a[1] in ("poisson", "negative-binomial", "binomial", "categorical", "mixed")
     if b[0] == "exposure":
         return a[1] not in ("poisson", "negative-binomial") and a[0] not in ("anchoring", "prior", "fixed")
     if b[0] == "truncation":
@@ -165,6 +178,8 @@ def clash(a, b):
         return b[0] != "covariates"
     if b[0] == "subjects":
         return a[0] == "counts"
+    if a[1] == "regression" and (b[0] in ("missing", "Intervals") or b[1] in ("shared", "auto")):
+        return False
     if a[1] in ("regression", "poisson"):
         return b[0] not in ("anchoring", "classes", "counts", "covariates", "share_means")
     if a[1] in ("categorical", "mixed"):
@@ -201,6 +216,8 @@ def new_rows(fit):
         beside["groups"] = [0, 3, 1, 99]
     if fit.posterior._data.exposure is not None:
         beside["exposure"] = [1, 1.1, 1, 1.1]
+    if fit.family == "binomial":
+        beside["trials"] = [200] * 4
     if "log_odds[covariates]" in fit.summary().index.unique("parameter"):
         beside["covariates"] = [0, 1, 4, 2]
     return exact, beside
@@ -239,7 +256,7 @@ def prediction_is_refused(given, way):
     if way == "errors":
         return fit.family != "gaussian" or ("truncation", "") in given
     return (
-        fit.family not in ("gaussian", "student", "skew-normal", "skew-student", "lognormal", "gamma")
+        fit.family not in ("gaussian", "student", "skew-normal", "skew-student", "lognormal", "gamma", "regression")
         or fit.em.mixture.p > 1
     )
 

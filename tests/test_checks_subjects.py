@@ -124,7 +124,13 @@ def rows_for(kind, upper, rng):
         "poisson": {"y": rng.poisson(2 + 9 * upper), "family": "poisson"},
         "categorical": {"y": rng.random((len(y), 4)) < 0.1 + 0.8 * upper[:, None], "family": "categorical"},
         "mixed": {"y": pd.DataFrame({"size": y[:, 0], "ill": y[:, 1] > 1.5}), "family": "mixed"},
-        "regression": {"y": y[:, 0] + time, "x": time, "family": "regression"},
+        "regression": {
+            "y": y[:, 0] + time,
+            "x": time,
+            "family": "regression",
+            "random_intercept": False,
+            "covariance": "full",
+        },
         "random intercept": {"y": y[:, 0] + time, "x": time, "family": "regression", "random_intercept": True},
     }[kind]
 

@@ -14,6 +14,7 @@ def replicate(number, gap, n, own_intercepts):
     slopes = np.array([0, gap / 10**0.5])
     y = rng.normal(slopes[1 * (rng.random(n) < 0.4)][who] * time + own_intercepts * rng.normal(size=n)[who])
     options = {"family": "regression", "x": time, "subjects": who, "workers": 1, "seed": number, "progress": False}
+    options |= {"random_slopes": False, "covariance": "full"}
     with warnings.catch_warnings(record=True, action="always") as said:
         fit = am.fit(y, 2, random_intercept=own_intercepts, **options)
     found = fit.summary(level=0.9).xs("slope[x]", level="parameter").sort_values("mean")

@@ -111,4 +111,6 @@ def tabulated(walk: Walk, request: Request, all_structures: bool) -> tuple[Selec
     structures = tuple(table[winner, k] if one is winner else _best_row(one) for one in rivals if len(rivals) > 1)
     advice = _family_for(winner.rungs[k].model, reshaped[k]) if k in reshaped else ""
     names = winner.structure.covariance, tuple(table.values()), winner.structure.family, request.criterion
-    return Selection(k, *names, structures, advice, **winner.form[1]), winner.rungs[k]
+    return Selection(
+        k, *names, structures, advice, random_effects=winner.form[1].get("random_effects", "")
+    ), winner.rungs[k]

@@ -91,7 +91,7 @@ class Formula:
         return parsed
 
     def _used_by(self, term: Any, by_row: bool) -> list[str]:
-        names = []
+        names: list[str] = []
         for factor in term.factors:
             if factor.eval_method.value == "python":
                 tree = ast.parse(factor.expr, mode="eval").body

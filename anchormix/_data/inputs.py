@@ -117,7 +117,7 @@ def _response(text: str, table: Sheet) -> Sheet:
         )
     values, columns = read_table(picked(table, Formula(f"I({text})", by_row=True).columns, "y"), "y")
     y = Variables(columns.names, True, formula=f"I({text})").design(values)
-    return Sheet("y", y.T, [text], table.index, table)
+    return Sheet("y", list(y.T), [text], table.index, table)
 
 
 def _split(formula: str, table: Sheet, given: dict[str, Any]) -> Sheet:

@@ -83,7 +83,7 @@ class Data(Frozen):
     @property
     def seen(self) -> NDArray[np.bool_]:
         """Which lines have some value of y."""
-        return ~np.isnan(self.values[:, : len(self.y)]).all(axis=1)
+        return np.asarray(~np.isnan(self.values[:, : len(self.y)]).all(axis=1))
 
     def as_given(self) -> "Data":
         """With the user's own predictors as x, in place of their terms."""

@@ -39,7 +39,7 @@ def leading_predictor(data: Data) -> int:
     given = data.as_given()
     x = given.rows.values[:, len(data.y) :]
     varies = ~np.isclose(x, given.values[data.owners, len(data.y) :], 1e-9, 0).all(axis=0)
-    return int(np.argmax(2 * varies + [not levels for levels in given.x.levels]))
+    return int(np.argmax(2 * varies + np.isin(range(len(given.x)), given.x.numeric)))
 
 
 class Paths(NamedTuple):

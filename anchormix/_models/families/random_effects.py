@@ -37,9 +37,7 @@ def _roots(covariances: Floats) -> Floats:
     """R with RR' as each of them, and a column for each random effect. They may be singular, and in any units."""
     sds = np.sqrt(np.diagonal(covariances, axis1=-2, axis2=-1))[..., None]
     sizes, directions = np.linalg.eigh(covariances / (sds + 1e-150) / (sds + 1e-150).mT)
-    return (sds * directions * np.sqrt(np.maximum(sizes, 0))[..., None, :])[
-        ..., -max(np.count_nonzero(sds.any(axis=0)), 1) :
-    ]
+    return (sds * directions * np.sqrt(np.maximum(sizes, 0))[..., None, :])[..., -max(int(sds.any(axis=0).sum()), 1) :]
 
 
 def _with_ones(x: Floats) -> Floats:
@@ -207,6 +205,7 @@ class RandomEffects(Regression):
     def __init__(self, data: Data, k: int, prior: Prior | None, structure: Structure) -> None:
         self.check_rows(data.rows)
         self.random, self.rows_each = effects_asked_for(data, structure.given), float(data.sizes.mean())
+        self._corner: Any = ..., *np.ix_(self.random, self.random)  # Of a matrix with a row for each coefficient.
         super().__init__(data.rows, k, prior, structure)
         if 0 not in self.random:
             self.center = np.where(np.isin(range(self.terms), self.random), 0, self.center)
@@ -227,10 +226,10 @@ class RandomEffects(Regression):
 
     def _in_user_units(self) -> Floats:
         """The matrix that takes the standardised effects there."""
-        return self._to_user(0.0)[0][np.ix_(self.random, self.random)] / self.scale[0]
+        return self._to_user(0.0)[0][self._corner] / self.scale[0]
 
     def encode(self, parameters: Parameters) -> Floats:
-        covariances = cast(GrowthMixture, self.form)._effects(parameters)[..., *np.ix_(self.random, self.random)]
+        covariances = cast(GrowthMixture, self.form)._effects(parameters)[self._corner]
         inverse = np.linalg.inv(self._in_user_units())
         ratios = inverse @ covariances @ inverse.T / parameters["variances"][..., None, None]
         return self.joined(super().encode(parameters)[..., : self.terms + 1], packed_effects(ratios))
@@ -242,7 +241,7 @@ class RandomEffects(Regression):
     def decode(self, packed: Floats) -> Parameters:
         lines, matrix = super().decode(packed), self._in_user_units()
         covariances = np.zeros((*packed.shape[:-1], self.terms, self.terms))
-        covariances[..., *np.ix_(self.random, self.random)] = matrix @ self._ratios(packed) @ matrix.T
+        covariances[self._corner] = matrix @ self._ratios(packed) @ matrix.T
         found = {"subject_covariances": covariances * lines["variances"][..., None, None]}
         found["subject_sds"] = _intercept_sds(found)
         return {name: (lines | found)[name] for name in self.form._dimensions}
