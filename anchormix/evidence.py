@@ -13,6 +13,7 @@ from ._choosing.bridge import bridged_evidence
 from ._choosing.exact_sums import exact_evidence, obstacle_to_enumeration
 from ._data.anchor_sets import AnchorsLike
 from ._data.checks import ConvergenceWarning, Seed, Table, one_of, recorded_seed, warn, whole
+from ._data.designs import refuse_a_survey
 from ._data.display import Description, Displayed
 from ._fitting.runner import Progress, Runner
 from ._models.model import ModelOptions, anchored_model, takes_a_model
@@ -56,6 +57,7 @@ def log_evidence(
     """
     method = one_of("method", method, ("auto", "exact", "bridge"))
     model, anchors = anchored_model(y, anchors, options)
+    refuse_a_survey(model.data, "log_evidence", "Compare models with select_k.")
     if not model.family.prior._proper:
         raise ValueError("An improper prior has no normalising constant, and so no evidence. Use a proper prior.")
     obstacle = obstacle_to_enumeration(model, model.data.n - len(model.anchor_rows(anchors)[0]), model.k)

@@ -252,6 +252,8 @@ class Posterior(Frozen, Draws, Displayed):
     @cached_property
     def _free_probabilities(self) -> Floats:
         run = self._run
+        if run.rescaling:  # The chains summed them at other values.
+            return self._predict(run.model.data, False, int(np.clip(2e7 / self._data.n, 100, 4000)), False, False)
         if run.probability_sums is None or not run.probability_sums.any():
             return self._predict(run.model.data, False, None, False, False)
         return run.shares().T
@@ -264,7 +266,7 @@ class Posterior(Frozen, Draws, Displayed):
         """
         probabilities = self._free_probabilities.copy()
         rows, labels = self._model.anchor_rows(self._tied)
-        copies = self._data.copies[rows, None]
+        copies = np.maximum(self._data.copies[rows, None], 1)
         probabilities[rows] = (np.eye(self._model.k)[labels] + (copies - 1) * probabilities[rows]) / copies
         return read_only(probabilities)
 

@@ -16,6 +16,7 @@ from anchormix._models.families.dispersion import MeanDispersion
 from anchormix._models.families.regression import RegressionNormalGamma
 from anchormix._models.families.generalised import RegressionNormal
 from anchormix._models.families.item_mixture import CategoricalDirichlet
+from anchormix._models.families.ordinal import CumulativeLogit
 from anchormix._models.families.product_mixture import ProductPrior
 from anchormix._models.knowledge.component_priors import About
 from anchormix._models.knowledge.component_priors import ComponentPriors
@@ -36,6 +37,7 @@ __all__ = [
     "RegressionNormalGamma",
     "RegressionNormal",
     "CategoricalDirichlet",
+    "CumulativeLogit",
     "ProductPrior",
     "About",
     "ComponentPriors",

@@ -41,6 +41,7 @@ from ._data.row_fields import fields_in
 from ._findings.check_measures import is_quick_to_check
 from ._findings.fit_check import Check as Check
 from ._findings.fit_check import check_fit
+from ._findings.invariance import check_invariance
 from ._findings.runner import CHECKS, CONVERGENCE, after_extending, examined, warn_of_checks_due, warnings_of
 from ._fitting.em.optima import EMResult
 from ._fitting.em.search import THOROUGH, checked_effort
@@ -210,11 +211,16 @@ class Fit(Frozen, Displayed):
         """For each unit, how sure it is that its labels are the population's."""
         return self.posterior.group_agreement()
 
-    def check(self) -> Check:
+    def check(self, *, by: Table | None = None, data: Any = None) -> Check:
         """Does each component look like its family? Posterior predictive checks, with a verdict and a remedy.
 
         It also has the `warnings` that `fit` gave, and first runs any check that Ctrl-C or `extend` left to do.
+
+        With `by`, it asks instead whether each column means the same in known subpopulations, given the component, and
+        names those that do not. `by` has their labels, or names a column of `data`, or a covariate.
         """
+        if by is not None:
+            return check_invariance(self, by, data)
         return replace(self._check, warnings=self._warnings)
 
     @cached_property
@@ -297,7 +303,7 @@ def _labels(fit: Fit) -> str:
     model = fit.posterior._model
     measured = fit.identifiability
     rows = grouped(*model.anchor_rows(fit.anchors), model.k).rows
-    classed = model.data.copies[model.data.classed].sum()
+    classed = model.data.unweighted().copies[model.data.classed].sum()
     fixing = [f"{classed:,.0f} of known class"] if classed else []
     if any(rows) or not classed:
         fixing.append(Anchors(dict(zip(fit.anchors.names, rows)))._brief())

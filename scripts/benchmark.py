@@ -33,6 +33,7 @@ import nuts
 import plain_cases
 import regression_fits
 import subject_fits
+import survey_fits
 import whole_fits as fits
 import wide_fits
 import workloads as work
@@ -351,6 +352,13 @@ def regressions() -> Iterator[Row]:
         yield measured(f"Memory, {n:,} subjects", regression_fits.megabytes(**call), "MB")
 
 
+def surveys() -> Iterator[Row]:
+    for n in 2_000, 100_000:
+        for how, design in ("no design", {}), ("with a design", survey_fits.design(n)):
+            fit = partial(regression_fits.converged_fit, **survey_fits.ratings(n), **design)
+            yield measured(f"{n:,} rows of 20 ratings, k = 4, {how}", typical(fit, 1), "s")
+
+
 def families() -> Iterator[Row]:
     for family, p in product(family_fits.FAMILIES, (1, 5)):
         fit = partial(family_fits.converged_fit, family_fits.simulated(family, p), 2, family=family)
@@ -401,7 +409,7 @@ def machine() -> Row:
 def main() -> None:
     speed = ratios, whole_jobs, choosing, chosen_and_fitted, observations, overlap, small_fits, growth, beside_nuts
     sizes = wide_tables, extremes, one_column
-    models = items, item_fits, bootstrap, covariates, subjects, regressions, families, automatic
+    models = items, item_fits, bootstrap, covariates, subjects, regressions, surveys, families, automatic
     parts = {part.__name__: part for part in (*speed, *sizes, *models, plain, hard_tables, search, classes)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {', '.join(unknown)}. Choose from {', '.join(parts)}.")

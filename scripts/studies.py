@@ -93,6 +93,21 @@ def regressions(pool: Executor) -> Iterator[dict[str, Any]]:
     return pool.map(study.outcome, *zip(*cases))
 
 
+def ratings(pool: Executor) -> Iterator[dict[str, Any]]:
+    return pool.map(import_module("test_studies_surveys").rating_outcome, range(80))
+
+
+def designs(pool: Executor) -> Iterator[dict[str, Any]]:
+    study = import_module("test_studies_surveys")
+    cases = [
+        (kind, number, heeded)
+        for number in range(100)
+        for kind in study.DESIGNS
+        for heeded in (True, False)[: 1 + (number < 15)]
+    ]
+    return pool.map(study.design_outcome, *zip(*cases))
+
+
 def families(pool: Executor) -> Iterator[dict[str, Any]]:
     study = import_module("test_studies_families")
     kinds = [*itertools.product(study.FAMILIES, (1, 5)), ("truncated", 1)]
@@ -142,6 +157,8 @@ def main() -> None:
     every = easy_problems, seeds, choosing_k, latent_classes, covariates_and_outcomes, trajectories
     later = (
         regressions,
+        ratings,
+        designs,
         families,
         family_choices,
         held_out,

@@ -38,7 +38,7 @@ def test_what_auto_could_not_try_is_named():
         ({"family": []}, "nothing to compare"),
         ({"family": ["gaussian", "poisson"]}, "do not compare"),
         ({"family": "poisson", "covariance": ["full", "shared"]}, "covariance='shared' needs"),
-        ({"family": "auto", "x": np.arange(272)}, "regression"),
+        ({"family": "student", "x": np.arange(272)}, "regression"),
         ({"family": "auto", "covariance": "round"}, "spherical"),
         ({"family": "auto", "dof": -1}, "dof"),
     ],

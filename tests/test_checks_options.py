@@ -16,7 +16,7 @@ import anchormix as am
 from anchormix._models import catalogue
 
 OPTIONS = [
-    *(("family", name) for name in ("student", "regression", "poisson", "categorical", "mixed", "auto")),
+    *(("family", name) for name in ("student", "regression", "poisson", "categorical", "ordinal", "mixed", "auto")),
     *(
         ("family", name)
         for name in ("skew-normal", "skew-student", "lognormal", "gamma", "negative-binomial", "binomial", "von-mises")
@@ -35,7 +35,19 @@ OPTIONS = [
     *((name, "") for name in ("prior", "fixed", "noise", "truncation", "exposure")),
     *(
         (name, "")
-        for name in ("classes", "counts", "Intervals", "errors", "subjects", "covariates", "groups", "share_means")
+        for name in (
+            "classes",
+            "counts",
+            "Intervals",
+            "errors",
+            "subjects",
+            "covariates",
+            "survey_weights",
+            "strata",
+            "psu",
+            "groups",
+            "share_means",
+        )
     ),
 ]
 FAMILIES = sum(name == "family" for name, _ in OPTIONS)
@@ -56,7 +68,7 @@ UNIT = np.arange(40) % 4
 
 def with_items(y, family):
     """Both columns, or the second, as whether they exceed 50."""
-    items = {"categorical": [0, 1], "mixed": [1]}.get(family, [])
+    items = {"categorical": [0, 1], "ordinal": [0, 1], "mixed": [1]}.get(family, [])
     cells = y.astype(object if items else float)
     cells[:, items] = np.where(np.isnan(y[:, items]), None, y[:, items] > 50)
     return cells
@@ -66,12 +78,18 @@ def what_is_known(family):
     prior = {
         "regression": am.RegressionNormalGamma([20, 0], 0.01, 2, 50),
         "categorical": am.CategoricalDirichlet(2),
+        "ordinal": am.CumulativeLogit(2),
         "mixed": am.ProductPrior({"gaussian": am.About(25, 9)}),
         "von-mises": am.DirectionPrior(2),
         "binomial": am.About(0.15, 0.05),
     }.get(family, am.About(30, 9))
     fixed = {"regression": {"slope": 0}, "categorical": {"probability[y0=True]": 0.1}, "lognormal": {"meanlog": 3.4}}
-    fixed |= {"von-mises": {"mean": 30, "kappa": 20}, "skew-student": {"dof": 5}, "binomial": {"proportion": 0.15}}
+    fixed |= {
+        "von-mises": {"mean": 30, "kappa": 20},
+        "skew-student": {"dof": 5},
+        "binomial": {"proportion": 0.15},
+        "ordinal": {"expected_level": 1.1},
+    }
     return {"prior": {"a": prior}, "fixed": {"a": fixed.get(family, {"mean": 30})}}
 
 
@@ -91,6 +109,8 @@ def fitted(*given):
         options["trials"] = 200
     beside = {"classes": ["a", *[None] * 38, "b"], "counts": np.arange(40) % 3 + 1, "errors": 2, "groups": UNIT}
     beside["covariates"] = np.arange(40) % 5
+    person = np.arange(40) % 5 + 5 * high
+    beside |= {"survey_weights": 1 + person % 3, "strata": person % 2, "psu": person}
     beside["subjects"] = np.arange(40) % 5 + 5 * high
     beside |= {"noise": True, "truncation": (5, None), "exposure": 1 + np.arange(40) % 2 / 9}
     beside |= what_is_known(options.get("family"))
@@ -140,6 +160,8 @@ STANDS_FOR = {  # Each of these goes with the same options as what it needs.
     "random_intercept": [("family", "regression"), ("subjects", "")],
     "random_slopes": [("family", "regression"), ("subjects", "")],
     "trials": [("family", "binomial")],
+    "strata": [("survey_weights", "")],
+    "psu": [("survey_weights", "")],
     "common": [("family", "regression")],
     "covariate_sd": [("covariates", "")],
     "group_spread": [("groups", "")],
@@ -155,7 +177,11 @@ def is_refused(a, b):
 
 
 def clash(a, b):
-    is_discrete = a[1] in ("poisson", "negative-binomial", "binomial", "categorical", "mixed")
+    is_discrete = a[1] in ("poisson", "negative-binomial", "binomial", "categorical", "ordinal", "mixed")
+    if "survey_weights" in (a[0], b[0]):
+        return a[0] == "counts" or b[0] in ("groups", "share_means")
+    if a[1] == "ordinal":
+        return b[0] in ("prior", "fixed") or clash(("family", "categorical"), b)
     if b[0] == "exposure":
         return a[1] not in ("poisson", "negative-binomial") and a[0] not in ("anchoring", "prior", "fixed")
     if b[0] == "truncation":

@@ -57,7 +57,7 @@ def test_every_family_draws_awkward_names_as_typed(family):
 
 def test_columns_are_chosen_or_said_to_be_left_out():
     fit = am.fit(load_wine(as_frame=True).data, 3, covariance="diagonal", seed=0)
-    assert "first 6 of 13 columns" in pairs(fit)[0][0].get_title("left")
+    assert "6 of 13 columns" in pairs(fit)[0][0].get_title("left")
     (top,), (bottom,) = fit.plot()
     assert len(top.get_xticklabels()) == 13 and "separating axis 1" in bottom.get_xlabel()
     assert fit.plot(ax=plt.subplots(6, 6)[1]).shape == (6, 6)

@@ -32,7 +32,7 @@ GAPPY = np.c_[STRAY, np.r_[np.nan, np.sin(np.arange(299))]]
         (STRAY, {"errors": 0.1}),
         (STRAY, {"prior": am.Jeffreys()}),
         (STRAY, {"prior": am.KnownVariance(1, 0, 1)}),
-        (STRAY, {"family": "regression", "x": np.sin(STRAY)}),
+        (STRAY, {"family": "regression", "x": np.sin(np.arange(300))}),
         (STRAY, {"groups": np.arange(300) % 3}),
         (STRAY, {"groups": np.arange(300) % 3, "share_means": True}),
         (am.Intervals(STRAY, STRAY + 1), {}),

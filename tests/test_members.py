@@ -105,6 +105,6 @@ def test_the_statistic_is_that_of_kruskal_and_wallis():
 
 
 def test_the_check_names_the_remedy_and_is_then_satisfied():
-    assert "random_intercept=True" in am.fit(k=1, **parallel_lines(0.5)).check().verdict
-    for fit in am.fit(k=1, random_intercept=True, **parallel_lines(0.5)), am.fit(k=1, **parallel_lines(0)):
+    assert "random_intercept=True" in am.fit(k=1, random_intercept=False, **parallel_lines(0.5)).check().verdict
+    for fit in am.fit(k=1, **parallel_lines(0.5)), am.fit(k=1, **parallel_lines(0)):
         assert "subjects" not in fit.check().table.index.unique("check")

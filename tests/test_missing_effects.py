@@ -28,3 +28,10 @@ def test_slopes_that_do_not_vary_are_not():
     for seed in range(5):
         posterior = am.sample(anchors=[[]], random_intercept=True, draws=50, **one_population(0, seed))
         assert missing_effects(posterior, np.random.default_rng(0)) is None
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::anchormix.AnchormixWarning")
+def test_they_are_named_beside_a_fixed_value_too():
+    ruled_out = {"random_intercept": True, "random_slopes": False, "fixed": {"flat": {"slope": 0}}}
+    assert "random_slopes=['x']" in am.fit(k=2, draws=200, **ruled_out, **one_population(0.4)).check().verdict

@@ -23,7 +23,7 @@ def test_the_univariate_default_has_the_papers_numbers():
         (2, {"family": "student", "dof": 0}, "dof must be positive"),
         (2, {"family": "poisson", "missing": "model"}, "needs family='gaussian'"),
         (2, {"family": "regression"}, "x="),
-        (2, {"x": [1, 2, 3, 4]}, "regression"),
+        (2, {"family": "student", "x": [1, 2, 3, 4]}, "regression"),
         (2, {"covariance": "auto"}, "is for fit and select_k"),
         (2, {"groups": list("aabb"), "family": "student"}, "family='student' cannot have. Add share_means=True"),
         (2, {"groups": list("aabb"), "prior": am.Jeffreys()}, "Jeffreys prior is improper with groups="),

@@ -84,11 +84,12 @@ def test_the_remedies_work():
 
 
 def test_no_remedy_is_offered_that_the_model_refuses():
-    heights, coded, limited = recorded_badly().values()
-    for y in heights, coded, limited:
-        with pytest.warns(DataWarning) as caught:
-            am.anchored_em(y, 1, family="regression", x=np.arange(len(y)), starts=1, seed=0)
-        assert not re.search(r'missing="model"|(pass|with) am.Intervals', str(caught[0].message))
+    heights = next(iter(recorded_badly().values()))
+    line = {"family": "regression", "x": np.arange(len(heights)), "starts": 1, "seed": 0}
+    with pytest.warns(DataWarning, match="pass am.Intervals"):
+        am.anchored_em(heights, 1, **line)
+    rounded = 5 * np.round(heights / 5)
+    assert am.anchored_em(am.Intervals(rounded - 2.5, rounded + 2.5), 1, **line).converged
     assert "pass am.Intervals" in said_of(heights) and "Intervals" not in said_of(heights, errors=1)
 
 

@@ -14,6 +14,7 @@ from .comparison import Selection
 from .tabulating import Request, tabulated
 from .walk import Walk
 from .._data.checks import Seed, Table, generator, one_of
+from .._data.designs import as_a_simple_sample, refuse_a_survey
 from .._data.roster import read_fixed
 from .._data.rows import Data
 from .._fitting.em.search import Effort
@@ -172,9 +173,22 @@ def select(
             "A model cannot be chosen under the improper Jeffreys prior. Give k and the model, or use a proper prior."
         )
     criterion = "clusters" if request.criterion == "evidence" else request.criterion
+    data, note = models[0].data, ""
+    if request.criterion == "evidence":
+        refuse_a_survey(data, 'criterion="evidence"', "Use the default criterion.")
+    if request.bootstrap:
+        refuse_a_survey(data, "bootstrap=", "Leave it out, and compare by BIC.")
+    if (simple := as_a_simple_sample(data)) is not data:
+        models = [model_of(simple, one.stated_k, options.get("prior"), one.family.structure) for one in models]
+        note = f"For the design, the criteria count the sample as {simple.size:,} independent {data.noun}s."
     walk = Walk(models, options.get("prior"), criterion, effort, generator(seed), runner)
     walk.run(request.ks)
     selection, rung = tabulated(
         walk, request, all_structures=len(_listed(options.get("covariance"), lambda: _DISTINCT)) > 1
     )
-    return Choice(replace(selection, _left_out=_left_out(models, options)), rung.model)
+    winner = (
+        rung.model
+        if simple is data
+        else model_of(data, rung.model.stated_k, options.get("prior"), rung.model.family.structure)
+    )
+    return Choice(replace(selection, _left_out=_left_out(models, options), _note=note), winner)

@@ -51,7 +51,7 @@ class Reshaper:
         self.tables = {b: self.rows.of_columns(columns, keep_x=False) for b, columns in self.columns.items()}
         self.grids = {b: grids_of(table) for b, table in self.tables.items()}
         self.heaps = {
-            b: [heaps_in(*distinct_values(column, table.counts)) for column in table.values.T]
+            b: [heaps_in(*distinct_values(column, table.frequencies)) for column in table.values.T]
             for b, table in self.tables.items()
         }
         self._shapes: dict[tuple[int, bytes], Shape | None] = {}

@@ -49,6 +49,7 @@ class Selection(Displayed):
     _advice: str = ""  # How to ask for components of the shape that was found.
     _left_out: str = ""  # What "auto" would ordinarily have tried too.
     random_effects: str = ""
+    _note: str = ""  # On how a sampling design changed the criteria.
 
     @property
     def table(self) -> pd.DataFrame:
@@ -136,7 +137,7 @@ class Selection(Displayed):
         lines = _by_probability(self) if self.criterion == "evidence" else _by_score(self)
         if self._left_out:
             lines.append(f"Not tried, as these rows, options or priors rule it out: {self._left_out}.")
-        return lines
+        return lines + [self._note] * bool(self._note)
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """How far each candidate is behind the choice; or with criterion="evidence", the probability of each k.

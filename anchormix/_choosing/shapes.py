@@ -33,7 +33,8 @@ def grids_of(rows: Data) -> list[Grid | None]:
     """Of each column of y."""
     is_exact = rows.bounds is None
     return [
-        Grid.of(*distinct_values(column, rows.counts)) if is_exact else None for column in rows.values.T[: len(rows.y)]
+        Grid.of(*distinct_values(column, rows.frequencies)) if is_exact else None
+        for column in rows.values.T[: len(rows.y)]
     ]
 
 

@@ -85,9 +85,10 @@ def _from_sheet(y: Sheet, wanted: Columns | None, missing: str, items: Items | N
 # %% ../../nbs/api/appendix/2_reading_tables/18_inputs.ipynb #9f4b4a39
 def refuse_unknown(options: Mapping[str, Any], known: Iterable[str]) -> None:
     if unknown := options.keys() - set(known):
-        raise TypeError(
-            f"Unknown keyword {listing(map(repr, sorted(unknown)))}. Check its spelling against the function's help."
-        )
+        remedy = "Check its spelling against the function's help."
+        if any("weight" in name or name == "w" for name in unknown):
+            remedy = "A sample's weights go in survey_weights=, when fitting; how often each row was seen, in counts=."
+        raise TypeError(f"Unknown keyword {listing(map(repr, sorted(unknown)))}. {remedy}")
 
 
 def in_reading_order(names: Iterable[str]) -> list[RowField]:
@@ -174,4 +175,6 @@ def as_data(
         fitted = like and field.stored(like)
         target = target_of(data, source)
         data = field.attached(data, *field.aligned(given[field.name], data, table, target, fitted and fitted[1]))
+    for field in in_reading_order(given):
+        field.check(data)
     return data

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Level', 'Levels', 'MOST_LEVELS', 'AS_THEY_ARE', 'plain_level', 'factorised', 'read_item', 'read_labels',
-           'codes_among', 'check_levels', 'holds_labels', 'Items']
+           'codes_among', 'check_levels', 'holds_labels', 'has_an_order', 'is_a_rating', 'Items']
 
 # %% ../../nbs/api/appendix/2_reading_tables/09_levels.ipynb #b02d0067
 import numbers
@@ -136,6 +136,26 @@ def holds_labels(column: Any) -> bool:
     return array.dtype.kind in "USTb"
 
 
+def has_an_order(column: Any, levels: Levels) -> bool:
+    """Whether these levels are ascending numbers, or the column's type says that they are in order."""
+    if not levels or any(isinstance(level, bool) for level in levels):
+        return False
+    if not any(isinstance(level, str) for level in levels) and list(levels) == sorted(levels):
+        return True
+    return is_declared(column) and ("Enum" in str(getattr(column, "dtype", "")) or bool(as_series(column).cat.ordered))
+
+
+def is_a_rating(column: Any) -> bool:
+    """Whether it has whole numbers, and few: seven at most, or any from 0 to 10."""
+    import pandas as pd
+
+    cells = as_series(column).dropna().infer_objects() if np.ndim(column) == 1 else pd.Series()
+    if cells.dtype.kind not in "iuf" or len(values := np.asarray(cells.unique(), dtype=np.float64)) < 2:
+        return False
+    is_few = len(values) <= 7 or (values.min() >= 0 and values.max() <= 10)
+    return bool(is_few and 3 * len(values) <= len(cells) and (np.abs(values) < 1e15).all() and not (values % 1).any())
+
+
 class Items(NamedTuple):
     """The rule for which columns of a table are items."""
 
@@ -144,12 +164,15 @@ class Items(NamedTuple):
     doubting: bool = True
     of_y: bool = True  # If not, `family=` has no say.
     numerals: bool = False  # Whether "0", "1" and so on are labels, as the names of components are.
+    ratings: bool = False  # Whether, by type, whole numbers with few levels are items too.
     yes_or_no: bool = False  # Whether items have two levels, and are then the numbers 0 and 1.
 
     def read(self, column: Any, name: str, listed: bool | None, unnamed: bool = False) -> tuple[Floats, Levels] | None:
         """None if it is not an item. `unnamed` is whether the table's header was shorter than its rows."""
         guessed = listed is None and self.unlisted == "by type"
-        if listed is False or (listed is None and self.unlisted == "none") or (guessed and not holds_labels(column)):
+        if listed is False or (listed is None and self.unlisted == "none"):
+            return None
+        if guessed and not holds_labels(column) and not (self.ratings and is_a_rating(column)):
             return None
         codes, levels = read_item(column, name)
         if not self.doubting:

@@ -95,10 +95,12 @@ def _summarise(data: Data, c: int, k: int) -> tuple[float, ...]:
     name = data.names[c]
     if c in data.y.items:
         return _of_an_item(name, data.y.levels[c])
-    values, counts = distinct_values(data.values[:, c], data.counts)
+    values, counts = distinct_values(data.values[:, c], data.frequencies)
     common = common_values(values, counts) if len(values) > 1 and counts.max() > 3 else values
     if data.bounds is not None:  # Rows that share an interval are not repeated values.
-        counts = np.r_[1, distinct_values(data.values[:, c], data.copies * data.exact)[1]]
+        counts = np.r_[
+            1, distinct_values(data.values[:, c], data.unweighted().copies * (data.copies > 0) * data.exact)[1]
+        ]
     if len(values) < 2:
         problem = f"is constant (always {values[0]:g})" if len(values) else "has no values"
         raise ValueError(f"Column {name!r} {problem}, so it cannot tell components apart. Leave it out, or add rows.")

@@ -163,6 +163,9 @@ class RowField(Reader):
         """What it adds to a methods paragraph, after the observations and their columns."""
         return ""
 
+    def check(self, data: Data) -> None:
+        """Refuse what does not go with the other fields, once all are there."""
+
     def about(self, data: Data, line: int) -> str:
         """What the explorer says of it, for the line under the mouse."""
         return ""
@@ -184,6 +187,9 @@ class RowOptions(TypedDict, total=False):
     groups: Any
     subjects: Any
     covariates: Any
+    survey_weights: Any
+    strata: Any
+    psu: Any
 
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -222,7 +228,7 @@ def takes_rows(scope: str) -> Callable[[Function], Function]:
 # %% ../../nbs/api/appendix/2_reading_tables/16_row_fields.ipynb #ccd9597b
 NOT_COUNTS = (
     "A count is how many times the row was seen. Survey weights are not counts: they would claim observations "
-    "that were never made, and the intervals would be wrong."
+    "that were never made, and the intervals would be wrong. Pass those as survey_weights=."
 )
 
 

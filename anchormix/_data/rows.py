@@ -97,14 +97,34 @@ class Data(Frozen):
         return self.with_rows(restored)
 
     @property
+    def multipliers(self) -> Floats | None:
+        """What each line's log likelihood is multiplied by, unless that is 1: its count, or its survey weight."""
+        return self.beside.get("weighting") if self.counts is None else self.counts
+
+    @property
     def copies(self) -> Floats:
-        """How many times each row was seen."""
-        return np.ones(self.n) if self.counts is None else self.counts
+        """How many observations each line stands for. Under survey weights they are fractions, and average 1."""
+        return np.ones(self.n) if self.multipliers is None else self.multipliers
+
+    @property
+    def frequencies(self) -> Floats | None:
+        """How often each line occurs in the table, unless that is once. One whose weight is zero is not there."""
+        return self.counts if self.counts is not None or self.multipliers is None else 1.0 * (self.multipliers > 0)
+
+    def unweighted(self) -> "Data":
+        """Without any survey weights."""
+        if "weighting" not in self.beside:
+            return self
+        return self.with_rows(lambda rows: rows.changed(weighting=None)).changed(weighting=None)
+
+    @property
+    def is_a_survey(self) -> bool:
+        return "design" in self.labels
 
     @property
     def size(self) -> int:
         """The number of observations."""
-        return self.n if self.counts is None else int(self.counts.sum())
+        return self.n if self.multipliers is None else round(self.multipliers.sum())
 
     @property
     def known(self) -> Integers:

@@ -49,10 +49,7 @@ def survey_weights(data: Data) -> str | None:
     """The warning, if the counts look like weights."""
     if not _are_weights(data):
         return None
-    factor = data.size / (data.copies @ data.copies)
     return (
         f"The counts look like survey weights: they claim {data.size:,} observations, but the {data.n:,} rows lie "
-        f"like a sample and not like a frequency table. {NOT_COUNTS} Leave counts out, or scale the weights to their "
-        f"effective sample size of {factor * data.size:,.0f}: "
-        f"counts=np.diff(np.round({factor:.3g} * np.cumsum(counts)), prepend=0)"
+        f"like a sample and not like a frequency table. {NOT_COUNTS}"
     )

@@ -11,13 +11,13 @@ import numbers
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .checks import MAX_COLUMNS, Floats, Integers, Table, listing, position
-from .levels import Items, Levels, codes_among
+from .levels import Items, Levels, codes_among, has_an_order
 from .sheets import Sheet, is_declared
 from .spellings import label_name
 from .text import TO_MODEL_ITEMS, text_error
@@ -113,9 +113,13 @@ class Columns:
     given: bool
     levels: tuple[Levels, ...] = ()  # Those of each column, which has none unless it is an item.
     answers: tuple[Levels, ...] = field(default=(), kw_only=True)  # What 0 and 1 stand for, if they came as labels.
+    ordered: tuple[bool, ...] = field(
+        default=(), kw_only=True, compare=False
+    )  # Whether an item's levels have an order.
 
     def __post_init__(self) -> None:
         self.__dict__["levels"] = tuple(map(tuple, self.levels)) or ((),) * len(self.names)
+        self.__dict__["ordered"] = tuple(self.ordered) or (False,) * len(self.names)
         self.__dict__["answers"] = tuple(map(tuple, self.answers))
 
     @classmethod
@@ -134,7 +138,10 @@ class Columns:
         return [c for c, levels in enumerate(self.levels) if not levels]
 
     def taken(self, columns: Sequence[int]) -> "Columns":
-        return Columns(tuple(self.names[c] for c in columns), self.given, tuple(self.levels[c] for c in columns))
+        names, levels, ordered = (
+            tuple(each[c] for c in columns) for each in cast(Any, (self.names, self.levels, self.ordered))
+        )
+        return Columns(names, self.given, levels, ordered=ordered)
 
     @property
     def sources(self) -> Integers:
@@ -213,7 +220,8 @@ def _read_columns(
         else:
             values = _as_floats(column, _Asked(name, unnamed, offer_items=items is not None and items.of_y))
         floats.append(values)
-    return floats, Columns(found.names, found.given, tuple(levels))
+    ordered = tuple(map(has_an_order, columns, levels))
+    return floats, Columns(found.names, found.given, tuple(levels), ordered=ordered)
 
 
 def read_table(

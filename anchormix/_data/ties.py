@@ -136,7 +136,7 @@ def _warn_of_categories(data: Data, few_valued: dict[int, Tally], whole: bool) -
 
 def warn_of_ties(data: Data, discrete: bool = False, readings: Sequence[str] = (), whole: bool = True) -> None:
     """`whole` is whether these are all of the model's columns."""
-    counts = data.counts if data.bounds is None else data.copies * data.exact
+    counts = data.frequencies if data.bounds is None else data.unweighted().copies * (data.copies > 0) * data.exact
     few_valued = {}
     for c, name in enumerate(data.y.names):
         tally = Tally(*distinct_values(data.values[:, c], counts))

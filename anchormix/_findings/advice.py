@@ -23,7 +23,7 @@ from ..posterior import Posterior
 # %% ../../nbs/api/5_findings/02_advice.ipynb #32c6911c
 def _free_counts(posterior: Posterior) -> tuple[Floats, Floats]:
     """Each row's copies that are not tied, and their shares. A tied anchor is certain by assumption."""
-    copies = posterior._data.copies - (posterior._model.anchored_to(posterior._tied) >= 0)
+    copies = np.maximum(posterior._data.copies - (posterior._model.anchored_to(posterior._tied) >= 0), 0)
     return copies, posterior._free_probabilities
 
 

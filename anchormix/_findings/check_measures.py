@@ -154,6 +154,11 @@ def _of_component(family: Family, residuals: Floats, batches: Iterator[Floats]) 
         shapes = _shapes(tables[..., columns]).reshape(len(tables), -1)
         return np.hstack([shapes, dependence_in(tables, y, pairs)]) if pairs else shapes
 
+    ordered = [c for c in family.form._scores() if enough[c] and len(y.levels[c]) > 2]
+    if ordered:
+        batches, again = itertools.tee(batches)
+        gaps = _density_gaps(residuals[0][:, ordered], (tables[..., ordered] for tables in again))
+        yield from (("order", y.names[c], values) for c, values in zip(ordered, gaps.T))
     found = np.vstack([measured(residuals).mean(axis=0), *map(measured, batches)]).T
     for (check, c), values in zip(itertools.product(["tails", "skew", "dispersion"], columns), found):
         if check != "dispersion" or family.form._is_discrete(c):

@@ -52,7 +52,8 @@ def _plot_of(posterior: Posterior, component: str, check: str, column: str) -> "
 class Check(Frozen, Displayed):
     """Posterior predictive checks of each component's tails and skew, and of the whole density, in every column.
 
-    Counts are also checked for dispersion, and columns that the model takes to be independent within a component for
+    Counts are also checked for dispersion, ordinal items for whether their "order" is enough, and columns
+    that the model takes to be independent within a component for
     "dependence", in pairs named "a & b"; of more than 60 columns, only the first are paired. A component that holds
     two clusters, scatters less than its stated errors, or has subjects that differ adds a flagged row to the table:
     "clusters", "errors" or "subjects".
@@ -120,7 +121,7 @@ class Check(Frozen, Displayed):
             )
         if (worst, "dependence", column) in self._table.index:
             return worst, "dependence", str(column)
-        if column is None and check == "dependence":
+        if column is None and check in ("dependence", "order"):
             return worst, check, where
         where = where if where in y.names else y.names[(y.numeric or y.items)[0]]  # Two clusters may lie along none.
         c = position(where if column is None else column, y.names)
@@ -149,7 +150,7 @@ def _worst_row(table: pd.DataFrame) -> tuple[str, str, str]:
     if (dispersion := rows["flagged"] & (rows["check"] == "dispersion")).any():
         rows = rows[dispersion]
     priority = rows["z"].abs() * rows["check"].map(
-        {"dispersion": 1, "skew": 2, "tails": 1, "dependence": 1, "density": 0}
+        {"dispersion": 1, "order": 3, "skew": 2, "tails": 1, "dependence": 1, "density": 0}
     )
     return tuple(rows.loc[priority.idxmax(), table.index.names])
 
@@ -178,6 +179,9 @@ def _worst(table: pd.DataFrame, posterior: Posterior) -> tuple[str, str]:
         pair = next(pair for pair in itertools.combinations(y.names, 2) if pair_name(*pair) == column)
         finding = f"Columns {pair[0]!r} and {pair[1]!r} depend on each other within component {component!r}"
         return finding, _block_with(family, *pair).remedy(check)
+    if check == "order":
+        finding = f"Item {column!r} is not one scale for all components: {component!r} uses its levels in its own way"
+        return finding, f"Give it the nominal model, with {column!r}: 'categorical' in a dict for family="
     family = _block_with(family, column)
     if check == "density":
         return f"The model misses the distribution of {column!r}", _remedy(posterior, family, check, column)
@@ -250,8 +254,7 @@ def _causes(posterior: Posterior) -> list[_Cause]:
 
 def _all_is_well(table: pd.DataFrame, family: Family) -> str:
     checks = ["tails", "skew"] if family.columns[0].numeric else []
-    if "dependence" in table.index.unique("check"):
-        checks.append("dependence")
+    checks += [check for check in ("order", "dependence") if check in table.index.unique("check")]
     if not checks:
         return "Nothing stands out in the shares of the levels."
     small = (
@@ -276,7 +279,7 @@ def check_fit(posterior: Posterior) -> Check:
     values = np.array(list(found.values())).T
     expected = values[1:].mean(axis=0)
     z = (values - expected) / np.maximum(values[1:].std(axis=0), 1e-6)
-    one_sided = np.array([check in ("density", "dependence") for _, check, _ in found])
+    one_sided = np.array([check in ("density", "dependence", "order") for _, check, _ in found])
     sizes = np.where(one_sided, z, np.abs(z))  # Too good a fit is no fault.
     limit = float(np.quantile(sizes[1:].max(axis=1), 0.95))
     causes = _causes(posterior)

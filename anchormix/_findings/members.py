@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._data.checks import DataWarning, Floats, Integers, listing, warn
+from .._data.designs import thinned
 from .._data.profiles import distinct_values, on_a_lattice
 from .._data.rows import Data
 from .valleys import Valley, clumping, valley
@@ -39,9 +40,10 @@ def drawn_labels(posterior: Posterior, data: Data, anchored: Integers, rng: np.r
 
 def _rows_of_subjects(posterior: Posterior, rng: np.random.Generator) -> tuple[Data, Integers]:
     """Only one row of each, if the family makes them depend on each other."""
-    model, data = posterior._model, posterior._data
-    labels = drawn_labels(posterior, data, model.anchored_to(posterior._tied), rng).repeat(data.sizes)
-    rows, picks = data.unfolded(), np.arange(data.rows.n)
+    model, lines = posterior._model, thinned(posterior._data, rng)
+    data = posterior._data[lines].unweighted()
+    labels = drawn_labels(posterior, data, model.anchored_to(posterior._tied)[lines], rng).repeat(data.sizes)
+    rows, picks = data.unfolded(), np.arange(data.sizes.sum())
     if model.family.takes_subjects:
         picks = data.sizes.cumsum() - 1 - rng.integers(data.sizes)
     picks = rng.permutation(picks[rows.seen[picks]])[:100_000]
@@ -56,11 +58,12 @@ def single_observations(posterior: Posterior, rng: np.random.Generator) -> tuple
     model = posterior._model
     if model.data.panel:
         return _rows_of_subjects(posterior, rng)
-    copies = np.where(model.informative, model.data.copies, 0)
-    picks = rng.choice(model.size, min(model.size, 100_000), replace=False)
+    data = model.data.unweighted()
+    copies = np.where(model.informative & (np.bincount(thinned(model.data, rng), minlength=data.n) > 0), data.copies, 0)
+    picks = rng.choice(int(copies.sum()), min(int(copies.sum()), 100_000), replace=False)
     rows = np.searchsorted(copies.cumsum(), picks, side="right")
     anchored = np.where(picks == (copies.cumsum() - copies)[rows], model.anchored_to(posterior._tied)[rows], -1)
-    return model.data[rows].changed(counts=None), anchored
+    return data[rows].changed(counts=None), anchored
 
 
 def _unrounded(y: Floats, rng: np.random.Generator) -> Floats:

@@ -13,6 +13,7 @@ import numpy as np
 from .._choosing.comparison import CLOSE_CALL
 from .._choosing.scores import criteria_of
 from .._choosing.walk import Walk
+from .._data.designs import as_a_simple_sample
 from .members import last_draw
 from .._fitting.em.search import Effort
 from .._fitting.runner import Runner
@@ -29,15 +30,16 @@ class Richer(NamedTuple):
 def missing_effects(posterior: Posterior, rng: np.random.Generator) -> Richer | None:
     """The model with further random effects that is clearly better, if there is one."""
     model = posterior._model
-    data, structure = model.data[np.sort(rng.permutation(model.data.n)[:1000])], model.family.structure
-    if model.data.roster.named or not (richer := model.family.richer(data)):
+    data = as_a_simple_sample(model.data)[np.sort(rng.permutation(model.data.n)[:1000])]
+    if not (richer := model.family.richer(data)):
         return None
+    structure = model.family.structure.changed(fixed=None)  # The rivals know nothing of any one component.
     sharing = dict.fromkeys(["shared", structure.covariance])
     structures = [structure.changed(**options, covariance=name) for options in richer for name in sharing]
     models = [model_of(data, model.stated_k, None, one) for one in (*structures, structure)]
     with Runner(workers=1) as runner:
         walk = Walk(models, None, "bic", Effort(starts=2, split_merge=False), rng, runner)
-        walk.run(list(range(max(data.least_k, 1), model.stated_k + 1)))
+        walk.run(list(range(max(models[0].data.least_k, 1), model.stated_k + 1)))
     (winner, k), own = walk.leader(), walk.ladders[-1]
     draw = {name: value[0] for name, value in last_draw(posterior).items()}
     fitted = criteria_of(own.model(model.stated_k), data, model.parts.mixture(draw)).bic

@@ -31,6 +31,8 @@ from anchormix._models.families.count_regressions import NegativeBinomialRegress
 from anchormix._models.families.count_regressions import BinomialRegressionMixture
 from anchormix._models.families.item_mixture import CategoricalMixture
 from anchormix._models.families.item_mixture import CategoricalDirichlet
+from anchormix._models.families.ordinal import OrdinalMixture
+from anchormix._models.families.ordinal import CumulativeLogit
 from anchormix._models.families.product_mixture import ProductMixture
 from anchormix._models.families.product_mixture import ProductPrior
 from anchormix._models.knowledge.component_priors import About
@@ -78,6 +80,7 @@ import anchormix._models.families.count_regressions  # noqa: F401
 import anchormix._models.families.item_mixture  # noqa: F401
 import anchormix._models.families.categorical  # noqa: F401
 import anchormix._models.families.identified  # noqa: F401
+import anchormix._models.families.ordinal  # noqa: F401
 import anchormix._models.families.product_mixture  # noqa: F401
 import anchormix._models.families.product  # noqa: F401
 import anchormix._models.families.unit_means  # noqa: F401
@@ -137,6 +140,8 @@ __all__ = [
     "BinomialRegressionMixture",
     "CategoricalMixture",
     "CategoricalDirichlet",
+    "OrdinalMixture",
+    "CumulativeLogit",
     "ProductMixture",
     "ProductPrior",
     "About",

@@ -108,7 +108,7 @@ class Model:
     @cached_property
     def size(self) -> int:
         """The number of observations in those rows."""
-        return int(self.data.copies @ self.informative)
+        return round(float(self.data.copies @ self.informative))
 
     @property
     def anchorable(self) -> Integers:
@@ -160,7 +160,7 @@ class Model:
         self.check_k(anchors)
         rows, labels = anchors._flat(self.data.n)
         if (blank := rows[~self.informative[rows]]).size:
-            fault = "is wholly missing" if self.data.copies[blank].all() else "has a count of 0"
+            fault = "is wholly missing" if self.data.copies[blank].all() else "has a count or a weight of 0"
             raise ValueError(
                 f"{capitalised(self.data.called(blank))} {fault}, so it cannot be an anchor. Choose another."
             )
@@ -309,9 +309,10 @@ def _help_on_parts() -> str:
     names = ", ".join(f'"{name}"' for name in FAMILIES)
     lines = [
         f'family : {names}; or "auto" for the best of Gaussian and t components and, for exact and complete rows, '
-        'their skew forms. Under "categorical" every column is an item. '
-        'Under "mixed", text, Boolean and categorical columns are items and the rest Gaussian; a dict of '
-        "column → family does the same, but for the columns that it lists."
+        'their skew forms. Under "categorical" and "ordinal" every column is an item. Under "mixed", ordered '
+        "categoricals "
+        "and whole numbers with few levels are ordinal; other categoricals, text and Booleans are categorical; and the "
+        "rest are Gaussian. A dict of column → family does the same, but for the columns that it lists."
     ]
     lines += [f"{name} : {keyword.description}" for table in (OPTIONS, FIELDS) for name, keyword in table.items()]
     return "\n".join(textwrap.fill(line, 116, subsequent_indent="    ") for line in lines)

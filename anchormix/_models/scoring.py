@@ -38,7 +38,7 @@ class Observed(NamedTuple):
 
     @classmethod
     def of(cls, parts: Parts, data: Data) -> "Observed":
-        return cls(parts.table(data), data.n, float(data.size), line_of(data.counts), line_of(data.classes))
+        return cls(parts.table(data), data.n, float(data.size), line_of(data.multipliers), line_of(data.classes))
 
     @classmethod
     def weighted(cls, rows: Floats) -> "Observed":

@@ -261,9 +261,10 @@ def _profiles_and_projection(result: Result, ax: AxesGrid | None) -> AxesGrid:
     posterior = posterior_of(result)
     y, k = posterior._data.y, posterior.anchors.k
     every = range(len(y))
-    apart = with_many_levels(y, every) if y.numeric else []
+    has_lines = bool(y.numeric or posterior._model.family.form._scores())
+    apart = with_many_levels(y, every) if has_lines else []
     if ax is None:
-        sizes = [size_for_items(y, every, k) if needs_bars(y, every) else (8, 3.75), (8, 3.75)]
+        sizes = [size_for_items(y, every, k) if needs_bars(y, every) and not has_lines else (8, 3.75), (8, 3.75)]
         widths, heights = zip(*sizes, *([size_for_items(y, apart, k)] if apart else []))
         figure = plt.figure(figsize=(max(widths), sum(heights)), layout="constrained")
         ax = figure.subplots(len(heights), 1, squeeze=False, height_ratios=heights)

@@ -88,11 +88,13 @@ def of_components(posterior: Posterior, level: float) -> Iterator[Captioned]:
     yield _over_the_data(posterior, level)
     y = posterior._data.y
     stacked = y.items if needs_bars(y, range(len(y))) else with_many_levels(y, range(len(y)))
-    lined = [name for c, name in enumerate(y.names) if c not in stacked]
+    ordered = list(posterior._model.family.form._scores())
+    lined = [name for c, name in enumerate(y.names) if c not in stacked or c in ordered]
     if needs_projecting(y) and lined and not posterior._data.x:
         shown = {
             "standardised mean in every column of numbers": y.numeric,
-            "probability of each answer": set(y.items) - set(stacked),
+            "expected level of each ordered item": ordered,
+            "probability of each answer": set(y.items) - {*stacked, *ordered},
         }
         what = " and its ".join(words for words, columns in shown.items() if columns)
         caption = f"Each component's {what}, with {100 * level:g}% credible intervals."

@@ -13,6 +13,7 @@ import numpy as np
 
 from .._choosing.comparison import CLOSE_CALL, DOUBT, Selection
 from .._data.checks import counted, in_prose, listing
+from .._data.designs import design_in_words
 from .._data.row_fields import fields_in
 from .._findings.advice import MOST_OVERLAP, overlaps
 from .._findings.fit_check import Check
@@ -51,7 +52,7 @@ _ADJUSTMENTS = {  # Those that changed the choice.
 
 def _data(model: Model) -> str:
     data = model.data
-    observations = counted(np.dot(data.sizes, data.copies * model.informative), "observation")
+    observations = counted(np.dot(data.sizes, data.unweighted().copies * model.informative), "observation")
     given = f", given {in_prose(data.as_given().x.names)}" if data.x else ""
     return f"{observations} of {in_prose(data.y.names)}{given}" + "".join(
         one.in_methods(data) for one in fields_in(data)
@@ -73,6 +74,7 @@ def _model(fit: Fitted) -> Iterator[str]:
     yield from family.assumptions()
     yield from model.parts.weights.assumptions()
     yield model.parts.for_rows(model.data.rows).observations.assumption
+    yield from design_in_words(model.data)
     if fit.selection:
         yield from _choice(fit.selection)
 
@@ -125,7 +127,7 @@ def _which_rows(fit: Fitted) -> str:
 def _labels(fit: Fitted) -> Iterator[str]:
     posterior = fit.posterior
     data = posterior._data
-    if known := data.copies[data.classed].sum():
+    if known := data.unweighted().copies[data.classed].sum():
         yield f"The class of {counted(known, data.individual)} was known."
     if posterior.anchors.k == 1:
         return
@@ -188,7 +190,7 @@ def _software(fit: Fitted) -> str:
 
 _OUTCOMES = (
     "Outcomes had no part in the fit. We estimated each component's means by regressing them on the membership "
-    "probabilities, in each posterior draw and with Bayesian bootstrap weights, which assumes that within a component "
+    "probabilities, in each posterior draw and with {}, which assumes that within a component "
     "they are unrelated to the fitted columns. A score test of that regression gave each outcome's p-value."
 )
 
@@ -196,7 +198,10 @@ _OUTCOMES = (
 def methods_of(fit: Fitted, level: float, outcomes: bool = False) -> str:
     """The paragraph, and the reference."""
     sentences = [*_model(fit), _prior(fit), *_labels(fit), *_sampler(fit, level)]
-    sentences += [_OUTCOMES if outcomes else "", _software(fit)]
+    resampling = (
+        "Rao and Wu's bootstrap of the design" if fit.posterior._data.is_a_survey else "Bayesian bootstrap weights"
+    )
+    sentences += [_OUTCOMES.format(resampling) if outcomes else "", _software(fit)]
     return " ".join(filter(None, sentences)) + f"\n\n{CITATION}"
 
 # %% ../../nbs/api/6_results/07_report/04_methods.ipynb #d4697e0c

@@ -162,10 +162,8 @@ def _of_components(report: Report) -> Captioned:
     data, whole = posterior._data, "the population"
     if posterior._model.family.structure.limits:
         whole = "the rows that are recorded; the parameters describe all its rows"
-    caption = (
-        f"Posterior means, {intervals}. A component's size is how many of these {data.individual}s it holds, and its "
-        f"weight is its share of {whole}."
-    )
+    size = f"size is how many of these {data.individual}s it holds, and its " * ("Size" in report._estimates.index)
+    caption = f"Posterior means, {intervals}. A component's {size}weight is its share of {whole}."
     caption += " An item's rows give the probability of each level shown." * bool(data.y.items)
     yield "estimates", report._estimates, caption + posterior._model.parts.weights.note
     if 0 < sum(name.startswith("corr[") for name in posterior._quantities) * posterior.anchors.k <= 3000:
@@ -216,6 +214,7 @@ def _of_rows(report: Report) -> Captioned:
         f"{data.individual.title()}s by their most probable component, without tied anchors and those of known class. "
         "Unlike the entropy, these probabilities include the doubt about the parameters."
     )
+    caption += " The counts are weighted." * ("survey_weights" in data.beside)
     yield "classification", tables.classification_table(posterior), caption
     if has_cut_offs(data) and len(cuts := boundaries(posterior, report._level)):
         labels = [f"From “{below}” to “{above}”" for below, above in cuts.index]

@@ -79,6 +79,7 @@ _KINDS = {
     "sdlog": "SD of the log",
     "spread": "SD between units",
     "corr": "correlation",
+    "expected_level": "expected level",
 }
 
 
@@ -107,7 +108,7 @@ def estimates_table(posterior: Posterior, level: float, correlations: bool = Fal
     labels = {name: label for name, label in _row_labels(posterior).items() if name.startswith("corr[") == correlations}
     parameters = summary.index.get_level_values("parameter")
     rows = {}
-    if not correlations:
+    if not correlations and not posterior._data.is_a_survey:  # There, only the weights speak of the population.
         sizes = size_draws(posterior)
         ends = np.quantile(sizes, [(1 - level) / 2, (1 + level) / 2], axis=0, method="inverted_cdf")
         rows["Size"] = [f"{mean:.0f} ({low:.0f}, {high:.0f})" for mean, low, high in zip(sizes.mean(axis=0), *ends)]
@@ -151,7 +152,7 @@ def models_table(printed: pd.DataFrame) -> pd.DataFrame:
 def _uncertain(posterior: Posterior) -> tuple[Floats, Floats]:
     """How many copies of each row the fit classifies, and their probabilities."""
     model = posterior._model
-    copies = model.data.copies - (model.anchored_to(posterior._tied) >= 0)
+    copies = np.maximum(model.data.copies - (model.anchored_to(posterior._tied) >= 0), 0)
     return copies * (model.informative & (model.data.known < 0)), posterior._free_probabilities
 
 

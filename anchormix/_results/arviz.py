@@ -14,6 +14,7 @@ import numpy as np
 import xarray as xr
 
 from .._data.checks import Floats, Integers
+from .._data.designs import refuse_a_survey
 from .._data.memory import check_memory
 from .._data.row_fields import FIELDS
 from .._data.rows import Data
@@ -110,6 +111,8 @@ def to_arviz(
     except ImportError:
         raise ImportError("to_arviz needs ArviZ. Install it with: pip install arviz") from None
     data, parts = run.model.data, run.model.parts
+    if log_likelihood:
+        refuse_a_survey(data, "log_likelihood=True, for loo,", "Compare models with select_k.")
     if data.counts is not None and (log_likelihood or predictive):  # ArviZ takes each row for one observation.
         size = 16 * data.size * run.draws["weights"][..., 0].size
         check_memory("A value for each copy and draw", size, "Use criteria() and check().")

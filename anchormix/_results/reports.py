@@ -12,6 +12,7 @@ import pandas as pd
 from .._choosing.maximum import maximum
 from .._choosing.scores import Score, criteria_of
 from .._data.checks import Floats
+from .._data.designs import as_a_simple_sample
 from .._data.rows import Data
 from .._fitting.em.optima import NO_ANCHORS
 from .._fitting.em.search import arrange
@@ -85,6 +86,7 @@ def boundaries(posterior: Posterior, level: float) -> pd.DataFrame:
 # %% ../../nbs/api/6_results/02_reports.ipynb #4feddeed
 def criteria_near(model: Model, mode: MixtureBase, row: Score | None) -> Score:
     """And whether they are `maximised`."""
+    model = Model(as_a_simple_sample(model.data), model.parts)
     data = arrange(model, NO_ANCHORS, np.random.default_rng(0))[0]
     found = maximum(model, data, [model.parts.pack(mode._draw)])
     criteria = criteria_of(model, data, model.mixture(found.theta) if found else mode).reported() | {

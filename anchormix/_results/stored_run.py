@@ -19,6 +19,7 @@ from .._data.rows import Data
 from .._data.tables import Columns, listed_position
 from .._data.terms import Variables
 from .._fitting.sampling.chains import OWN, POOLED, Chain, Run, Settings
+from .._fitting.sampling.design_variance import Rescaling
 from .._fitting.sampling.marginal import Coordinates
 from .._fitting.sampling.moves import Plan
 from .._models.families.base import FAMILIES, PRIORS
@@ -72,6 +73,9 @@ def store_run(run: Run) -> Stored:
             {name: (axes, plan[name]) for name, axes in _PLAN_AXES.items() if plan[name].size}
         )
         notes["moves"] = {name: value for name, value in plan.items() if name not in _PLAN_AXES}
+    if run.rescaling:
+        arrays = run.rescaling._asdict().items()
+        datasets["rescaling"] = xr.Dataset({name: (_PLAN_AXES["factors"][: one.ndim], one) for name, one in arrays})
     if data.rows.index is not None:
         notes["index"], levels = store_index(data.rows.index)
         datasets["index"] = xr.Dataset({f"level_{i}": ("row", level) for i, level in enumerate(levels)})
@@ -109,7 +113,13 @@ def _structure(plain: dict[str, Any]) -> Structure:
 
 
 def _columns(plain: dict[str, Any]) -> Columns:
-    return Columns(tuple(plain["names"]), plain["given"], plain.get("levels", ()), answers=plain.get("answers", ()))
+    return Columns(
+        tuple(plain["names"]),
+        plain["given"],
+        plain.get("levels", ()),
+        answers=plain.get("answers", ()),
+        ordered=plain.get("ordered", ()),
+    )
 
 
 def _variables(plain: dict[str, Any]) -> Variables:
@@ -195,6 +205,9 @@ def _check_shapes(run: Run) -> None:
             for name, value in run.draws.items()
         ),
     ]
+    if run.rescaling:
+        modes, size = len(run.rescaling.centres), Coordinates.of(model.parts).size
+        expected += zip(run.rescaling, [(modes, size), (modes, size, size)] * 2)
     if any(part.shape != shape for part, shape in expected):
         raise ValueError("its parts do not fit together")
 
@@ -213,6 +226,8 @@ def restore_run(tree: xr.DataTree, notes: dict[str, Any], version: int) -> Run:
         draws[name] = np.ascontiguousarray(by_component)
     sums, burn = tree["sampler/probability_sums"].values, notes.get("burn", settings.burn or 0)
     run = Run(model, anchors, settings, chains, notes["until_kept"], draws, sums, _plan(tree, notes, model), burn)
+    if model.data.is_a_survey:
+        run = replace(run, rescaling=Rescaling(*(tree[f"rescaling/{name}"].values for name in Rescaling._fields)))
     if version < 3:
         run = replace(run, chains=tuple(_from_format_2(chain, model, run.tied) for chain in chains))
     if version == 3 and model.family.structure.random_effects:

@@ -18,9 +18,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._data.checks import MAX_CHAINS, ConvergenceWarning, Floats, Frozen, Integers, flag, one_of, warn, whole
+from ..._data.designs import in_whole_copies, refuse_a_survey
 from ..._data.memory import check_memory
 from ..._data.rows import Data
 from ..runner import Runner
+from .design_variance import Rescaling, check_size
 from .diagnostics import Diagnosis, diagnose, in_batches
 from .driver import NAMING_UP_TO, Kept, Schedule, Scratch, run_sweeps
 from .marginal import Rows, rows_of
@@ -87,6 +89,10 @@ class Settings:
             raise ValueError(
                 "keep_allocations=True does not go with counts=: a row's copies differ. Use allocation_probabilities."
             )
+        if self.keep_allocations:
+            refuse_a_survey(model.data, "keep_allocations=True", "Use allocation_probabilities.")
+        if model.data.is_a_survey:
+            check_size(model)
         remedy = ", or leave keep_allocations off" if self.keep_allocations else ""
         size = self.bytes_for(model, whole("draws", draws))
         check_memory("The draws", size, f"Keep fewer draws or chains and raise thin{remedy}.")
@@ -104,6 +110,7 @@ class Chain(NamedTuple):
 def _for_sweeps(parts: Parts, data: Data, anchored: Integers, row_by_row: bool) -> tuple[Data, Any]:
     """Repeated rows are counted, and a unit's rows lie together. Also returns where each row went."""
     places: Any = slice(data.n)
+    data = in_whole_copies(data, anchored)
     if data.repeats and not row_by_row:
         repeats = data.repeats.apart(anchored)
         data, places = data.counted(repeats), repeats.places
@@ -125,6 +132,7 @@ class Run(Frozen):
     probability_sums: Floats | None = None  # (k, n)
     plan: Plan | None = None  # None for the Gibbs sweep alone.
     burn: int = 0  # The sweeps that burn-in took.
+    rescaling: Rescaling | None = None  # What a sampling design does to each draw.
 
     @property
     def length(self) -> int:
@@ -265,12 +273,14 @@ def _joined(run: Run, new: list[dict[str, NDArray[Any]]]) -> Run:
     return replace(run, draws={name: np.concatenate([piece[name] for piece in pieces], axis=1) for name in names})
 
 
-def _drawn_segment(parts: Parts, *arguments: Any) -> tuple[Chain, dict[str, NDArray[Any]], Floats]:
+def _drawn_segment(
+    rescaling: Rescaling | None, parts: Parts, *arguments: Any
+) -> tuple[Chain, dict[str, NDArray[Any]], Floats]:
     """The chain, its draws in the user's terms, and its summed responsibilities."""
     chain, kept = segment(parts, *arguments)
     if not len(kept.theta):
         return chain, {}, kept.probabilities
-    draws: dict[str, NDArray[Any]] = parts.unpack(kept.theta)
+    draws: dict[str, NDArray[Any]] = parts.unpack(rescaling.applied(parts, kept.theta) if rescaling else kept.theta)
     if kept.stats.size:
         rngs = [np.random.default_rng(int(seed * 2**53)) for seed in kept.seeds]
         draws |= {OWN + name: value for name, value in parts.from_own_rows(draws, kept.stats, rngs).items()}
@@ -279,7 +289,10 @@ def _drawn_segment(parts: Parts, *arguments: Any) -> tuple[Chain, dict[str, NDAr
 
 def _one_round(run: Run, rows: Rows, places: Any, sweeps: int, runner: Runner) -> tuple[Run, dict[str, NDArray[Any]]]:
     settings, chains, pieces, sums = run.settings, [], [], run.probability_sums
-    calls = [(run.model.parts, rows, settings, run.plan, chain, sweeps, run.until_kept) for chain in run.chains]
+    calls = [
+        (run.rescaling, run.model.parts, rows, settings, run.plan, chain, sweeps, run.until_kept)
+        for chain in run.chains
+    ]
     for chain, piece, probabilities in runner.map(_drawn_segment, calls, sweeps * run.seconds_a_sweep):
         chains.append(chain)
         pieces.append(piece)

@@ -12,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._data.checks import Floats, Integers, generator
+from ..._data.designs import in_whole_copies
 from ..._data.rows import Data
 from ..em.modes import CHAIN_MARGIN
 from ..em.optima import EMResult, mode_given, mode_named
@@ -28,7 +29,7 @@ from ...anchors import Anchors
 # %% ../../../nbs/api/3_fitting/2_sampling/03_starts.ipynb #1f0dc663
 def _part(model: Model, anchored: Integers, rng: np.random.Generator) -> tuple[Data, Integers]:
     """The anchors and a random part of the other observations, and where the anchors are in it."""
-    data, size = model.data, model.data.size
+    data, size = in_whole_copies(model.data, anchored), model.data.size
     wanted = max(size // 16, min(size // 3, 10 * model.k * len(data.names)))
     kept = anchored if model.family.prior._proper else np.concatenate([anchored, data.classed])
     if data.counts is None:
@@ -43,7 +44,10 @@ def begin(model: Model, anchors: Anchors, settings: Settings, starts: Sequence[F
     """Chain c starts from `starts[c]`, which are reused in turn. Spare starts get pilot chains, which burn-in drops."""
     parts = model.parts
     anchored, labels = model.anchor_rows(anchors)
-    rows, chains = None if disperse else rows_of(parts, model.data, anchored, labels, settings.tied), []
+    rows, chains = (
+        None if disperse else rows_of(parts, in_whole_copies(model.data, anchored), anchored, labels, settings.tied),
+        [],
+    )
     for c in range(max(settings.chains, len(starts))):
         bits = np.random.SFC64(np.random.SeedSequence(settings.seed, spawn_key=(c,)))
         if disperse or rows is None:

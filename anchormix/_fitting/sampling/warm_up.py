@@ -15,6 +15,7 @@ from ..._data.checks import Floats
 from ..em.modes import modes_beneath, negligible_margin, outlines, repeated
 from ..runner import Runner
 from .chains import Chain, Run, Swept, seconds_a_gradient, seconds_a_sweep, swept_on
+from .design_variance import rescaling_for
 from .laplace import laplace_plan, reshaped, with_coreset
 from .marginal import Coordinates
 from .moves import Plan, located
@@ -201,4 +202,8 @@ def burn_in(run: Run, runner: Runner) -> Run:
             chains += _rescued(pilot, chains + others)[0][MOST_MODES:]
         burn = done if settings.burn is None and settled else max(burn, done)
     run = replace(run, settings=settings, chains=chains[: settings.chains], plan=plan)
+    if run.model.data.is_a_survey:
+        modes, masses = modes_beneath(run.model, run.tied, [chain.theta for chain in run.chains[:MOST_MODES]], runner)
+        anchored, modes = run.model.anchor_rows(run.anchors), modes[np.argsort(-masses, kind="stable")]
+        run = replace(run, rescaling=rescaling_for(run.model, *anchored, settings.tied, modes, runner))
     return replace(run, burn=burn, until_kept=burn - done + settings.thin)

@@ -91,6 +91,7 @@ class Family(Tabled, ABC):
     takes_subjects: ClassVar[bool] = False  # Whether it is given whole subjects, and not their rows.
     title: ClassVar[str] = ""  # What prose calls it, if not its name.
     description = ""  # What it adds to a fit's title.
+    tie = ""  # What makes the components share parameters, if anything but the covariance does.
     relative_cost: ClassVar[float] = 1.0  # Of one row, against a Gaussian; only sizes batches of work.
     mixture_class: ClassVar[type[MixtureBase]]
     columns: tuple[Columns, Columns]
@@ -102,6 +103,7 @@ class Family(Tabled, ABC):
 
     def __init__(self, data: Data, k: int, prior: Prior | None, structure: Structure) -> None:
         self.n, self.k, self.p = data.size, k, len(data.y)
+        self.is_of_a_survey = data.is_a_survey
         self.structure, self.columns, self.reading = structure, (data.y, data.x), data.reading
         self.mixture_class.__new__(self.mixture_class)._check_reading(data)
         if data.y.numeric if self.nominal else data.y.items and self.blocks == [self]:

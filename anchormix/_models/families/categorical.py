@@ -8,7 +8,7 @@ __all__ = ['LEVEL', 'REACHED', 'Answers', 'Pseudocounts', 'Categorical']
 # %% ../../../nbs/api/2_models/09_components/11_categorical/02_categorical.ipynb #88433b78
 import math
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +27,7 @@ from anchormix._models.hooks import (
     COUNT,
     LOCATION,
     LOG_CONSTANT,
+    KernelPrior,
     Likelihood,
     accumulate,
     gradient,
@@ -203,11 +204,11 @@ def _log_integral(prior: Pseudocounts, k: int, rng: np.random.Generator) -> Esti
 # %% ../../../nbs/api/2_models/09_components/11_categorical/02_categorical.ipynb #4e119a6f
 class Categorical(Family, name="categorical"):
     title = "categorical"
-    mixture_class = CategoricalMixture
-    priors = (CategoricalDirichlet,)
+    mixture_class: ClassVar[type[CategoricalMixture]] = CategoricalMixture
+    priors: ClassVar[tuple[type[Prior], ...]] = (CategoricalDirichlet,)
     options = {"missing": MISSING}
     nominal = True
-    prior: CategoricalDirichlet
+    prior: Any
 
     def __init__(self, data: Data, k: int, prior: Prior | None, structure: Structure) -> None:
         seen = (codes[~np.isnan(codes) & (data.copies > 0)].astype(np.int64) for codes in data.values.T)
@@ -232,7 +233,7 @@ class Categorical(Family, name="categorical"):
     def mixture(self, parameters: dict[str, Any], **labels: Any) -> MixtureBase:
         y = self.columns[0]
         names = y.names if y.given else None
-        return CategoricalMixture(parameters["weights"], parameters["probabilities"], levels=y.levels, columns=names)
+        return self.mixture_class(parameters["weights"], parameters["probabilities"], levels=y.levels, columns=names)
 
     def default_prior(self, data: Data, columns: Profile) -> Prior:
         return CategoricalDirichlet(unused=0.5 if self.unused.any() else None)
@@ -240,7 +241,10 @@ class Categorical(Family, name="categorical"):
     def likelihood(self, reading: str = "exact") -> Likelihood:
         return Answers.of(self.firsts, complete=reading == "exact")
 
-    def kernel_prior(self) -> Pseudocounts:
+    def kernel_prior(self) -> KernelPrior:
+        return self._pseudocounts()
+
+    def _pseudocounts(self) -> Pseudocounts:
         shape = np.full(self.firsts[-1], self.prior.shape)
         if self.prior.unused:
             shape[self.unused] = self.prior.unused / self._by_item(1.0 * self.unused)[self.unused]
@@ -301,7 +305,7 @@ class Categorical(Family, name="categorical"):
         return 2 * chances, 2 * np.sqrt(chances * (1 - chances) + 1e-3)
 
     def log_volume(self, theta: Floats, counts: Floats) -> Floats:
-        prior = self.kernel_prior()
+        prior = self._pseudocounts()
         chances = np.maximum(self.decode(theta[..., LEVEL : LEVEL + self.firsts[-1]])["probabilities"], 1e-300)
         tallies = counts[..., None] * chances
         heights = log_gamma(prior.shape + tallies) - (prior.at_mode + tallies) * np.log(chances)

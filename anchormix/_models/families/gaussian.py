@@ -230,7 +230,7 @@ class Gaussian(Family, name="gaussian"):
 
     @property
     def reports_own_rows(self) -> bool:
-        return self.prior.own_rows
+        return self.prior.own_rows and not self.is_of_a_survey  # Those draws would ignore its design.
 
     def from_own_rows(self, draws: Parameters, stats: Floats, rngs: Sequence[np.random.Generator]) -> Parameters:
         name = next(name for name, axes in self.form._dimensions.items() if len(axes) == 2)

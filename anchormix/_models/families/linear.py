@@ -151,6 +151,7 @@ class LinearFamily(Family):
         self.common = np.isin(
             range(-1, len(data.x)), range(len(data.x)) if asked is True else self.variables.chosen("common", asked)
         )
+        self.tie = "common=" * bool(self.common.any())
         super().__init__(data, k, prior, structure)
 
     def check_rows(self, data: Data) -> None:
@@ -211,8 +212,9 @@ class LinearFamily(Family):
         return super().mixture(parameters, predictors=x.names if x.given else None)
 
     def assumptions(self) -> list[str]:
-        common = [name for name, is_common in zip(self.columns[1].names, self.common[1:]) if is_common]
-        formula = [f"The linear predictor was given by the formula {self.variables.formula}."] * bool(
-            self.variables.formula
-        )
-        return formula + [f"The components shared their coefficients of {in_prose(common)}."] * bool(common)
+        sentences = []
+        if self.variables.formula:
+            sentences.append(f"The linear predictor was given by the formula {self.variables.formula}.")
+        if common := [name for name, is_common in zip(self.columns[1].names, self.common[1:]) if is_common]:
+            sentences.append(f"The components shared their coefficients of {in_prose(common)}.")
+        return sentences

@@ -162,6 +162,10 @@ class MixtureBase(Frozen, Displayed):
     def _is_discrete(self, column: int) -> bool:
         return self._discrete
 
+    def _scores(self) -> dict[int, Floats]:
+        """For each column that it takes for an ordered item, the number that each level stands for."""
+        return {}
+
     def _period(self, column: int) -> float:
         """After which that column's values repeat, as angles do; 0 if they never do."""
         return 0

@@ -43,7 +43,8 @@ def _divided(y: Columns, spelling: Any) -> dict[str, list[int]]:
     listed = {listed_position(key, y.names): name for key, name in _listed(spelling).items()}
     blocks: dict[str, list[int]] = {}
     for c, levels in enumerate(y.levels):
-        blocks.setdefault(listed.get(c, "categorical" if levels else "gaussian"), []).append(c)
+        by_type = "ordinal" if y.ordered[c] else "categorical" if levels else "gaussian"
+        blocks.setdefault(listed.get(c, by_type), []).append(c)
     return blocks
 
 
@@ -102,6 +103,12 @@ class Product(Family, name="mixed"):
         self.options = {name: option for family in self.families for name, option in family.options.items()}
         priors = {name: family.prior for name, family in zip(divided, self.families)}
         super().__init__(data, k, ProductPrior(priors, given.concentration), structure)
+        self.tie = next(filter(None, (family.tie for family in self.families)), "")
+        if "ordinal" in divided:  # Its columns may look like another block's.
+            taken = (
+                f"{listing(map(repr, one.columns[0].names), 8)} as {name}" for name, one in zip(divided, self.families)
+            )
+            self.description = f", taking {'; '.join(taken)}"
         for key in (key for block in self.layout for name, key in block.keys.items() if key != name):
             Draws._offer(key, "(chain, draw, k, ...), for one block of mixed columns.")
 
@@ -250,7 +257,7 @@ class Product(Family, name="mixed"):
 
     @classmethod
     def items(cls, spelling: Any) -> Items:
-        return Items("by type", {key: FAMILIES[name].nominal for key, name in _listed(spelling).items()})
+        return Items("by type", {key: FAMILIES[name].nominal for key, name in _listed(spelling).items()}, ratings=True)
 
     @classmethod
     def columns_by_family(cls, y: Columns, spelling: Any) -> dict[str, list[int]]:

@@ -116,6 +116,9 @@ class ProductMixture(MixtureBase):
     def _is_discrete(self, column: int) -> bool:
         return self._block_of(column).form._discrete
 
+    def _scores(self) -> dict[int, Floats]:
+        return {block.columns[c]: scores for block in self._blocks for c, scores in block.form._scores().items()}
+
     def _period(self, column: int) -> float:
         block = self._block_of(column)
         return block.form._period(block.columns.index(column))

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._compiling.skyline import Skyline, shared_last
-from ..._data.checks import DataWarning, Floats, Integers, one_of, warn
+from ..._data.checks import DataWarning, Floats, Integers, warn
 from ..._data.profiles import Profile
 from ..._data.rows import Data
 from .base import Cost
@@ -161,7 +161,11 @@ class Regression(LinearFamily, name="regression"):
     def __init__(self, data: Data, k: int, prior: Prior | None, structure: Structure) -> None:
         if structure.is_block:  # There, the covariance is that of the other columns.
             structure = structure.of_block(structure.family, LinearFamily.options)
-        one_of("A regression's covariance", structure.covariance, ("full", "shared"))
+        if structure.covariance not in ("full", "shared"):
+            raise ValueError(
+                f"covariance={structure.covariance!r} needs several columns, and a regression has one response. Use "
+                "'full' for a residual variance in each component, or 'shared' for one in all."
+            )
         self.censored = data.bounds is not None
         super().__init__(data, k, prior, structure)
 
@@ -240,6 +244,7 @@ class Regression(LinearFamily, name="regression"):
     def warn_about_columns(self, data: Data) -> None:
         if not self.censored and not self.structure.is_block and (finding := _better_family(data.values[:, 0])):
             warn(f"Column {data.names[0]!r} {finding}.", DataWarning)
+            self.warn_about_outliers(data)
         else:
             super().warn_about_columns(data)
 

@@ -170,11 +170,6 @@ def _resolved(
             f"covariance={structure.covariance!r} ties the components together, so none can have its own prior= or "
             "fixed= parameters. Use another structure."
         )
-    if "common" in structure.asked and (any(values) or len(stated) > 1):
-        raise ValueError(
-            "common= ties the components together, so none can have its own prior= or fixed= parameters. Leave one or "
-            "the other out."
-        )
     ordinary = sum(name not in given.named and not fixed for name, fixed in zip(names, values))
     others = replace(cast(Any, given.others), concentration=1) if np.ndim(given.concentration) else given.others
     named = {name: make(1, prior).prior for name, prior in given.named.items()}
@@ -193,6 +188,12 @@ def informed_parts(
     _check(data, priors, whole)
 
     numbers = _numbered(map(_set_key, priors[:k], values))
+    if whole.tie and (numbers.any() or any(values)):
+        raise ValueError(
+            f"{whole.tie} ties the components together, so none can have its own prior= or fixed= parameters. Leave "
+            "one "
+            "or the other out."
+        )
     sets, fixed = [], dict[tuple[int, str], float]()
     for members in (np.flatnonzero(numbers == number) for number in range(numbers.max() + 1)):
         first = members[0]

@@ -121,7 +121,7 @@ class CovariateWeights(Weights, spelling="covariates="):
         self._averaged = Dirichlet(data, k, concentration, structure)
         self._rows, self._table = data.n, lane_table(self.terms, data.n)
         self._table[:, : data.n] = self.lines(data)
-        self._shares = line_of(data.copies / data.size)
+        self._shares = line_of(data.copies / data.copies.sum())
 
     def kernel(self) -> Logit:
         return Logit.create(self.k, self.terms, self.concentration, 2 / self.sd**2)
