@@ -15,6 +15,7 @@ from ._data.anchor_sets import AnchorsLike
 from ._data.checks import ConvergenceWarning, Seed, Table, one_of, recorded_seed, warn, whole
 from ._data.designs import refuse_a_survey
 from ._data.display import Description, Displayed
+from ._data.sequences import refuse_sequences
 from ._fitting.runner import Progress, Runner
 from ._models.model import ModelOptions, anchored_model, takes_a_model
 
@@ -57,7 +58,8 @@ def log_evidence(
     """
     method = one_of("method", method, ("auto", "exact", "bridge"))
     model, anchors = anchored_model(y, anchors, options)
-    refuse_a_survey(model.data, "log_evidence", "Compare models with select_k.")
+    for refuse in refuse_a_survey, refuse_sequences:
+        refuse(model.data, "log_evidence", "Compare models with select_k.")
     if not model.family.prior._proper:
         raise ValueError("An improper prior has no normalising constant, and so no evidence. Use a proper prior.")
     obstacle = obstacle_to_enumeration(model, model.data.n - len(model.anchor_rows(anchors)[0]), model.k)

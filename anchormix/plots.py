@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['traces', 'marginals', 'joint', 'forest', 'allocations', 'confusion', 'bound', 'anchors', 'densities', 'ellipses',
-           'items', 'overview', 'pairs', 'profiles', 'projection', 'regressions', 'small_multiples', 'uncertainty',
-           'weights']
+           'flows', 'items', 'overview', 'pairs', 'profiles', 'projection', 'regressions', 'series', 'small_multiples',
+           'uncertainty', 'weights']
 
 # %% ../nbs/api/7_pictures/1_plots/01_plots.ipynb #217b55e8
 from collections.abc import Hashable, Sequence
@@ -31,6 +31,7 @@ from ._pictures.data_plots import regressions as regressions
 from ._pictures.data_plots import uncertainty as uncertainty
 from ._pictures.item_plot import items as items
 from ._pictures.profiles import profiles as profiles
+from ._pictures.state_plots import flows, series
 from ._pictures.unit_plots import small_multiples as small_multiples
 from ._pictures.weight_plot import weights
 from ._results.record import Fitted, Result, posterior_of
@@ -39,12 +40,14 @@ _all_ = [
     anchors,
     densities,
     ellipses,
+    flows,
     items,
     overview,
     pairs,
     profiles,
     projection,
     regressions,
+    series,
     small_multiples,
     uncertainty,
     weights,

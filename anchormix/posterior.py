@@ -208,7 +208,8 @@ class Posterior(Frozen, Draws, Displayed):
         row are as in `fit`. New rows may be exact, `Intervals` or have `errors`, however the fitted ones were observed.
         A fit with `x`, `covariates` or `exposure` needs those of the new rows. Without `groups`, or with a label that
         was not fitted, a row is taken as the first of a new unit. With `subjects`, the result has a row for each
-        subject, under its label unless `as_frame` is False; without, each row is a subject of its own.
+        subject, under its label unless `as_frame` is False; without, each row is a subject of its own. A fit with
+        `markov` takes the rows as new sequences, and gives each row's probabilities given all of its sequence.
         """
         return self._predict(self._model.read(y, **options), False, draws, as_frame, progress)
 
@@ -231,7 +232,9 @@ class Posterior(Frozen, Draws, Displayed):
         progress: Progress = True,
         **options: Unpack[RowOptions],
     ) -> Floats | pd.Series:
-        """The log posterior predictive density of each new row, (n,). The options are those of `predict_proba`."""
+        """The log posterior predictive density of each new row, (n,); with `markov`, given the earlier rows of its
+        sequence. The options are those of `predict_proba`.
+        """
         return self._predict(self._model.read(y, **options), True, draws, as_frame, progress)
 
     def _simulate(self, n: int, x: Table | None, seed: Seed) -> tuple[Floats, Integers]:
@@ -244,7 +247,7 @@ class Posterior(Frozen, Draws, Displayed):
     def predictive_sample(self, n: int, *, x: Table | None = None, seed: Seed = None) -> NDArray[Any]:
         """`n` new rows from the posterior predictive distribution, (n, p). With units, each is from a new one.
 
-        Counts are for an exposure of 1.
+        Counts are for an exposure of 1, and with `markov` the rows are from unrelated moments.
         Items come as their labels, so the array holds objects unless those are all numbers.
         """
         return self._data.y.labelled(self._simulate(n, x, seed)[0])
@@ -252,8 +255,12 @@ class Posterior(Frozen, Draws, Displayed):
     @cached_property
     def _free_probabilities(self) -> Floats:
         run = self._run
+        data, draws = run.model.data, int(np.clip(2e7 / self._data.n, 100, 4000))
+        if data.linked:  # The chains counted their paths, which is rougher. An anchor tells of the rows around it.
+            anchored = np.where(data.copies == 1, run.model.anchored_to(run.tied), -1)
+            return self._predict(data.changed(classes=np.maximum(data.known, anchored)), False, draws, False, False)
         if run.rescaling:  # The chains summed them at other values.
-            return self._predict(run.model.data, False, int(np.clip(2e7 / self._data.n, 100, 4000)), False, False)
+            return self._predict(data, False, draws, False, False)
         if run.probability_sums is None or not run.probability_sums.any():
             return self._predict(run.model.data, False, None, False, False)
         return run.shares().T
@@ -387,7 +394,7 @@ class Posterior(Frozen, Draws, Displayed):
         """The draws for ArviZ: an InferenceData under 0.x, a DataTree from 1.0.
 
         `log_likelihood=True` adds what `az.loo` and `az.compare` need, for the same rows or subjects whatever the
-        anchors.
+        anchors. With `markov` it has a term for each subject, or in one series for each row given the earlier ones.
         `posterior_predictive=True` adds a simulated table for each draw. With either, rows with counts are repeated.
         With the second, each observed interval is replaced by a draw of the value inside it. With both, a lone column
         has no axis, as `az.loo_pit` requires. Items are given as positions among their levels, counting from 0.
@@ -435,7 +442,7 @@ class Posterior(Frozen, Draws, Displayed):
             if name == "allocations":
                 moved = np.take_along_axis(np.argsort(order).astype(flat.dtype), flat, 1)
             else:
-                moved = flat[np.arange(len(order))[:, None], order]
+                moved = self._model.parts.relabeled(name, flat, order)
             draws[name] = moved.reshape(value.shape)
         settings = replace(self._settings, anchoring="model" if naming is None else "labels", permute=True)
         anchors = Anchors.none(self.anchors.k) if naming is None else naming

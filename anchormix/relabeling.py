@@ -30,6 +30,7 @@ from anchormix._data.checks import (
     whole,
 )
 from ._data.inputs import as_data
+from ._data.sequences import refuse_sequences
 from ._fitting.prediction import drawn_allocations, evaluations
 from ._fitting.runner import Progress, Runner
 from ._fitting.sampling.chains import check_naming
@@ -143,6 +144,7 @@ def _permutations(posterior: Posterior, method: str, rng: np.random.Generator, r
 
 def _named(posterior: Posterior, anchors: Anchors, rng: np.random.Generator) -> Integers:
     check_naming(posterior._model)
+    refuse_sequences(posterior._data, "Relabeling by anchors", 'Refit with anchoring="labels".')
     if any(posterior._tied.rows):
         raise ValueError(
             'These draws were shaped by tied anchors, which relabeling cannot undo. Refit with anchoring="labels".'

@@ -54,6 +54,7 @@ from ._models.families.mixture_base import MixtureBase
 from ._models.model import ModelOptions, data_of, takes_a_model
 from ._models.priors import Prior
 from ._report.report import Report as Report
+from ._results import states
 from ._results.curves import predicted_means
 from ._results.odds import odds_ratios, predicted_weights
 from ._results.outcomes import outcomes_of, relate
@@ -175,6 +176,24 @@ class Fit(Frozen, Displayed):
         """The posterior mean of the weights for new rows of covariates, (n, k), before anything else is seen."""
         return predicted_weights(self.posterior, covariates, data)
 
+    def transitions(self, *, level: float = 0.95) -> pd.DataFrame:
+        """With `markov`, the chance of a step `from` each state `to` each: its posterior `mean` and `sd`, and the
+        credible interval from `lower` to `upper`. The summary has each state's `long_run_share`.
+        """
+        return states.transitions(self.posterior, probability("level", level))
+
+    def durations(self, *, level: float = 0.95) -> pd.DataFrame:
+        """With `markov`, the expected number of steps in one stay in each state: its posterior `median`, and the
+        credible interval from `lower` to `upper`.
+        """
+        return states.durations(self.posterior, probability("level", level))
+
+    def most_probable_path(self, y: Table | None = None, **options: Any) -> pd.Series:
+        """With `markov`, each row's state, by name, on the likeliest whole path at `em.mixture`. `classify` takes each
+        row by itself instead. New sequences go in `y`, with the options of `predict_proba` that describe rows.
+        """
+        return states.most_probable_path(self.posterior, self.em.mixture, y, options)
+
     def predict_means(self, x: Table | None = None, *, level: float = 0.95, data: Any = None) -> pd.DataFrame:
         """For a regression, each component's expected response at new rows of predictors: its posterior `mean` and
         `sd`,
@@ -295,6 +314,7 @@ def _title(fit: Fit) -> str:
     title = f"Fit of {model.stated_k} {families} components{data.roster.description} to {data.rows.n:,} rows"
     title += model.parts.for_rows(data.rows).observations.description
     title += "".join(field.described(data) for field in fields_in(data)) + model.family.description
+    title += model.parts.weights.description
     return title if fit.covariance == "full" else f"{title}, with {fit.covariance} covariance"
 
 

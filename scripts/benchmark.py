@@ -32,6 +32,7 @@ import numpy as np
 import nuts
 import plain_cases
 import regression_fits
+import sequence_fits
 import subject_fits
 import survey_fits
 import whole_fits as fits
@@ -359,6 +360,20 @@ def surveys() -> Iterator[Row]:
             yield measured(f"{n:,} rows of 20 ratings, k = 4, {how}", typical(fit, 1), "s")
 
 
+def sequences() -> Iterator[Row]:
+    for name, shape in ("one series of a million rows", (1, 10**6)), ("10,000 series of ten", (10_000, 10)):
+        call = sequence_fits.spells(*shape)
+        for way, peer in ("log", "hmmlearn"), ("scaling", "hmmlearn, by scaling"):
+            theirs = partial(sequence_fits.hmmlearn_iteration, call, way)
+            yield beside(f"EM iteration, {name}", partial(sequence_fits.em_iteration, call), peer, theirs, rounds=3)
+    for name, shape in ("one series of 100,000 rows", (1, 10**5)), ("10,000 series of ten", (10_000, 10)):
+        for how, k in ("k = 3", 3), ("k chosen", None):
+            fit = partial(regression_fits.converged_fit, **sequence_fits.spells(*shape), k=k)
+            yield measured(f"Fit to convergence, {name}, {how}", typical(fit, 1), "s")
+    for n in 100_000, 400_000:
+        yield measured(f"Memory, {n:,} rows", regression_fits.megabytes(**sequence_fits.spells(1, n), k=3), "MB")
+
+
 def families() -> Iterator[Row]:
     for family, p in product(family_fits.FAMILIES, (1, 5)):
         fit = partial(family_fits.converged_fit, family_fits.simulated(family, p), 2, family=family)
@@ -395,7 +410,7 @@ def machine() -> Row:
     processor = Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
     name = re.search(r"model name\s*: (.*)", processor)
     versions = {package: version(package) for package in ("numpy", "numba", "scikit-learn")}
-    versions |= {"stepmix": version("stepmix")} if find_spec("stepmix") else {}
+    versions |= {name: version(name) for name in ("stepmix", "hmmlearn") if find_spec(name)}
     peers = 'c("bayesm", "mclust", "flexmix", "rjags")'
     script = f'for (p in {peers}) try(cat(p, format(packageVersion(p)), "\\n"), silent = TRUE)'
     if shutil.which("Rscript"):
@@ -409,7 +424,7 @@ def machine() -> Row:
 def main() -> None:
     speed = ratios, whole_jobs, choosing, chosen_and_fitted, observations, overlap, small_fits, growth, beside_nuts
     sizes = wide_tables, extremes, one_column
-    models = items, item_fits, bootstrap, covariates, subjects, regressions, surveys, families, automatic
+    models = items, item_fits, bootstrap, covariates, subjects, regressions, surveys, sequences, families, automatic
     parts = {part.__name__: part for part in (*speed, *sizes, *models, plain, hard_tables, search, classes)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {', '.join(unknown)}. Choose from {', '.join(parts)}.")

@@ -108,6 +108,11 @@ def designs(pool: Executor) -> Iterator[dict[str, Any]]:
     return pool.map(study.design_outcome, *zip(*cases))
 
 
+def sequences(pool: Executor) -> Iterator[dict[str, Any]]:
+    study = import_module("test_studies_sequences")
+    return pool.map(study.sequence_outcome, *zip(*((kind, number) for number in range(64) for kind in study.KINDS)))
+
+
 def families(pool: Executor) -> Iterator[dict[str, Any]]:
     study = import_module("test_studies_families")
     kinds = [*itertools.product(study.FAMILIES, (1, 5)), ("truncated", 1)]
@@ -159,6 +164,7 @@ def main() -> None:
         regressions,
         ratings,
         designs,
+        sequences,
         families,
         family_choices,
         held_out,

@@ -66,6 +66,8 @@ KINDS = {
     "priors": plain(prior={"a": am.About(19, 30)}),
     "a prior": plain(prior=am.IndependentNormalGamma(19, 0.01, 2, am.Gamma(1, 1), np.inf)),
     "names only": plain(anchoring="labels"),
+    "a series": plain(markov=True),
+    "waves": plain(3, markov=True, subjects=STEPS // 5, time=2000 + STEPS % 5),
     "classes": lambda rng, labels: (measured(rng, labels), {"classes": ["a", *[None] * 59]}),
 }
 

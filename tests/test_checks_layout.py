@@ -14,9 +14,9 @@ LAYERS = {
     "explorers and estimator": "widgets estimator _pictures",
     "fit and storage": "workflow _results.storage _report",
     "plots": "plots _pictures.data_plots _pictures.unit_plots _pictures.profiles _pictures.weight_plot"
-    " _pictures.item_plot",
+    " _pictures.item_plot _pictures.state_plots",
     "choices and findings": "selection anchor_rules anchor_sensitivity evidence enumeration relabeling replication"
-    " _choosing _findings _results.record _results.reports _results.odds _results.outcomes",
+    " _choosing _findings _results.record _results.reports _results.odds _results.outcomes _results.states",
     "EM, sampler and their results": "em sampler posterior entropy _method _results",
     "fitting": "_fitting _pictures.drawing _pictures.planes _pictures.row_names _pictures.check_plots",
     "models": "mixture priors _models",
@@ -83,7 +83,7 @@ def test_only_the_posterior_reaches_its_run():
 def test_the_drivers_name_no_part():
     parts = ("_models.weights", "_models.observations", "_models.families.gaussian", "_models.families.unit_means")
     engine = [module for module in SOURCES if module.startswith("_fitting.")]
-    assert len(engine) > 10
+    assert len(engine) > 10 and not [module for module in engine if "markov" in SOURCES[module].lower()]
     assert [
         home for module in engine for home, _ in imports_of(module, SOURCES[module]) if home.startswith(parts)
     ] == []
@@ -114,8 +114,18 @@ ASKING = {
     "counts": r"\.counts\b|_discrete\b",
     "noise": r"\._?noise\b|_is_noise",
     "covariates": r"\.covariates\b",
+    "sequences": r"data\.linked\b",
 }
-MOST_BRANCHES = {"subjects": 16, "items": 13, "counts": 12, "units": 11, "noise": 4, "fixed values": 7, "covariates": 0}
+MOST_BRANCHES = {
+    "subjects": 16,
+    "items": 13,
+    "counts": 12,
+    "units": 11,
+    "noise": 4,
+    "fixed values": 7,
+    "covariates": 0,
+    "sequences": 12,
+}
 
 
 def branches():

@@ -30,6 +30,8 @@ OPTIONS = [
     ("random_intercept", True),
     ("random_slopes", True),
     ("covariate_sd", 1),
+    ("markov", True),
+    ("time", ""),
     ("group_spread", 3),
     ("anchoring", "labels"),
     *((name, "") for name in ("prior", "fixed", "noise", "truncation", "exposure")),
@@ -61,6 +63,7 @@ NEEDS = {  # What an option is tried with, unless its partner says otherwise.
     "trials": {"family": "binomial"},
     "common": {"family": "regression"},
     "covariate_sd": {"covariates": ""},
+    "time": {"markov": True},
     "group_spread": {"groups": ""},
 }
 UNIT = np.arange(40) % 4
@@ -108,12 +111,13 @@ def fitted(*given):
     if options.get("family") == "binomial":
         options["trials"] = 200
     beside = {"classes": ["a", *[None] * 38, "b"], "counts": np.arange(40) % 3 + 1, "errors": 2, "groups": UNIT}
-    beside["covariates"] = np.arange(40) % 5
+    beside |= {"covariates": np.arange(40) % 5, "time": np.arange(40)}
     person = np.arange(40) % 5 + 5 * high
     beside |= {"survey_weights": 1 + person % 3, "strata": person % 2, "psu": person}
-    beside["subjects"] = np.arange(40) % 5 + 5 * high
+    beside["subjects"] = np.arange(40) // 10 if "markov" in options else person
     beside |= {"noise": True, "truncation": (5, None), "exposure": 1 + np.arange(40) % 2 / 9}
     beside |= what_is_known(options.get("family"))
+    beside["counts"] = np.full(40, 2) if "markov" in options else beside["counts"]
     options |= {name: value for name, value in beside.items() if name in options}
     if "share_means" in options:
         options |= {"groups": UNIT, "share_means": True}
@@ -164,11 +168,14 @@ STANDS_FOR = {  # Each of these goes with the same options as what it needs.
     "psu": [("survey_weights", "")],
     "common": [("family", "regression")],
     "covariate_sd": [("covariates", "")],
+    "time": [("markov", True)],
     "group_spread": [("groups", "")],
 }
 
 
 def is_refused(a, b):
+    if a[0].startswith("random_") and b[0] in ("markov", "time"):
+        return True
     if (a[0], b[0]) in (("group_spread", "share_means"), ("common", "prior"), ("common", "fixed")):
         return True
     firsts, seconds = (STANDS_FOR.get(one[0], [one]) for one in (a, b))
@@ -178,6 +185,8 @@ def is_refused(a, b):
 
 def clash(a, b):
     is_discrete = a[1] in ("poisson", "negative-binomial", "binomial", "categorical", "ordinal", "mixed")
+    if "markov" in (a[0], b[0]):
+        return b[0] in ("covariates", "survey_weights", "groups", "share_means")
     if "survey_weights" in (a[0], b[0]):
         return a[0] == "counts" or b[0] in ("groups", "share_means")
     if a[1] == "ordinal":

@@ -17,6 +17,7 @@ from .._data.checks import Seed, Table, generator, one_of
 from .._data.designs import as_a_simple_sample, refuse_a_survey
 from .._data.roster import read_fixed
 from .._data.rows import Data
+from .._data.sequences import refuse_sequences
 from .._fitting.em.search import Effort
 from .._fitting.runner import Runner
 from .._models.families.base import FAMILIES, Family
@@ -175,7 +176,8 @@ def select(
     criterion = "clusters" if request.criterion == "evidence" else request.criterion
     data, note = models[0].data, ""
     if request.criterion == "evidence":
-        refuse_a_survey(data, 'criterion="evidence"', "Use the default criterion.")
+        for refuse in refuse_a_survey, refuse_sequences:
+            refuse(data, 'criterion="evidence"', "Use the default criterion.")
     if request.bootstrap:
         refuse_a_survey(data, "bootstrap=", "Leave it out, and compare by BIC.")
     if (simple := as_a_simple_sample(data)) is not data:

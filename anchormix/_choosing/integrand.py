@@ -96,7 +96,7 @@ def _evaluate(
     costs: Floats,
     out: Floats,
 ) -> None:
-    table, n, _, counts, classes = rows.observed
+    table, n, _, counts, classes, _ = rows.observed
     for t in range(len(thetas)):
         theta = thetas[t]
         out[t] = -np.inf

@@ -45,7 +45,14 @@ class Needs(NamedTuple):
 
 # %% ../../nbs/api/appendix/1_compiling/03_handles.ipynb #da1b0313
 _STREAM = numba.typeof(np.random.default_rng(0))
-_TYPES = {Floats: types.float64[:, ::1], int: types.intp, float: types.float64, bool: types.boolean, None: types.none}
+_TYPES = {
+    Floats: types.float64[:, ::1],
+    Integers: types.int64[::1],
+    int: types.intp,
+    float: types.float64,
+    bool: types.boolean,
+    None: types.none,
+}
 
 
 def _signature(stub: Hook, owner: types.Type, random: bool) -> Signature:

@@ -13,13 +13,14 @@ from typing import Any
 
 import numpy as np
 
-from .checks import Table, listing, one_of
+from .checks import Table, flag, listing, one_of
 from .codes import warn_of_codes
 from .formulas import Formula, is_formula
 from .levels import Items
 from .panel import SubjectLabels
 from .row_fields import FIELDS, RowField, refuse_extremes, row_keywords, target_of
 from .rows import Data, closed
+from .sequences import Sequences
 from .sheets import Sheet, picked, sheet_in, table_of
 from .tables import Columns, header_is_short, read_table, refuse_cells
 from .terms import Variables
@@ -45,15 +46,16 @@ def _refuse_a_total(data: Data) -> None:
             )
 
 
-def _refuse_gaps(data: Data) -> None:
+def _refuse_gaps(data: Data, are_steps: bool) -> None:
+    first = " Give time= before you drop any, so that their steps still count." if are_steps else ""
     gaps = np.isnan(data.values)
     if len(data.y) > 1 and (blank := gaps.all(axis=1)).any() and not gaps[~blank].any():
         raise ValueError(
             f"There are blank rows, with every value missing (NaN): row {listing(np.flatnonzero(blank))} (counting "
-            'from 0). Drop them with frame.dropna(how="all"), or keep them with missing="model".'
+            'from 0). Drop them with frame.dropna(how="all"), or keep them with missing="model".' + first
         )
     components = "" if data.y.items else "Gaussian, t or regression components "
-    remedy = f'Drop those rows, or fit {components}with missing="model".'
+    remedy = f'Drop those rows, or fit {components}with missing="model".{first}'
     refuse_cells(gaps, data.y.names, "missing values (NaN)", remedy)
 
 # %% ../../nbs/api/appendix/2_reading_tables/18_inputs.ipynb #57c542ae
@@ -66,7 +68,7 @@ def _from_intervals(y: Intervals, wanted: Columns | None) -> Data:
     return Data(closed(bounds).mean(axis=1, keepdims=True), columns, index=y._index, bounds=bounds)
 
 
-def _from_sheet(y: Sheet, wanted: Columns | None, missing: str, items: Items | None) -> Data:
+def _from_sheet(y: Sheet, wanted: Columns | None, items: Items | None) -> Data:
     values, columns = read_table(y, "y", wanted, items)
     data = Data(values, columns, index=y.index)
     if len(columns) > 1 and np.isinf(values).sum(axis=0).max() == 1:  # As in the first and last of a table's bins.
@@ -78,8 +80,6 @@ def _from_sheet(y: Sheet, wanted: Columns | None, missing: str, items: Items | N
         _refuse_a_total(data)
     else:  # A fit looks for more than codes.
         warn_of_codes(columns.taken(columns.numeric).names, values[:, columns.numeric])
-    if missing == "raise":
-        _refuse_gaps(data)
     return data
 
 # %% ../../nbs/api/appendix/2_reading_tables/18_inputs.ipynb #9f4b4a39
@@ -101,7 +101,8 @@ def _check_like(like: Data, given: Iterable[str]) -> None:
         was_fitted = field.stored(like) is not None
         if was_fitted and field.needed_again and name not in given:
             raise ValueError(f"{field.needed_again}: pass {name}= too.")
-        is_free = not field.label_axis or (name == SubjectLabels.name and like.n == 0)  # A mixture was fitted to none.
+        takes_any = like.n == 0 or like.linked  # A mixture was fitted to no rows, and one series is like several.
+        is_free = not field.label_axis or (name == SubjectLabels.name and takes_any)
         if name in given and not was_fitted and not is_free:
             others = [f"{other}=" for other, rival in FIELDS.items() if rival.label_axis and rival.stored(like)]
             instead = f" It was fitted with {listing(others)}." if others else ""
@@ -152,6 +153,7 @@ def as_data(
     like: Data | None = None,
     items: Items | None = None,
     scope: str = "fitting",
+    markov: bool = False,
     **options: Any,
 ) -> Data:
     """Copy and check the user's data. `options` are `data=` and the row fields."""
@@ -160,6 +162,7 @@ def as_data(
     table = table_of(options.pop("data", None))
     given = {name: value for name, value in options.items() if value is not None}
     wanted, source = like.y if like else None, None
+    is_linked = flag("markov", markov) or bool(like and like.linked)
     if table and isinstance(y, str) and "~" in y and is_formula(y, table):
         y = _split(y, table, given)
     if table and like:
@@ -168,13 +171,17 @@ def as_data(
         data = _from_intervals(y, wanted)
     else:
         sheet = sheet_in(table, y, "y", wanted.names if wanted else ())
-        data, source = _from_sheet(sheet, wanted, missing, items), sheet.whole
+        data, source = _from_sheet(sheet, wanted, items), sheet.whole
+        if missing == "raise":
+            _refuse_gaps(data, is_linked and "time" not in given)
     if like:
         _check_like(like, given)
+    if is_linked:
+        data = Sequences.of_rows(data)
     for field in in_reading_order(given):
         fitted = like and field.stored(like)
         target = target_of(data, source)
         data = field.attached(data, *field.aligned(given[field.name], data, table, target, fitted and fitted[1]))
     for field in in_reading_order(given):
         field.check(data)
-    return data
+    return data.settled(like)

@@ -130,7 +130,8 @@ class SubjectLabels(LabelReader, RowField, name="subjects"):
     description = (
         "each row's subject. All of a subject's rows share one component, which with `groups` they need not. Anchors, "
         "classes, covariates, criteria and `classify` are then about subjects, in the sorted order of their labels. "
-        "Classes and covariates are constant within a subject, or come in a table that has the subjects' column."
+        "Classes and covariates are constant within a subject, or come in a table that has the subjects' column. "
+        "With `markov`, each subject's rows are instead one sequence, and everything stays about rows."
     )
     label_axis = "subject"
 
@@ -146,13 +147,15 @@ class SubjectLabels(LabelReader, RowField, name="subjects"):
     def attached(self, data: Data, values: NDArray[Any], labels: Any) -> Data:
         if not np.array_equal(np.unique(values), range(len(labels))):
             raise ValueError("Every subject must have a row.")
+        if data.linked:
+            return super().attached(data, values.astype(np.int64), labels)
         return Subjects.of_panel(Panel(data, values.astype(np.int64), labels))
 
     def stored(self, data: Data) -> tuple[NDArray[Any], Any] | None:
-        return (data.owners, data.panel.labels) if data.panel else None
+        return (data.owners, data.panel.labels) if data.panel else super().stored(data)
 
     def described(self, data: Data) -> str:
-        return f" from {counted(data.n, 'subject')}"
+        return f" from {counted(len(data.labels[self.name]) if data.linked else data.n, 'subject')}"
 
     def in_methods(self, data: Data) -> str:
-        return f", from {counted(data.n, 'subject')}, each of which belonged to one component"
+        return f",{self.described(data)}{'' if data.linked else ', each of which belonged to one component'}"

@@ -186,6 +186,7 @@ class RowOptions(TypedDict, total=False):
     trials: Any
     groups: Any
     subjects: Any
+    time: Any
     covariates: Any
     survey_weights: Any
     strata: Any

@@ -51,6 +51,7 @@ class Data(Frozen):
     noun = "row"  # What one line is.
     individual = "observation"  # What `size` counts.
     counting = " (counting from 0)"  # Follows what `called` gives.
+    linked = False  # Whether a line's component depends on other lines'.
 
     @property
     def n(self) -> int:
@@ -194,6 +195,11 @@ class Data(Frozen):
         return np.ones(self.n, dtype=np.int64)
 
     @property
+    def occasions(self) -> int:
+        """The most rows that tell of one line's component."""
+        return int(self.sizes.max())
+
+    @property
     def owners(self) -> Integers:
         """The line of each of the `rows`."""
         return np.arange(self.n)
@@ -238,6 +244,18 @@ class Data(Frozen):
         if self.counts is None:
             return self
         return self[np.repeat(np.arange(self.n), self.counts.astype(np.int64))].changed(counts=None)
+
+    def shuffled(self, lines: Integers, rng: np.random.Generator) -> Integers:
+        """In a random order, whose first few are a fair sample."""
+        return rng.permutation(lines)
+
+    def some(self, count: int, rng: np.random.Generator) -> Integers:
+        """That many lines, at random."""
+        return rng.choice(self.n, count, replace=False)
+
+    def settled(self, like: "Data | None" = None) -> Self:
+        """With whatever follows from all its fields together. `like` has the fitted rows, if these are new."""
+        return self
 
     def counted(self, repeats: Repeats) -> "Data":
         """One row for each pattern."""

@@ -20,6 +20,7 @@ from .._data.display import Description, Displayed
 from .check_measures import beside_simulations, measures_of, pair_name
 from .members import excess_errors, members_of, subject_effects, two_clusters
 from .missing_effects import missing_effects
+from .stays import ageing_by_state, movers
 from .suggestions import better_family
 from .._models.families.base import Family
 from ..posterior import Posterior
@@ -56,7 +57,8 @@ class Check(Frozen, Displayed):
     that the model takes to be independent within a component for
     "dependence", in pairs named "a & b"; of more than 60 columns, only the first are paired. A component that holds
     two clusters, scatters less than its stated errors, or has subjects that differ adds a flagged row to the table:
-    "clusters", "errors" or "subjects".
+    "clusters", "errors" or "subjects". So do subjects whose rows change component, as "staying". With `markov`, each
+    state's "durations" are checked.
 
     Attributes
     ----------
@@ -226,6 +228,29 @@ def _of_subjects(posterior: Posterior, rng: np.random.Generator) -> list[_Cause]
     return sorted(causes, key=lambda cause: -cause.row[2])
 
 
+def _of_order(posterior: Posterior, rng: np.random.Generator) -> list[_Cause]:
+    from scipy.special import ndtri
+
+    causes, column = [], posterior._data.names[0]
+    for name, (correlation, z) in ageing_by_state(posterior, rng).items():
+        finding = (
+            f"Stays in state {name!r} are too {'alike' if z > 0 else 'varied'} in length: the chance of leaving "
+            f"{'grows' if z > 0 else 'falls'} with the time spent there"
+        )
+        remedy = "Raise k, so that it can have several stages; and read its durations only as averages"
+        row = correlation, 0.0, z, bool(abs(z) > -ndtri(0.005 / posterior.anchors.k))
+        causes.append(_Cause((name, "durations", column), row, finding, remedy))
+    if moving := movers(posterior, rng):
+        finding = f"Subjects' rows do not stay in one component: {moving.share:.0%} or so change along their rows"
+        remedy = "Add markov=True if the rows follow each other in time, or else use groups= in place of subjects="
+        key = posterior.anchors.names[posterior.weights.mean(axis=(0, 1)).argmax()], "staying", column
+        causes.append(_Cause(key, (1 - moving.share, 1.0, -(moving.deviance**0.5), True), finding, remedy))
+    return sorted(causes, key=lambda cause: -abs(cause.row[2]))
+
+
+_FIRST = ["errors", "staying"]  # They make components look wrong in other ways too.
+
+
 def _causes(posterior: Posterior) -> list[_Cause]:
     rng = np.random.default_rng(posterior._settings.seed)
     components = members_of(posterior, rng)
@@ -249,20 +274,25 @@ def _causes(posterior: Posterior) -> list[_Cause]:
             elif posterior._data.panel:
                 remedy += "; or, if a subject's rows may lie in different components, use groups= in place of subjects="
             causes.append(_Cause((name, "clusters", split.column or "all"), row, finding, remedy))
-    return sorted(causes, key=lambda cause: (cause.key[1] != "errors", cause.row[2])) + _of_subjects(posterior, rng)
+    causes = sorted(causes, key=lambda cause: cause.row[2]) + _of_subjects(posterior, rng) + _of_order(posterior, rng)
+    return sorted(causes, key=lambda cause: _FIRST.index(cause.key[1]) if cause.key[1] in _FIRST else len(_FIRST))
 
 
 def _all_is_well(table: pd.DataFrame, family: Family) -> str:
     checks = ["tails", "skew"] if family.columns[0].numeric else []
-    checks += [check for check in ("order", "dependence") if check in table.index.unique("check")]
+    checks += [check for check in ("order", "dependence", "durations") if check in table.index.unique("check")]
     if not checks:
         return "Nothing stands out in the shares of the levels."
     small = (
         family.k
         - family.structure.noise
-        - len({component for component, check, _ in table.index if check != "density"})
+        - len({component for component, check, _ in table.index if check not in ("density", "durations")})
     )
-    unchecked = f"; {small} {'component is' if small == 1 else 'components are'} too small to check" if small else ""
+    unchecked = (
+        f"; {small} {'component is' if small == 1 else 'components are'} too small to check"
+        if small and checks != ["durations"]
+        else ""
+    )
     return f"Nothing stands out in {', '.join(checks)} or density{unchecked}."
 
 
@@ -286,5 +316,6 @@ def check_fit(posterior: Posterior) -> Check:
     rows = dict(zip(found, zip(values[0], expected, z[0], sizes[0] > limit))) | {one.key: one.row for one in causes}
     index = pd.MultiIndex.from_tuples(list(rows), names=["component", "check", "column"])
     table = pd.DataFrame(list(rows.values()), index, ["observed", "expected", "z", "flagged"]).sort_index()
+    causes = [cause for cause in causes if cause.row[3]]
     worst = causes[0].key if causes else _worst_row(table)
     return Check(_verdict(table, causes, posterior), limit, table, posterior, worst)

@@ -17,6 +17,7 @@ from .._data.checks import Floats, Integers, listing
 from .._data.designs import score_test
 from .._data.row_fields import LabelReader
 from .._data.rows import Data
+from .._data.sequences import refuse_sequences
 from .._data.sheets import table_of
 from .._data.spellings import label_name
 from .fit_check import Check
@@ -135,6 +136,7 @@ def check_invariance(fit: Fitted, by: Any, table: Any) -> InvarianceCheck:
     from scipy.special import ndtri
 
     data, mixture = fit.posterior._model.pooled.data, fit.em.mixture
+    refuse_sequences(data, "check(by=)", "Fit each subpopulation apart, or check one wave without markov.")
     codes, names = _read(data, by, table)
     members = 1.0 * (codes[:, None] == np.arange(len(names)))
     shares, priors = _with_own_weights(mixture, data, np.column_stack([members, codes < 0]))

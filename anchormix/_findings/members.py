@@ -31,11 +31,17 @@ def last_draw(posterior: Posterior) -> Parameters:
     return posterior._draws_at(np.array([posterior.weights.shape[1] - 1]))
 
 
-def drawn_labels(posterior: Posterior, data: Data, anchored: Integers, rng: np.random.Generator) -> Integers:
-    """A component for each line, under the last draw."""
+def drawn_labels(
+    posterior: Posterior,
+    data: Data,
+    anchored: Integers,
+    rng: np.random.Generator,
+    lines: Integers | slice = slice(None),
+) -> Integers:
+    """A component for each of those lines, under the last draw. `anchored` has one for each too, or -1."""
     parts = posterior._model.parts
     _, shares, _ = next(evaluations(parts, data, parts.pack(last_draw(posterior))))
-    return np.where(anchored < 0, drawn_allocations(shares, rng)[0], anchored)
+    return np.where(anchored < 0, drawn_allocations(shares[..., lines], rng)[0], anchored)
 
 
 def _rows_of_subjects(posterior: Posterior, rng: np.random.Generator) -> tuple[Data, Integers]:
@@ -63,6 +69,8 @@ def single_observations(posterior: Posterior, rng: np.random.Generator) -> tuple
     picks = rng.choice(int(copies.sum()), min(int(copies.sum()), 100_000), replace=False)
     rows = np.searchsorted(copies.cumsum(), picks, side="right")
     anchored = np.where(picks == (copies.cumsum() - copies)[rows], model.anchored_to(posterior._tied)[rows], -1)
+    if data.linked:  # Simulations must keep to the states that this stretch of time happened to hold.
+        anchored = drawn_labels(posterior, data, anchored, rng, rows)
     return data[rows].changed(counts=None), anchored
 
 

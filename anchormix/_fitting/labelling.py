@@ -85,6 +85,8 @@ def anchor_logs(data: Data, anchors: Anchors, mixture: MixtureBase) -> Floats:
     classed = data.known[rows] >= 0
     log_weights = np.log(np.maximum(mixture._weights_of(data[rows[classed]]), 1e-150))
     terms[classed] = data.copies[rows[classed], None] * (terms[classed] + log_weights)
+    if weights := mixture._kind_of_weights:
+        terms += weights.anchor_terms(mixture._draw, data, rows, mixture._log_likelihoods)
     np.add.at(logs, labels, terms)
     return logs
 

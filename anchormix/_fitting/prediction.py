@@ -8,6 +8,7 @@ __all__ = ['packed_draws', 'evenly_spaced', 'evaluations', 'predict', 'drawn_all
 
 # %% ../../nbs/api/3_fitting/4_using_draws/02_prediction.ipynb #e5fef4f7
 from collections.abc import Iterator
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -21,19 +22,23 @@ from .._data.memory import check_memory
 from .._data.rows import Data
 from .runner import Runner
 from .._models.families.mixture_base import log_sum_exp
-from .._models.hooks import FOR_DENSITIES, Target, refresh
+from .._models.hooks import FOR_DENSITIES, FOR_THE_BOUND, Target, refresh, visit_rows
 from .._models.parameters import Parameters
 from .._models.parts import Parts
 from .._models.scoring import Observed, exponentiate, score_block
 
 # %% ../../nbs/api/3_fitting/4_using_draws/02_prediction.ipynb #1e4d9e55
 @entry
-def _evaluate(target: Target, observed: Observed, thetas: Floats, scores: Floats, shares: Floats, logs: Floats) -> None:
-    table, n, _, _, classes = observed
+def _evaluate(
+    target: Target, observed: Observed, thetas: Floats, scores: Floats, shares: Floats, logs: Floats, none: Integers
+) -> None:
+    table, n, _, _, classes, _ = observed
     k = thetas.shape[1]
     for t in range(len(thetas)):
         theta = thetas[t]
         valid = refresh(target.likelihood, theta)
+        if len(target.linked.memory):
+            visit_rows(target.linked, table, logs[:0], classes, none, none, FOR_THE_BOUND, theta, logs[:0], None)
         for start in range(0, n, BLOCK):
             size = min(BLOCK, n - start)
             score_block(target, table, classes, start, size, theta, scores)
@@ -65,12 +70,12 @@ def evaluations(parts: Parts, data: Data, thetas: Floats) -> Iterator[tuple[slic
     n, k = data.n, thetas.shape[1]
     step = min(len(thetas), max(1, 2**16 // (k * n)))
     parts = parts.for_rows(data)
-    target = parts.target(FOR_DENSITIES)
     observed, scores = Observed.of(parts, data), lane_table(k)
+    target = parts.target(FOR_DENSITIES, observed.links)
     shares, logs = lane_table(step * k, n), lane_table(step, n)
     for start in range(0, len(thetas), step):
         piece = thetas[start : start + step].copy()
-        _evaluate(target, observed, piece, scores, shares, logs)
+        _evaluate(target, observed, piece, scores, shares, logs, np.arange(0))
         yield slice(start, start + step), shares.reshape(step, k, -1)[: len(piece), :, :n], logs[: len(piece), :n]
 
 # %% ../../nbs/api/3_fitting/4_using_draws/02_prediction.ipynb #8481bc1c
@@ -81,7 +86,7 @@ def predict(parts: Parts, data: Data, thetas: Floats, runner: Runner, densities:
         pieces = evaluations(parts, rows, thetas)
         if not densities:
             return sum((shares.sum(axis=0) for _, shares, _ in pieces), np.zeros((parts.k, rows.n))).T / len(thetas)
-        summed = log_sum_exp(np.array([log_sum_exp(logs, axis=0) for _, _, logs in pieces]), axis=0)
+        summed = reduce(np.logaddexp, (log_sum_exp(logs, axis=0) for _, _, logs in pieces))
         return summed - np.log(len(thetas)) + parts.family.log_units(rows)
 
     check_memory("The prediction", 16 * data.n * parts.k, "Pass the rows in parts.")
@@ -89,8 +94,8 @@ def predict(parts: Parts, data: Data, thetas: Floats, runner: Runner, densities:
         return predict(parts, data[repeats.rows], thetas, runner, densities)[repeats.places]
     parts = (parts.for_densities() if densities else parts).for_rows(data)  # Once, for all the pieces.
     runner.stage("Predicting", data.n)
-    pieces = []
-    for piece in runner.map(average, [(data[i : i + 1024],) for i in range(0, data.n, 1024)], len(thetas) * 2e-5):
+    pieces, step = [], data.n if data.linked else 1024
+    for piece in runner.map(average, [(data[i : i + step],) for i in range(0, data.n, step)], len(thetas) * 2e-5):
         pieces.append(piece)
         runner.advance(len(piece))
     return np.concatenate(pieces)
@@ -104,8 +109,7 @@ def drawn_allocations(shares: Floats, rng: np.random.Generator) -> Integers:
 def latent_table(parts: Parts, draw: Parameters, data: Data, rng: np.random.Generator) -> Floats:
     """New values of y for all the `rows`, from one draw. Whatever else is known of each row stays as it is."""
     form, x, table = parts.family.form, data.rows.given, np.empty((data.rows.n, len(data.y)))
-    weights = np.broadcast_to(parts.weights.of_rows(draw, data), (1, parts.k, data.n))
-    labels = np.where(data.known < 0, drawn_allocations(weights, rng)[0], data.known)[data.owners]
+    labels = np.where(data.known < 0, parts.weights.drawn_labels(draw, data, rng), data.known)[data.owners]
     for j in np.unique(labels):
         chosen, rows = {name: draw[name][[j]] for name in form._dimensions}, labels == j
         table[rows] = form._simulator(j)._simulate_subjects(chosen, x[None, rows], data.owners[rows], rng)[0]

@@ -218,3 +218,51 @@ def mode_jump(density: Density, point: np.ndarray, modes: list[Laplace], rng: np
     proposal = new_centre + new_factor @ np.linalg.solve(factor, point - centre)
     log_jacobian = np.log(np.diag(new_factor) / np.diag(factor)).sum()
     return proposal if np.log(rng.random()) < density(proposal)[0] - density(point)[0] + log_jacobian else point
+
+
+class Chain(NamedTuple):
+    start: np.ndarray
+    transitions: np.ndarray
+    means: np.ndarray
+
+
+def look_ahead(y: np.ndarray, anchors: RowLists, chain: Chain) -> np.ndarray:
+    """f × b for each row and state, (n, k), up to a factor for each row."""
+    ahead, anchored = np.exp(-((y[:, None] - chain.means) ** 2) / 2), {i for rows in anchors for i in rows}
+    for i in range(len(y) - 1, 0, -1):
+        if i not in anchored:
+            ahead[i - 1] *= chain.transitions @ ahead[i] / ahead[i].sum()
+    return ahead
+
+
+def draw_path(y: np.ndarray, anchors: RowLists, chain: Chain, rng: np.random.Generator) -> np.ndarray:
+    ahead, path = look_ahead(y, anchors, chain), np.full(len(y), -1)
+    for j, rows in enumerate(anchors):
+        path[rows] = j
+    for i in np.flatnonzero(path < 0):
+        odds = ((chain.transitions[path[i - 1]] if i else chain.start) * ahead[i]).cumsum()
+        path[i] = odds.searchsorted(rng.random() * odds[-1])
+    return path
+
+
+def draw_chain(y: np.ndarray, anchors: RowLists, path: np.ndarray, rng: np.random.Generator) -> Chain:
+    k = len(anchors)
+    counts = np.vstack([np.where(np.eye(k), 2, 1 / (k - 1)), np.ones(k)])  # The prior. Its last row is the start's.
+    free = np.setdiff1d(range(len(y)), [i for rows in anchors for i in rows])
+    np.add.at(counts, (np.r_[k, path][free], path[free]), 1)
+    chances = np.array([rng.dirichlet(row) for row in counts])
+    precisions = 0.01 + np.bincount(path, minlength=k)
+    return Chain(chances[k], chances[:k], rng.normal(np.bincount(path, y, k) / precisions, precisions**-0.5))
+
+
+def state_logs(y: np.ndarray, anchors: RowLists, chain: Chain) -> np.ndarray:
+    """The matrix L."""
+    logs = np.log(look_ahead(y, anchors, chain) + 1e-300)
+    return np.array([logs[rows].sum(axis=0) for rows in anchors])
+
+
+def sweep_states(y: np.ndarray, anchors: RowLists, chain: Chain, rng: np.random.Generator) -> Chain:
+    chain = draw_chain(y, anchors, draw_path(y, anchors, chain, rng), rng)
+    labellings, chances = labelling_probabilities(state_logs(y, anchors, chain))
+    rho = rng.choice(labellings, p=chances)
+    return Chain(chain.start[rho], chain.transitions[rho][:, rho], chain.means[rho])

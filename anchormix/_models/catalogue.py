@@ -93,6 +93,9 @@ import anchormix._models.weights.unequal  # noqa: F401
 import anchormix._models.weights.by_unit  # noqa: F401
 import anchormix._models.weights.logit_hooks  # noqa: F401
 import anchormix._models.weights.logit  # noqa: F401
+import anchormix._models.weights.forward_backward  # noqa: F401
+import anchormix._models.weights.markov_hooks  # noqa: F401
+import anchormix._models.weights.markov  # noqa: F401
 import anchormix._models.observations.base  # noqa: F401
 import anchormix._models.observations.missing  # noqa: F401
 import anchormix._models.observations.inexact  # noqa: F401

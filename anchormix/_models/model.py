@@ -70,6 +70,7 @@ class CommonOptions(RowOptions, total=False):
     random_slopes: Any
     truncation: tuple[float | None, float | None] | None
     covariate_sd: float
+    markov: bool
     share_means: bool
     group_spread: ArrayLike | None
 
@@ -219,6 +220,8 @@ def collapse_error() -> ValueError:
 # %% ../../nbs/api/2_models/06_model.ipynb #9c1b1c24
 def distinct_rows(data: Data, enough: int) -> int:
     """How many different rows there are, counting no further than `enough`."""
+    if data.linked and not data.y.numeric:  # The same answer means different things among different neighbours.
+        return min(enough, data.n)
     for rows in data[: 4 * enough], data[data.repeats.rows] if data.repeats else data:
         seen = rows.values[rows.seen & (rows.copies > 0)]
         if (distinct := len(np.unique(np.nan_to_num(seen, nan=np.inf), axis=0))) >= enough:
@@ -346,7 +349,9 @@ def data_of(y: Table | Data, options: Mapping[str, Any], items: Items | None = N
     refuse_unknown(options, ("prior", "family", *row_keywords(), *OPTIONS))
     items = items or _items_under(options.get("family", "gaussian"))
     beside: dict[str, Any] = {name: options.get(name) for name in row_keywords()}
-    data = as_data(y, missing=options.get("missing", "raise"), items=items, **beside)
+    data = as_data(
+        y, missing=options.get("missing", "raise"), items=items, markov=options.get("markov", False), **beside
+    )
     declared = Structure(**{name: options[name] for name in Declared.options if name in options})
     data = _with_roster(data, options.get("prior"), declared)
     check_known("prior= or fixed=", data.roster.named, [*data.class_names, *[NOISE] * data.roster.noise], "the model")

@@ -26,7 +26,7 @@ from .hooks import LIKELIHOOD, LOCATION, LOG_WEIGHT, PRIOR, WEIGHTS, KernelPrior
 from .observations.base import Observations
 from .parameters import Parameters
 from .priors import Prior
-from .weights.base import Weights
+from .weights.base import NO_LINKS, Weights
 
 # %% ../../nbs/api/2_models/01_parts.ipynb #f2968363
 @dataclass(frozen=True, eq=False)
@@ -236,9 +236,11 @@ class Parts:
     def kernel_prior(self) -> KernelPrior:
         return self.family.kernel_prior()
 
-    def target(self, needs: Needs) -> Target:
+    def target(self, needs: Needs, links: Integers = NO_LINKS) -> Target:
+        """`links` are those of the rows that it will see."""
         likelihood, prior = LIKELIHOOD.handle(self.likelihood(), needs), PRIOR.handle(self.kernel_prior(), needs)
-        return Target(likelihood, prior, WEIGHTS.handle(self.weights.kernel(), needs))
+        weights = WEIGHTS.handle(self.weights.kernel(), needs)
+        return Target(likelihood, prior, weights, self.weights.linked(likelihood, links, needs))
 
     def for_rows(self, data: Data) -> Self:
         return replace(self, observations=self.observations.for_rows(data, self.family.structure))
@@ -276,6 +278,12 @@ class Parts:
     def unpack(self, theta: Floats) -> Parameters:
         edge = -self.weights.width
         return self.weights.decode(theta[..., edge:]) | self.family.decode(theta[..., LOCATION:edge])
+
+    def relabeled(self, name: str, draws: Floats, orders: Integers) -> Floats:
+        """A stack of one parameter, (draws, k, ...). In draw t, label h takes component `orders[t, h]`."""
+        moved = draws[np.arange(len(orders))[:, None], orders]
+        is_square = self.dimensions.get(name) == ("next_component",)
+        return np.take_along_axis(moved, orders[:, None], axis=2) if is_square else moved
 
     def quantities(self, draws: Parameters) -> Parameters:
         """The draws of each scalar that a summary reports."""
@@ -336,5 +344,5 @@ class Parts:
         if further := {
             name: np.asarray(parameters[name]) for name in self.weights.own_dimensions if name in parameters
         }:
-            mixture._set(_of_weights=further, _row_weights=self.weights.of_rows)
+            mixture._set(_of_weights=further, _kind_of_weights=self.weights)
         return mixture

@@ -16,8 +16,9 @@ from .._compiling.lanes import LANES, Lanes, lane_numbers, lane_table, load, spl
 from .._compiling.special import exp, log, maximum, rough_exp
 from .._data.checks import Floats, Integers
 from .._data.rows import Data
-from .hooks import Target, accumulate, add_log_weights, count_rows, log_densities
+from .hooks import Target, accumulate, add_log_weights, count_rows, log_densities, visited_scores
 from .parts import Parts
+from .weights.base import NO_LINKS
 
 # %% ../../nbs/api/2_models/05_scoring.ipynb #ea020fc2
 def line_of(values: Floats | Integers | None) -> Floats:
@@ -35,17 +36,19 @@ class Observed(NamedTuple):
     size: float  # The sum of the counts.
     counts: Floats
     classes: Floats
+    links: Integers  # How the rows depend on each other, in the weights' own terms.
 
     @classmethod
     def of(cls, parts: Parts, data: Data) -> "Observed":
-        return cls(parts.table(data), data.n, float(data.size), line_of(data.multipliers), line_of(data.classes))
+        beside = line_of(data.multipliers), line_of(data.classes), parts.weights.links(data)
+        return cls(parts.table(data), data.n, float(data.size), *beside)
 
     @classmethod
     def weighted(cls, rows: Floats) -> "Observed":
         """Each of the rows is its count, then its standardised values."""
         table = lane_table(max(rows.shape[1], 2), len(rows))
         table[: rows.shape[1], : len(rows)] = rows.T
-        return cls(table[1:], len(rows), float(table[0].sum()), table[:1], line_of(None))
+        return cls(table[1:], len(rows), float(table[0].sum()), table[:1], line_of(None), NO_LINKS)
 
 # %% ../../nbs/api/2_models/05_scoring.ipynb #851b128f
 @kernel
@@ -53,8 +56,11 @@ def score_block(
     target: Target, table: Floats, classes: Floats, start: int, size: int, theta: Floats, scores: Floats
 ) -> None:
     """Set `scores[j, i]` to the log of weight × density, or to -1e300 where the row has another class."""
-    log_densities(target.likelihood, table, start, size, theta, scores)
-    add_log_weights(target.weights, table, start, size, theta, scores)
+    if len(target.linked.memory):
+        visited_scores(target.linked, start, size, scores)
+    else:
+        log_densities(target.likelihood, table, start, size, theta, scores)
+        add_log_weights(target.weights, table, start, size, theta, scores)
     last = (size - 1) // LANES * LANES
     for j in range(len(theta)):
         store(scores, j, last, where_less(lane_numbers(), size - last, load(scores, j, last), 0.0))

@@ -13,7 +13,7 @@ import traitlets
 from .._data.rows import Data
 from .canvas import Canvas
 from .other_modes import ModePanel
-from .planes import leading_predictor, needs_projecting
+from .planes import TIME, leading_predictor, needs_projecting
 from .view import row, sentences
 
 STYLE = """<style>
@@ -84,10 +84,13 @@ class Controls:
         self.colour = field(ipywidgets.Dropdown, "colour", 165, options=colourings)
         columns = [("best separation", SEPARATING)] if needs_projecting(data.y) else []
         columns += [(name, c) for c, name in enumerate(data.as_given().names)]
-        self.across = field(ipywidgets.Dropdown, "across", 195, options=columns[1:] if data.x else columns)
+        timeline = [("time", TIME)] if data.linked else []
+        self.across = field(ipywidgets.Dropdown, "across", 195, options=(columns[1:] if data.x else columns) + timeline)
         self.up = field(ipywidgets.Dropdown, "up", 175, options=columns[:1] if data.x else columns)
         self.across.index = leading_predictor(data) if data.x else 0
         self.up.index = int(len(data.y) == 2 and not data.y.items)
+        if timeline:
+            self.across.value, self.up.value = TIME, 0
         self.canvas = Canvas(layout={"flex": "3 1 520px", "min_width": "0"})
         self.busy, self.hover, self.error, self.known, self.doubts, self.code = (ipywidgets.HTML() for _ in range(6))
         self.notice, self.profiles = ipywidgets.HTML(layout={"flex": "1 1 400px"}), ipywidgets.HTML()

@@ -34,6 +34,17 @@ class Line(NamedTuple):
     dotted: bool = False  # Without the measurement errors.
 
 
+def _lines_in_time(data: Data, plane: Plane, mixture: MixtureBase) -> list[Line]:
+    """Each state's level, and a lone series that is short enough to follow."""
+    points = plane.points[np.argsort(plane.points[:, 0])]
+    points = points[~np.isnan(points[:, 1])]
+    lines = [Line(-1, points, 0.3)] if "subjects" not in data.beside and len(points) <= 2000 else []
+    if data.given.size or plane.levels[1]:
+        return lines
+    means = mixture._locations(mixture._parameters)[mixture._shaped] @ plane.directions[0]
+    return lines + [Line(j, np.column_stack([points[[0, -1], 0], [mean, mean]]), 1.2) for j, mean in enumerate(means)]
+
+
 def lines_of(data: Data, plane: Plane, mixture: MixtureBase) -> list[Line]:
     """The components' curves or contours in that plane."""
     draws = {name: value[None] for name, value in ({"weights": mixture.weights} | mixture._parameters).items()}
@@ -42,6 +53,8 @@ def lines_of(data: Data, plane: Plane, mixture: MixtureBase) -> list[Line]:
     def curves(heights: Floats, width: float, dotted: bool = False) -> list[Line]:
         return [Line(j, np.column_stack([grid, height]), width, dotted) for j, height in enumerate(heights)]
 
+    if plane.in_time:
+        return _lines_in_time(data, plane, mixture)
     if data.x:
         grid, heights = draw.regression_curves(
             mixture, draws, data, mixture._joint(data).argmax(axis=1), plane.column - 1, {}

@@ -24,12 +24,14 @@ from .._findings.fit_check import Check
 from .._models.weights.base import Weights
 from .._models.weights.by_unit import UnitWeights
 from .._models.weights.logit import CovariateWeights
+from .._models.weights.markov import MarkovWeights
 from . import tables
 from .formats import ReportTable
 from .methods import caveats_of, methods_of
 from .._results.odds import reference_among
 from .._results.record import Fitted
 from .._results.reports import boundaries, has_cut_offs
+from .._results.states import durations, transitions
 
 # %% ../../nbs/api/6_results/07_report/01_report.ipynb #a9282fdd
 _STYLE = """<style>
@@ -105,7 +107,8 @@ class Report:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table of the report, with text cells and the writers of `table`. Those that apply are "estimates",
-        "correlations", "weights_by_unit", "odds_ratios", "outcomes", "classification", "boundaries" and "models".
+        "correlations", "weights_by_unit", "odds_ratios", "transitions", "outcomes", "classification", "boundaries" and
+        "models".
         """
         return {name: ReportTable(table.copy()) for name, (table, _) in self._tables.items()}
 
@@ -123,6 +126,7 @@ class Report:
     def _title(self) -> str:
         model = self._fit.posterior._model
         components = counted(model.stated_k, "component") + model.data.roster.description
+        components += model.parts.weights.description.removeprefix(",")
         return f"A mixture of {components}, fitted to {counted(model.size, model.data.individual)}"
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -197,6 +201,18 @@ def _of_covariates(weights: CovariateWeights, report: Report) -> Captioned:
         yield "odds_ratios", tables.ratios_table(posterior, report._reference, report._level), caption
 
 
+@_of_weights.register
+def _of_states(weights: MarkovWeights, report: Report) -> Captioned:
+    posterior, names = report._fit.posterior, list(report._fit.posterior.anchors.names)
+    if len(names) > 1:
+        cells = tables.cells(transitions(posterior, report._level), are_shares=True).to_numpy().reshape(len(names), -1)
+        table = pd.DataFrame(cells, [f"From “{name}”" for name in names], [f"To “{name}”" for name in names])
+        stays = durations(posterior, report._level).to_numpy()
+        table["Steps in a stay"] = [tables.cell(*row, row[0] - row[1]) for row in stays]
+        caption = f"The chance of each transition in one step, and a stay's expected length, {_intervals(report)}."
+        yield "transitions", table, f"{caption} Lengths are posterior medians."
+
+
 def _of_other_columns(report: Report) -> Captioned:
     intervals = _intervals(report)
     yield from _of_weights(report._fit.posterior._model.parts.weights, report)
@@ -258,6 +274,10 @@ def _page(report: Report) -> _Page:
     if "odds_ratios" in report._tables:
         section("Who is in each component", "", "odds_ratios")
         page.figure(*figures.of_weights(posterior, report._level))
+    if "transitions" in report._tables:
+        section("How the states follow each other", "", "transitions")
+        for figure in figures.of_states(posterior):
+            page.figure(*figure)
     if "outcomes" in report._tables:
         section("Outcomes", "", "outcomes")
     if "classification" in report._tables:

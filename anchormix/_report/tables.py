@@ -80,7 +80,13 @@ _KINDS = {
     "spread": "SD between units",
     "corr": "correlation",
     "expected_level": "expected level",
+    "staying": "Chance of staying",
+    "initial_weight": "Share at the start",
+    "long_run_share": "Long-run share",
 }
+
+
+_SHARES = "weight", "staying", "initial_weight", "long_run_share"
 
 
 def _row_labels(posterior: Posterior) -> dict[str, str]:
@@ -108,7 +114,8 @@ def estimates_table(posterior: Posterior, level: float, correlations: bool = Fal
     labels = {name: label for name, label in _row_labels(posterior).items() if name.startswith("corr[") == correlations}
     parameters = summary.index.get_level_values("parameter")
     rows = {}
-    if not correlations and not posterior._data.is_a_survey:  # There, only the weights speak of the population.
+    # In a survey only the weights speak of the population, and linked rows cannot be drawn one by one.
+    if not (correlations or posterior._data.is_a_survey or posterior._data.linked):
         sizes = size_draws(posterior)
         ends = np.quantile(sizes, [(1 - level) / 2, (1 + level) / 2], axis=0, method="inverted_cdf")
         rows["Size"] = [f"{mean:.0f} ({low:.0f}, {high:.0f})" for mean, low, high in zip(sizes.mean(axis=0), *ends)]
@@ -117,7 +124,7 @@ def estimates_table(posterior: Posterior, level: float, correlations: bool = Fal
         if parameter.startswith("probability["):
             row = chances.xs(parameter, level="parameter")
         else:
-            row = cells(summary.xs(parameter, level="parameter"), are_shares=parameter == "weight")
+            row = cells(summary.xs(parameter, level="parameter"), are_shares=parameter in _SHARES)
         rows[label] = row.reindex(names, fill_value="").tolist()
     return pd.DataFrame(list(rows.values()), list(rows), names)
 

@@ -11,6 +11,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from .._data.checks import Floats, Integers
@@ -60,7 +61,12 @@ def datasets_of(run: Run, data: Data) -> dict[str, xr.Dataset]:
         axes |= {"group_means": ("component", "group", *means), "mean_spreads": ("component", *means)}
     axes["allocations"] = (data.noun,)
     constants, named = _constants(data)
-    named |= {"component": run.anchors.names, "column": data.y.names, "column_bis": data.y.names}
+    named |= {
+        "component": run.anchors.names,
+        "next_component": run.anchors.names,
+        "column": data.y.names,
+        "column_bis": data.y.names,
+    }
     own_axes = run.model.family.axis_labels() | run.model.parts.weights.axis_labels()
     counted = {"chain": chains, "draw": length, "row": data.rows.n}
     labels: dict[str, Integers | list[str]] = {axis: np.arange(size) for axis, size in counted.items()}
@@ -89,6 +95,11 @@ def _log_likelihood(run: Run, data: Data, posterior: xr.Dataset) -> xr.Dataset:
     rows = np.flatnonzero(Model(data, parts).informative)
     logs = pointwise_log_likelihood(parts, data[rows], packed_draws(parts, run.draws))
     coordinates: dict[str, Any] = {"chain": posterior["chain"], "draw": posterior["draw"]}
+    if data.linked and (labels := data.labels.get("subjects")) is not None:  # Only whole sequences are independent.
+        by_subject = pd.DataFrame(logs.T).groupby(data.beside["subjects"][rows]).sum()
+        coordinates["subject"] = _storable(str(labels[place]) for place in by_subject.index)
+        sums = by_subject.to_numpy().T.reshape(-1, run.length, len(by_subject))
+        return xr.Dataset({"y": (("chain", "draw", "subject"), sums)}, coordinates)
     coordinates[data.noun] = _storable(map(str, data.panel.labels[rows])) if data.panel else rows
     return xr.Dataset({"y": (("chain", "draw", data.noun), logs.reshape(-1, run.length, len(rows)))}, coordinates)
 
@@ -127,7 +138,7 @@ def to_arviz(
         datasets["posterior_predictive"] = xr.Dataset({"y": tables}, coordinates)
     if log_likelihood:
         datasets["log_likelihood"] = _log_likelihood(run, data, datasets["posterior"])
-    if log_likelihood and predictive and not data.panel:
+    if log_likelihood and predictive and "row" in datasets["log_likelihood"].dims:
         for name in "observed_data", "posterior_predictive":
             scored = datasets[name].sel(row=datasets["log_likelihood"]["row"])
             datasets[name] = scored.squeeze("column", drop=True) if len(data.y) == 1 else scored

@@ -53,9 +53,14 @@ def summarise_latent_values(
     cells = cells[:, data.y.sources]
     wanted = np.unique(data.owners[cells.any(axis=1)])
     step = max(1, 10**6 * data.n // (count * data.rows.n * len(data.y) ** 2))
-    pieces = [np.empty((0, 4))]
-    for some in (wanted[start : start + step] for start in range(0, len(wanted), step)):
-        drawn = latent_draws(run.model.parts, data[some], draws, anchored[some], rng)[1][..., : len(data.y)]
+    pieces, anchored = [np.empty((0, 4))], anchored[None, wanted]
+    if data.linked:  # A row's neighbours tell of its state, so the states are drawn for the whole table.
+        everywhere = evaluations(run.model.parts, data, run.model.parts.pack(draws))
+        states = [drawn_allocations(shares[..., wanted], rng).astype(np.int16) for _, shares, _ in everywhere]
+        anchored = np.where(anchored < 0, np.concatenate(states), anchored.astype(np.int16))
+    for start in range(0, len(wanted), step):
+        some, tied = wanted[start : start + step], anchored[:, start : start + step]
+        drawn = latent_draws(run.model.parts, data[some], draws, tied, rng)[1][..., : len(data.y)]
         drawn = data.y.expand(drawn)[:, cells[data.rows_of(some)]]
         pieces.append(np.column_stack(estimates(drawn, level)))
     places, columns = np.nonzero(cells[data.rows_of(wanted)])

@@ -20,6 +20,7 @@ from .._data.levels import Items
 from .._data.matching import Target
 from .._data.row_fields import Reader, read_columns, target_of
 from .._data.rows import Data
+from .._data.sequences import refuse_sequences
 from .._data.sheets import Sheet, table_of
 from .._data.tables import Columns, read_table
 from .._fitting.prediction import evaluations
@@ -58,6 +59,7 @@ def target_beside(data: Data) -> Target:
 
 def outcomes_of(data: Data, given: Table, table: Any) -> tuple[Floats, Columns]:
     """A row for each fitted row or subject, with NaN where there is none. `table` is any `data=`."""
+    refuse_sequences(data, "relate", "Add the column to y, with family='mixed' if need be.")
     return _OutcomeReader().aligned(given, data, table_of(table), target_beside(data))
 
 # %% ../../nbs/api/6_results/04_outcomes.ipynb #4ef147aa

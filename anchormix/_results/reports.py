@@ -53,7 +53,8 @@ def _crossings(grid: Floats, odds: Floats, near: float) -> Floats:
 # %% ../../nbs/api/6_results/02_reports.ipynb #1ef568c9
 def has_cut_offs(data: Data) -> bool:
     """Whether one number decides a row's component."""
-    return len(data.names) == len(data.y.numeric) == 1 and not data.panel and data.denominators is None
+    is_alone = not (data.panel or data.linked) and data.denominators is None
+    return len(data.names) == len(data.y.numeric) == 1 and is_alone
 
 
 def boundaries(posterior: Posterior, level: float) -> pd.DataFrame:
@@ -61,7 +62,7 @@ def boundaries(posterior: Posterior, level: float) -> pd.DataFrame:
     model = posterior._model
     if not has_cut_offs(model.data):
         raise ValueError(
-            "Cut-offs need one column of numbers, and no x, subjects, exposure or trials. Use predict_proba on a grid."
+            "Cut-offs need one column of numbers, and no x, subjects, markov, exposure or trials. Use predict_proba."
         )
     values = model.data.values[model.informative & ~np.isnan(model.data.values[:, 0]), 0]
     if model.data.bounds is not None:  # A component may lie wholly beyond a limit.

@@ -16,6 +16,7 @@ import xarray as xr
 from .._data.inputs import in_reading_order
 from .._data.row_fields import FIELDS
 from .._data.rows import Data
+from .._data.sequences import Sequences
 from .._data.tables import Columns, listed_position
 from .._data.terms import Variables
 from .._fitting.sampling.chains import OWN, POOLED, Chain, Run, Settings
@@ -139,6 +140,7 @@ def _data(tree: xr.DataTree, notes: dict[str, Any]) -> Data:
     levels = [tree[f"index/level_{i}"].values for i in range(len(notes.get("index") or ()))]
     index, y = restore_index(notes["index"], levels) if levels else None, _columns(notes["columns"][0])
     data = Data(tree["observed_data/y"].values, y, index=index, bounds=arrays.pop("bounds", None))
+    data = Sequences.of_rows(data) if notes["structure"].get("markov") else data
     if unknown := arrays.keys() - FIELDS.keys():
         raise Undefined(f"the option {min(unknown)}=")
     if data.bounds is not None and data.bounds.shape != (data.n, 2):
@@ -148,7 +150,7 @@ def _data(tree: xr.DataTree, notes: dict[str, Any]) -> Data:
         if (len(values), values.ndim) != ((data if field.by_line else data.rows).n, 1 + len(field.axes)):
             raise ValueError("its rows do not fit together")
         data = field.attached(data, values, labels)
-    return data
+    return data.settled()
 
 
 def _model(tree: xr.DataTree, notes: dict[str, Any]) -> Model:

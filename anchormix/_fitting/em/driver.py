@@ -23,7 +23,9 @@ from .anchor_choice import Shortlist, choose_exactly, choose_greedily, consider
 from ..entrywise import NO_MOVE, further_move, objective
 from ..newton import updates_from_rows
 from anchormix._models.hooks import (
+    FOR_CHOOSING,
     FOR_EM,
+    FOR_THE_BOUND,
     LOCATION,
     Target,
     clear,
@@ -35,6 +37,7 @@ from anchormix._models.hooks import (
     regress_weights,
     update,
     update_weights,
+    visit_rows,
 )
 from ..._models.parts import Parts
 from ..._models.scoring import Observed, add_block, score_block, share_out
@@ -53,6 +56,7 @@ class Workspace(NamedTuple):
     shares: Floats
     stats: Floats
     gathered: Floats  # A block of anchored rows.
+    earlier: Integers  # The anchors at the last bound.
     entries: Handle = NO_MOVE  # Of the move for components that are partly fixed.
 
 # %% ../../../nbs/api/3_fitting/1_em/01_em_driver.ipynb #ab960734
@@ -79,25 +83,45 @@ def tie_anchors(
     return value
 
 # %% ../../../nbs/api/3_fitting/1_em/01_em_driver.ipynb #b267c905
+@spliced
+def _visit_anchored(linked: Handle, theta: Floats, work: Workspace) -> float:
+    """Linked anchors' prices do not add up, so a new choice must show that it beats the earlier one."""
+    (table, _, _, counts, classes, _), chosen, labels = work.observed, work.shortlist.chosen, work.shortlist.labels
+    changed, stats = False, work.stats
+    for a in range(len(labels)):
+        changed |= chosen[a] != work.earlier[a]
+    if changed:
+        gain = visit_rows(linked, table, counts, classes, chosen, labels, FOR_THE_BOUND, theta, stats[:0], None)
+        gain -= visit_rows(linked, table, counts, classes, work.earlier, labels, FOR_THE_BOUND, theta, stats[:0], None)
+        for a in range(len(labels) if gain < 0 else 0):
+            chosen[a] = work.earlier[a]
+    return visit_rows(linked, table, counts, classes, chosen, labels, FOR_THE_BOUND, theta, stats, None)
+
+
 @kernel
 def _e_step(target: Target, theta: Floats, work: Workspace) -> float:
     """Choose the anchors and fill `stats`. Returns the log likelihood less the anchors' price; NaN on a collapse."""
-    (table, n, _, counts, classes), solver, shortlist, scores, shares, stats, gathered, _ = work
+    (table, n, _, counts, classes, _), solver, shortlist, scores, shares, stats, gathered, _, _ = work
     if not refresh(target.likelihood, theta):
         return math.nan
     clear(stats)
-    value = 0.0
-    for start in range(0, n, BLOCK):
+    value, linked, none = 0.0, len(target.linked.memory) > 0, shortlist.labels[:0]
+    if linked and solver != FIXED:
+        visit_rows(target.linked, table, counts[:0], classes, none, none, FOR_CHOOSING, theta, stats[:0], None)
+    for start in range(0, 0 if linked and solver == FIXED else n, BLOCK):
         size = min(BLOCK, n - start)
         score_block(target, table, classes, start, size, theta, scores)
         value += share_out(scores, counts, start, size, shares)
         if solver != FIXED:
             consider(shortlist, scores, shares, start, size)
-        add_block(target, table, counts, start, size, theta, shares, stats)
+        if not linked:
+            add_block(target, table, counts, start, size, theta, shares, stats)
     if not math.isfinite(value):
         return math.nan
     if solver != FIXED and choose_greedily(shortlist) and solver == EXACT:
         choose_exactly(shortlist)
+    if linked:
+        return _visit_anchored(target.linked, theta, work)
     for start in range(0, len(shortlist.labels), BLOCK):
         labels, top = shortlist.labels[start : start + BLOCK], start % BLOCK  # A literal 0 would compile a second time.
         for c in range(len(table)):
@@ -148,6 +172,8 @@ def _iterate(
         return COLLAPSED, 0, limit
     held, earlier = 0, -np.inf
     for t in range(len(trace)):
+        for a in range(len(work.earlier)):
+            work.earlier[a] = work.shortlist.chosen[a]
         update(target.prior, work.stats, theta, None)
         update_weights(target.weights, work.stats, theta, None)
         regress_weights(
@@ -208,8 +234,10 @@ def climb(problem: Problem, state: Climb, iterations: int) -> Climb:
     shortlist = Shortlist.create(labels[:0] if solver == FIXED else labels, k, observed.n)
     shortlist = shortlist._replace(labels=labels.copy(), chosen=np.arange(len(labels), dtype=np.int64))
     stats, history = np.zeros((k, parts.stats_width)), np.zeros((3, *theta.shape))
-    work = Workspace(observed, solver, shortlist, lane_table(k), lane_table(k), stats, lane_table(len(observed.table)))
-    target = parts.target(FOR_EM)
+    earlier = np.array(state.anchors if len(state.anchors) == len(labels) else shortlist.chosen)
+    room = lane_table(k), lane_table(k), stats, lane_table(len(observed.table))
+    work = Workspace(observed, solver, shortlist, *room, earlier)
+    target = parts.target(FOR_EM, observed.links)
     work = work._replace(entries=updates_from_rows(parts, _Bound(target, work), stats, random=False))
     status, count, limit = _iterate(target, theta, work, history, state.limit, tolerance * observed.size, trace)
     return Climb(theta, np.concatenate([state.trace, trace[:count]]), shortlist.chosen, status, limit)

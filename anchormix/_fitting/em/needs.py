@@ -39,7 +39,9 @@ def _could_trade_rows(model: Model, mixture: MixtureBase) -> Iterator[tuple[int,
     orders = np.tile(np.arange(model.k), (len(pairs) + 1, 1))
     for order, (a, b) in zip(orders[1:], pairs):
         order[[a, b]] = b, a
-    starts = parts.pack({name: value[orders] for name, value in mixture._draw.items()})
+    starts = parts.pack(
+        {name: parts.relabeled(name, np.stack([value] * len(orders)), orders) for name, value in mixture._draw.items()}
+    )
     modes, masses = modes_beneath(model, none, list(starts), Runner(workers=1))
     rows = model.data[np.flatnonzero(model.informative)[:: 1 + model.data.n // 2000]]
     before = mixture._shares(rows) * rows.copies[:, None]

@@ -194,7 +194,7 @@ def _shuffled(model: Model, first: Integers, rng: np.random.Generator) -> Intege
     ascending = rows[np.argsort(model.data.values[rows, 0])]
     if not (np.diff(model.data.values[ascending, 0]) > 0).all():  # Only ties need the other columns.
         ascending = rows[np.lexsort(model.data.values[rows].T[::-1])]
-    rows = rng.permutation(ascending)
+    rows = model.data.shuffled(ascending, rng)
     if model.data.class_names:  # Some of each class come early, so that a sample has them all.
         known, early = model.data.known[rows], np.zeros(len(rows), dtype=bool)
         for label in np.unique(known):

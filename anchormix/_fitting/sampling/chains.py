@@ -212,7 +212,8 @@ def _kept_within(sweeps: int, until_kept: int, thin: int) -> int:
 
 def sweep_arguments(parts: Parts, rows: Rows, plan: Plan | None) -> tuple[Target, Moves | None]:
     """The driver's first arguments. They hold working space for one chain."""
-    return (parts.target(FOR_GIBBS), None) if plan is None else (parts.target(FOR_MOVES), Moves.of(parts, plan))
+    target = parts.target(FOR_GIBBS if plan is None else FOR_MOVES, rows.observed.links)
+    return target, None if plan is None else Moves.of(parts, plan)
 
 
 def segment(

@@ -22,8 +22,10 @@ from .marginal import Rows
 from .moves import Moves, try_move
 from .swaps import further_moves
 from anchormix._models.hooks import (
+    FOR_THE_POSTERIOR,
     Target,
     accumulate,
+    add_label_costs,
     add_log_weights,
     clear,
     copy,
@@ -34,6 +36,7 @@ from anchormix._models.hooks import (
     regress_weights,
     update,
     update_weights,
+    visit_rows,
 )
 from ..._models.parts import Parts
 from ..._models.scoring import exponentiate, score_block
@@ -109,6 +112,9 @@ def _permute(target: Target, rows: Rows, theta: Floats, scratch: Scratch, rng: n
     for h in range(k):
         labelling.chosen[h] = h
     fill_label_costs(target, rows, theta, scratch.scores, labelling.cost)
+    if len(target.linked.memory):
+        table, classes = rows.observed.table, rows.observed.classes
+        add_label_costs(target.linked, table, classes, rows.naming_rows, rows.anchor_labels, theta, labelling.cost)
     for h in range(k):
         for j in range(k):
             labelling.cost[h, j] += scratch.barriers[h, j]
@@ -185,10 +191,24 @@ def _draw_allocations(
     rng: np.random.Generator,
 ) -> None:
     """Fill `stats`. `draw` is this sweep's place in `kept`, or -1."""
-    table, n, _, counts, classes = rows.observed
+    table, n, _, counts, classes, _ = rows.observed
     scores, anchor = scratch.scores, 0
     terms = scratch.terms if len(counts) else scores
-    for start in range(0, n, BLOCK):
+    linked = len(target.linked.memory) > 0
+    if linked:  # The loop below then only records what was drawn.
+        visit_rows(
+            target.linked,
+            table,
+            counts,
+            classes,
+            rows.anchor_rows,
+            rows.anchor_labels,
+            FOR_THE_POSTERIOR,
+            theta,
+            stats,
+            rng,
+        )
+    for start in range(0, 0 if linked and draw < 0 else n, BLOCK):
         size, first_anchor = min(BLOCK, n - start), anchor
         score_block(target, table, classes, start, size, theta, scores)
         _allocate(scratch, terms, size, draw >= 0 and len(kept.probabilities) > 0, kept.probabilities, start, rng)
@@ -196,9 +216,10 @@ def _draw_allocations(
             for j in range(len(theta)):
                 scores[j, rows.anchor_rows[anchor] - start] = 0.0
             anchor += 1
-        if len(counts):
-            _add_copies(scratch.sharing, counts, start, size, terms, scores, rng)
-        count_rows(target.weights, table, start, size, scores, stats)
+        if not linked:
+            if len(counts):
+                _add_copies(scratch.sharing, counts, start, size, terms, scores, rng)
+            count_rows(target.weights, table, start, size, scores, stats)
         for a in range(first_anchor, anchor):
             scores[rows.anchor_labels[a], rows.anchor_rows[a] - start] += 1.0
         if draw >= 0 and kept.allocations.shape[1]:
@@ -206,7 +227,8 @@ def _draw_allocations(
                 for j in range(len(theta)):
                     if scores[j, i]:
                         kept.allocations[draw, start + i] = j
-        accumulate(target.likelihood, table, start, size, theta, scores, stats, rng)
+        if not linked:
+            accumulate(target.likelihood, table, start, size, theta, scores, stats, rng)
 
 # %% ../../../nbs/api/3_fitting/2_sampling/01_gibbs_driver.ipynb #2d6a2bec
 class Schedule(NamedTuple):

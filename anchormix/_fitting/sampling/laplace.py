@@ -129,7 +129,7 @@ def coreset_of(table: Floats, size: int) -> Floats:
 # %% ../../../nbs/api/3_fitting/2_sampling/06_laplace.ipynb #8b64ed37
 def with_coreset(parts: Parts, rows: Rows, plan: Plan, theta: Floats) -> Plan:
     """The plan with a coreset, if a good one can be had."""
-    table, n, _, counts, classes = rows.observed
+    table, n, _, counts, classes, _ = rows.observed
     if len(table) > len(parts.family.scale) or parts.observations.stands_in or len(counts) or len(classes):
         return plan
     table = table[:, :n]

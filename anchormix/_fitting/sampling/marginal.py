@@ -19,6 +19,7 @@ from ..._data.rows import Data
 from ..em.driver import tie_anchors
 from anchormix._models.hooks import (
     FOR_SLOPES,
+    FOR_THE_POSTERIOR,
     LOG_WEIGHT,
     Target,
     add_log_weights,
@@ -29,6 +30,7 @@ from anchormix._models.hooks import (
     log_weights_prior,
     normalise_weights,
     refresh,
+    visit_rows,
     weights_gradient,
 )
 from ..._models.parts import Parts
@@ -41,6 +43,7 @@ class Rows(NamedTuple):
     anchor_rows: Integers  # The anchors that are tied to their components, ascending: all or none.
     anchor_labels: Integers  # For each row of `anchored`.
     classed_copies: Floats  # For each of those, its count if it has a class, or else 0.
+    naming_rows: Integers  # The anchors, whether tied or not.
     free_copies: Floats  # One line: how many copies of each row count towards the weights.
 
 
@@ -54,6 +57,7 @@ def rows_of(parts: Parts, data: Data, anchored: Integers, labels: Integers, tied
         np.array(anchored if tied else anchored[:0]),
         np.concatenate([labels, data.known[classed]]),
         np.concatenate([np.zeros(len(anchored)), data.copies[classed]]),
+        np.array(anchored),
         free,
     )
 
@@ -150,6 +154,13 @@ def collect(target: Target, rows: Rows, observed: Observed, theta: Floats, work:
     if not refresh(target.likelihood, theta):
         return -np.inf
     clear(stats)
+    if len(target.linked.memory):
+        table, _, _, counts, classes, _ = observed
+        anchors, labels = rows.anchor_rows, rows.anchor_labels
+        value = visit_rows(
+            target.linked, table, counts, classes, anchors, labels, FOR_THE_POSTERIOR, theta, stats, None
+        )
+        return value if math.isfinite(value) else -np.inf
     for start in range(0, observed.n, BLOCK):
         size = min(BLOCK, observed.n - start)
         score_block(target, observed.table, observed.classes, start, size, theta, scores)
@@ -224,7 +235,7 @@ class Surface:
     def __init__(self, parts: Parts, rows: Rows, theta: Floats, coreset: Floats = NO_CORESET) -> None:
         self.coordinates, self.theta = Coordinates.of(parts), theta.copy()
         observed = Observed.weighted(coreset) if len(coreset) else rows.observed
-        self._fixed = parts.target(FOR_SLOPES), rows, observed, self.coordinates, np.arange(parts.k)
+        self._fixed = parts.target(FOR_SLOPES, observed.links), rows, observed, self.coordinates, np.arange(parts.k)
         self._work = Evaluation.create(parts, self.coordinates)
         places, limits = self.coordinates.places, self.coordinates.limits
         values, limited = theta.copy(), limits > -np.inf

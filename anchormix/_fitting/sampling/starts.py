@@ -33,7 +33,7 @@ def _part(model: Model, anchored: Integers, rng: np.random.Generator) -> tuple[D
     wanted = max(size // 16, min(size // 3, 10 * model.k * len(data.names)))
     kept = anchored if model.family.prior._proper else np.concatenate([anchored, data.classed])
     if data.counts is None:
-        some = np.union1d(kept, rng.choice(size, wanted, replace=False))
+        some = np.union1d(kept, data.some(wanted, rng))
         return data[some], np.searchsorted(some, anchored)
     counts = rng.binomial(data.counts.astype(np.int64), wanted / size).astype(np.float64)
     counts[kept] = np.maximum(counts[kept], 1)

@@ -75,7 +75,8 @@ def further_moves(parts: Parts, rows: Rows) -> tuple[Handle, Handle]:
     """For the updates that see the rows, and for the swaps."""
     if not (parts.updates_from_rows or len(parts.swaps)):
         return NO_MOVE, NO_MOVE
-    posterior = _Posterior(parts.target(FOR_SLOPES), rows, Evaluation.create(parts, Coordinates.of(parts)))
+    target = parts.target(FOR_SLOPES, rows.observed.links)
+    posterior = _Posterior(target, rows, Evaluation.create(parts, Coordinates.of(parts)))
     return (
         updates_from_rows(parts, posterior, posterior.work.stats, random=True),
         handle_of(_Swaps(posterior, parts.swaps, parts.limits()), random=True) if len(parts.swaps) else NO_MOVE,

@@ -191,7 +191,7 @@ def _log_integral(law: Odds, k: int, rng: np.random.Generator) -> Estimate:
 # %% ../../../nbs/api/2_models/09_components/05_counts/04_binomial.ipynb #1c37d128
 def warn_of_few_trials(data: Data, k: int) -> bool:
     """Returns whether it warned. A few rows with more trials would hardly help, so the top tenth are passed over."""
-    each = data.summed(trials_in(rows := data.unfolded()) * rows.seen)
+    each = data.summed(trials_in(rows := data.unfolded()) * rows.seen) * data.occasions / data.sizes.max()
     trials, p = int(np.quantile(each, 0.9, weights=data.copies, method="inverted_cdf")), len(data.y)
     if k <= max(len(data.class_names), 1, (trials * p + 1) // 2) or (
         p > 2 and trials and identifies([trials + 1] * p, k)

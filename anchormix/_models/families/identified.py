@@ -67,7 +67,7 @@ def _answers_vary(data: Data) -> bool:
 # %% ../../../nbs/api/2_models/09_components/11_categorical/03_identified.ipynb #d7bd1265
 def warn_if_unidentified(data: Data, k: int) -> None:
     rows = data[data.repeats.rows] if data.repeats else data[data.copies > 0]
-    askings = min(int(data.sizes.max()), 2 * k + 1)  # Each of a subject's rows asks again.
+    askings = min(data.occasions, 2 * k + 1)  # Each of a subject's rows asks again.
     levels = (len(np.unique(column[column >= 0])) for column in rows.unfolded().values.T)
     sizes = [size for size in levels if size > 1] * askings
     if k <= len(data.class_names) or identifies(sizes, k):

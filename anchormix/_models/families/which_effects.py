@@ -15,6 +15,7 @@ import numpy as np
 from ..._data.checks import Floats, flag, listing
 from ..._data.roster import read_fixed
 from ..._data.rows import Data
+from ..._data.sequences import refuse_sequences
 from ..._data.terms import variables_of
 
 # %% ../../../nbs/api/2_models/09_components/10_regression/07_which_effects.ipynb #573d55dc
@@ -67,6 +68,7 @@ def effects_asked_for(data: Data, given: Mapping[str, Any]) -> list[int]:
     """The positions of the random coefficients."""
     slopes, intercept = given.get("random_slopes", False), flag("random_intercept", given.get("random_intercept", True))
     asked = "random_intercept=True" if slopes in (False, [], ()) else "random_slopes="
+    refuse_sequences(data, asked, "Leave it out: a subject's rows are linked through their states.")
     if not data.panel:
         units = " If groups= labels subjects, whose rows share one component, pass it as subjects= instead."
         raise ValueError(f"{asked} needs subjects=. Add that.{'' if data.groups is None else units}")
