@@ -395,3 +395,19 @@ explorer = am.explore(y, anchors={"flat": ["p00"], "rising": []}, **options)"""
     it.drag(between_visits(9), between_visits(7))
     assert it.anchors() == {"flat": [0], "rising": [7]}
     assert it.python("exec(explorer.code) or fit.classify()['component'].tolist()") == ["flat"] * 6 + ["rising"] * 6
+
+
+def test_a_click_on_the_timeline_anchors_that_moment(lab):
+    source = """y = np.random.default_rng(0).normal(4 * (np.arange(60) // 10 % 2))
+days = np.datetime64("2024-03-01") + np.arange(60)
+explorer = am.explore(y, anchors={"rest": [3], "work": []}, markov=True, time=days)"""
+    it = Explorer(lab, "timeline.ipynb", source)
+    assert it.pixel(5)[0] < it.pixel(25)[0] < it.pixel(35)[0] < it.pixel(45)[0]
+    it.press("work")
+    it.page.mouse.move(*it.pixel(35))
+    expect(it.hover).to_contain_text("time 2024-04-05")
+    it.page.mouse.click(*it.pixel(35))
+    expect(it.code).to_contain_text("'work': [35]")
+    assert it.anchors() == {"rest": [3], "work": [35]}
+    expect(it.code).to_contain_text("markov=True")
+    screenshot(it.widget, "timeline")

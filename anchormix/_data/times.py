@@ -70,7 +70,7 @@ class Time(RowField, name="time"):
         return values, clock
 
     def about(self, data: Data, line: int) -> str:
-        return f"time {times_of(data[[line]])[0]}"
+        return f"time {times_of(data[line : line + 1])[0]}"
 
 
 def times_of(data: Data) -> NDArray[Any]:

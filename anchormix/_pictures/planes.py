@@ -16,6 +16,7 @@ from .._data.checks import Floats, Integers
 from .._data.levels import Levels
 from .._data.rows import Data
 from .._data.tables import Columns
+from .._data.times import times_of
 from .._models.families.mixture_base import MixtureBase
 
 # %% ../../nbs/api/7_pictures/1_plots/03_planes.ipynb #bbe19efb
@@ -99,19 +100,26 @@ class Plane(NamedTuple):
         )
 
 
+def _on_an_axis(data: Data, clock: Floats, kind: str) -> tuple[Floats, str]:
+    """Dates as numbers that can be read, and their label."""
+    if kind == "months":
+        return 1970 + clock / 12, "year"
+    if kind != "seconds":
+        return clock, "step" if kind == "steps" else "time"
+    if (span := np.ptp(clock)) > 1e8:  # About three years.
+        return 1970 + clock / (365.2425 * 86400), "year"
+    unit, seconds = ("days", 86400) if span > 3 * 86400 else ("minutes", 60)
+    return (clock - data.beside["time"].min()) / seconds, f"{unit} since {times_of(data).min()}"
+
+
 def _against_time(data: Data, column: Plane) -> Plane:
-    """Dates are in years. Subjects are shaken apart, or each wave would be one line."""
-    places, (kind, *levels) = data.beside.get("time", 1.0 * data.beside["step"]), data.labels.get("time", ("steps",))
+    """Subjects are shaken apart, or each wave would be one line."""
+    clock, (kind, *levels) = data.beside.get("time", 1.0 * data.beside["step"]), data.labels.get("time", ("steps",))
     if "subjects" in data.beside:
-        step = data.labels["clock"].step if "clock" in data.labels else 1
-        places = places + step * _jitter((2, data.n), 0.3)[1]
-    places = 1970 + places / _A_YEAR[kind] if kind in _A_YEAR else places
-    labels = {"steps": "step"}.get(kind, "year" if kind in _A_YEAR else "time"), *column.labels
-    points = np.column_stack([places, column.points])
+        clock = clock + (data.labels["clock"].step if "clock" in data.labels else 1) * _jitter((2, data.n), 0.3)[1]
+    places, label = _on_an_axis(data, clock, kind)
+    points, labels = np.column_stack([places, column.points]), (label, *column.labels)
     return column._replace(labels=labels, points=points, levels=(tuple(levels), *column.levels), in_time=True)
-
-
-_A_YEAR = {"months": 12, "seconds": 365.2425 * 86400}
 
 
 def needs_projecting(y: Columns) -> bool:

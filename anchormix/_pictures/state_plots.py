@@ -7,6 +7,7 @@ __all__ = ['series', 'flows']
 
 # %% ../../nbs/api/7_pictures/1_plots/11_state_plots.ipynb #84a135da
 from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -47,8 +48,8 @@ def _one_sequence(ax: Axes, posterior: Posterior, rows: Integers, c: int) -> Non
     shown, size = rows[:: 1 + len(rows) // 20_000], float(np.clip(6000 / len(rows), 2, 22))
     ax.plot(times[shown], values[shown], color="0.8", linewidth=0.5, zorder=1)
     ax.scatter(times[shown], values[shown], size, _colours(posterior.allocation_probabilities[shown]), linewidths=0)
-    for j, anchors in enumerate(posterior.anchors.rows):
-        anchors = np.intersect1d(anchors, rows).astype(int)[:200]
+    for j, members in enumerate(posterior.anchors.rows):
+        anchors = np.intersect1d(members, rows).astype(int)[:200]
         ax.plot(times[anchors], values[anchors], linestyle="", markeredgecolor="black", **draw.look(j))
     if plane.levels[0]:
         ax.set_yticks(range(len(plane.levels[0])), [draw.short(level, 20) for level in plane.levels[0]])
@@ -112,7 +113,7 @@ def flows(result: Result, *, legend: bool = True, ax: Axes | None = None) -> Axe
         ends = widths.sum(axis=0).cumsum() - widths.sum(axis=0) + gaps + widths.cumsum(axis=0) - widths
         for (h, j), width in np.ndenumerate(widths) if wave < waves - 1 else ():
             edge = starts[h, j] + (ends[h, j] - starts[h, j]) * bend
-            style = {"color": draw.colour(h), "alpha": 0.2 if h == j else 0.5, "linewidth": 0}
+            style: dict[str, Any] = {"color": draw.colour(h), "alpha": 0.2 if h == j else 0.5, "linewidth": 0}
             ax.fill_between(wave + 0.08 + 0.84 * along, edge, edge + width, **style)
     ax.set(ylim=(1 + gaps[-1], 0), yticks=[], ylabel="share of the subjects")
     ax.spines["left"].set_visible(False)

@@ -208,7 +208,7 @@ def _of_states(weights: MarkovWeights, report: Report) -> Captioned:
         cells = tables.cells(transitions(posterior, report._level), are_shares=True).to_numpy().reshape(len(names), -1)
         table = pd.DataFrame(cells, [f"From “{name}”" for name in names], [f"To “{name}”" for name in names])
         stays = durations(posterior, report._level).to_numpy()
-        table["Steps in a stay"] = [tables.cell(*row, row[0] - row[1]) for row in stays]
+        table["Steps in a stay"] = [tables.cell(median, low, high, median - low) for median, low, high in stays]
         caption = f"The chance of each transition in one step, and a stay's expected length, {_intervals(report)}."
         yield "transitions", table, f"{caption} Lengths are posterior medians."
 

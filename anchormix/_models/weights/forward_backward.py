@@ -39,9 +39,10 @@ class Trellis(NamedTuple):
 
     @classmethod
     def of(cls, timeline: Timeline, k: int) -> "Trellis":
-        n, longest = np.count_nonzero(timeline.rows >= 0), np.diff(timeline.edges).max(initial=1)
+        n, longest = int(np.count_nonzero(timeline.rows >= 0)), np.diff(timeline.edges).max(initial=1)
         by_row = lane_table(k, n), lane_table(3, n), np.full(n, -1), lane_table(k, n)
-        return cls(timeline, *np.zeros((2, k + 2, k)), *by_row, np.empty((longest, k)), np.zeros((3, k)))
+        chances, flows = np.zeros((2, k + 2, k))
+        return cls(timeline, chances, flows, *by_row, np.empty((longest, k)), np.zeros((3, k)))
 
 
 @kernel

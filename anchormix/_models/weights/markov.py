@@ -9,6 +9,7 @@ __all__ = ['long_run_shares', 'average_shares', 'chances_in', 'timeline_of', 'Ma
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -100,7 +101,7 @@ class MarkovWeights(Weights, spelling="markov=True"):
         self.deltas = np.vstack([np.where(np.eye(k), concentration + 1, leaving), np.full(k, concentration)])
         self.stats_width, self.row_cost = k + 2, 8 + k
         self._before = np.r_[0, np.bincount(data.beside["step"], data.copies).cumsum() / data.copies.sum()]
-        self._labels = {name: data.labels[name] for name in ("time", "clock") if name in data.labels}
+        self._labels: dict[str, Any] = {name: data.labels[name] for name in ("time", "clock") if name in data.labels}
         self._has_waves = (
             "subjects" in data.beside and "clock" in data.labels and data.labels["clock"].first_wave < np.inf
         )
