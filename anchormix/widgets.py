@@ -17,13 +17,13 @@ from ._choosing.tabulating import Request
 from ._data.anchor_sets import AnchorsLike, anchors_for
 from ._data.checks import Integers, Seed, Table, flag, generator, one_of, recorded_seed
 from ._data.levels import read_labels
-from ._data.row_fields import LabelReader, row_keywords, target_of
+from ._data.row_fields import LabelReader, target_of
 from ._data.rows import Data
 from ._data.sheets import Sheet, table_of
 from ._fitting.em.optima import choose_anchors
 from ._fitting.em.search import THOROUGH, Effort
 from ._fitting.runner import Runner
-from ._models.model import ModelOptions, build_model, checksum, data_of, takes_a_model
+from ._models.model import ModelOptions, build_model, checksum, data_of, reading_options, takes_a_model
 from ._pictures.editing import WorkFile
 from ._pictures.explorer import Explorer
 from ._pictures.explorer_display import Given
@@ -86,7 +86,7 @@ def explore(
     k = k if k is not None or given is None else given.k - data.roster.noise
     model, *others = candidates(data, data.least_k if k is None else k, options)
     suggestion, selection, chosen = None, None, {}
-    digest = checksum(y, **{name: options[name] for name in options.keys() & row_keywords()})  # type: ignore[literal-required]
+    digest = checksum(y, **reading_options(options))
     call = f"{digest}, {k}, {given!r}{keywords(dict(sorted({**options, **naming}.items())))}"
     with Runner(progress=True) as runner:
         if k is None or others:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PriorLike', 'CommonOptions', 'ModelOptions', 'Model', 'collapse_error', 'distinct_rows', 'family_meant', 'family_of',
            'model_of', 'takes_a_model', 'data_of', 'structure_of', 'build_model', 'anchored_model', 'default_prior',
-           'checksum']
+           'reading_options', 'checksum']
 
 # %% ../../nbs/api/2_models/06_model.ipynb #b17c6445
 import hashlib
@@ -390,6 +390,11 @@ def default_prior(y: Table, k: int, **options: Unpack[ModelOptions]) -> Prior:
 # %% ../../nbs/api/2_models/06_model.ipynb #68eeae6b
 # Scripts hold checksums, so what goes into them keeps its order.
 _DIGESTED = ("values", "counts", "classes", "bounds", "errors", "groups", "covariates", "subjects", "exposure")
+
+
+def reading_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that `checksum` needs, to tell what belongs to each row."""
+    return {name: value for name, value in options.items() if name in (*row_keywords(), "markov")}
 
 
 def checksum(y: Table, **options: Unpack[CommonOptions]) -> str:

@@ -22,6 +22,7 @@ from .._data.row_fields import row_keywords
 from .._data.rows import Data
 from .._data.sheets import names_in, table_of
 from .._models.families.base import PRIORS
+from .._models.model import reading_options
 from ..anchors import Anchors
 
 # %% ../../nbs/api/7_pictures/2_explorer/08_snippet.ipynb #2cd8285d
@@ -103,10 +104,11 @@ def snippet(
         if text is None
     )
     given = variables["y"] + "".join(f", {name}={variable}" for name, variable in variables.items() if name != "y")
+    checked = f'am.checksum({given}{keywords(reading_options(options))}) == "{digest}"'
     written = repr(without_classes(data, anchors)).removesuffix(")")
     origin = "" if anchors.origin == "given" else f", origin={anchors.origin!r}"
     complaint = f"The data must be the {data.rows.n:,} rows that were explored"
     return (
-        f'import anchormix as am\n\n{demands}assert am.checksum({given}) == "{digest}", "{complaint}"\n'
+        f'import anchormix as am\n\n{demands}assert {checked}, "{complaint}"\n'
         f"anchors = am.{written}{origin})\nfit = am.fit({given}, anchors=anchors{keywords(options)})"
     )
