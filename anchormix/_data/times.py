@@ -84,9 +84,8 @@ def times_of(data: Data) -> NDArray[Any]:
         return np.array(levels)[values.astype(int)]
     if kind == "months":
         return values.astype(np.int64).astype("M8[M]")
-    return (
-        values.astype(np.int64).astype("M8[s]") if (values % 1 == 0).all() else (1e3 * values).round().astype("M8[ms]")
-    )
+    unit = "D" if (values % 86400 == 0).all() else "s" if (values % 1 == 0).all() else "ms"
+    return (1e3 * values).round().astype("M8[ms]").astype(f"M8[{unit}]")
 
 # %% ../../nbs/api/appendix/2_reading_tables/33_times.ipynb #203b6cee
 class Clock(NamedTuple):
