@@ -315,6 +315,7 @@ def test_every_library_gives_the_same_fit():
     import pyarrow
 
     y = clinic(100)
+    y["diet"] = y["diet"].cat.as_ordered()  # As an Enum is.
     as_polars = polars.from_pandas(y).with_columns(polars.col("diet").cast(polars.Enum(list(y["diet"].cat.categories))))
     modes = [am.map_estimate(table, 2, family="mixed", starts=3, seed=0) for table in (y, as_polars, pyarrow.table(y))]
     assert len({repr(mode) for mode in modes}) == 1

@@ -226,7 +226,7 @@ def test_the_check_still_sees_a_skewed_group(kind):
 @pytest.mark.parametrize(
     "call, message",
     [
-        (lambda: am.fit(Y, anchors=[[0], [1]], counts=np.arange(40)), "Row 0 has a count of 0"),
+        (lambda: am.fit(Y, anchors=[[0], [1]], counts=np.arange(40)), "Row 0 has a count or a weight of 0"),
         (lambda: am.fit(Y, 2, classes=np.arange(40) % 3), "k is 2, but there are 3 classes"),
         (
             lambda: am.fit(Y, 2, counts=COUNTS + 1, keep_allocations=True),

@@ -126,7 +126,7 @@ def fitted(*given):
     if options.pop("Intervals", None) is not None:
         y = am.Intervals(*np.nan_to_num(y.reshape(40, -1)[:, 0].astype(float), nan=20) + [[-1], [1]])
     with warnings.catch_warnings(action="ignore", category=am.ConvergenceWarning):
-        warnings.filterwarnings("ignore", ".* (cannot identify|conflict)")
+        warnings.filterwarnings("ignore", ".* (cannot identify|conflict|trade rows)")  # One item says little.
         try:
             return am.fit(y, 2, starts=3, chains=1, burn=20, draws=20, seed=0, progress=False, **options)
         except ValueError as error:

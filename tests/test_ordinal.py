@@ -30,6 +30,14 @@ def test_the_order_is_the_declared_or_the_numeric_one():
             am.fit(y, 2, family="ordinal")
 
 
+def test_codes_declared_as_unordered_are_nominal_unless_the_ordinal_family_is_asked_for():
+    codes = np.arange(40) % 4
+    y = pd.DataFrame({"region": pd.Categorical(codes), "rating": codes[::-1], "size": np.sqrt(np.arange(40))})
+    for family, ordinal in ("mixed", ["rating"]), ({"region": "ordinal"}, ["region", "rating"]):
+        found = am.sample(y, [[0]], family=family, draws=10, seed=0).summary().loc["0"].index
+        assert [name for name in y if f"expected_level[{name}]" in found] == ordinal
+
+
 def test_levels_that_nobody_chose_cost_nothing():
     table = ratings() * 2
     padded = table.astype(pd.CategoricalDtype([1, 2, 4, 5, 6, 8, 10, 11], ordered=True))

@@ -86,7 +86,11 @@ def test_every_plot_shows_names_as_typed():
     fit = am.fit(y, anchors=known, seed=0)
     by_unit = am.fit(y, anchors=known, groups=labels, seed=0)
     lines = am.sample(y[names[0]], known, family="regression", x=y[names[1]], draws=50, seed=0)
+    waves = {"subjects": np.arange(272) // 2, "time": pd.Categorical(labels, names, ordered=True)}
+    states = am.sample(y, known, markov=True, draws=50, seed=0, **waves)
     unusual = {
+        "series": lambda: am.plots.series(states),
+        "flows": lambda: am.plots.flows(states),
         "anchors": lambda: anchors(y, known),
         "weights": lambda: weights(am.sample(y, known, covariates=labels.rename("$a$"), draws=50, seed=0)),
         "items": lambda: items(

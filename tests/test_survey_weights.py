@@ -19,8 +19,8 @@ def test_the_remedy_keeps_the_weighting_and_gives_honest_intervals():
     weights = weights * np.where(np.arange(300) % 3 == 0, 2, 1)  # The upper third stands for half of the people.
     with pytest.warns(am.DataWarning, match="Survey weights are not counts") as caught:
         am.anchored_em(y, 2, counts=weights, starts=2, seed=0)
-    counts = eval(str(caught[0].message).partition("counts=")[2], {"np": np, "counts": weights})
-    share = am.fit(y, 2, counts=counts, seed=0).summary().loc[("1", "weight")]
+    assert "survey_weights=" in str(caught[0].message)
+    share = am.fit(y, 2, survey_weights=weights, seed=0).summary().loc[("1", "weight")]
     standard_error = 0.5 * np.linalg.norm(weights) / weights.sum()
     assert share["lower"] < 0.5 < share["upper"] and share["sd"] == pytest.approx(standard_error, rel=0.25)
 

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Level', 'Levels', 'MOST_LEVELS', 'AS_THEY_ARE', 'plain_level', 'factorised', 'read_item', 'read_labels',
-           'codes_among', 'check_levels', 'holds_labels', 'has_an_order', 'is_a_rating', 'Items']
+           'codes_among', 'check_levels', 'holds_labels', 'are_ascending', 'has_an_order', 'is_a_rating', 'Items']
 
 # %% ../../nbs/api/appendix/2_reading_tables/09_levels.ipynb #b02d0067
 import numbers
@@ -136,13 +136,18 @@ def holds_labels(column: Any) -> bool:
     return array.dtype.kind in "USTb"
 
 
+def are_ascending(levels: Levels) -> bool:
+    """Whether they are numbers or Booleans, from low to high."""
+    return not any(isinstance(level, str) for level in levels) and list(levels) == sorted(levels)
+
+
 def has_an_order(column: Any, levels: Levels) -> bool:
-    """Whether these levels are ascending numbers, or the column's type says that they are in order."""
+    """A categorical's type says whether it has. Other columns have if they hold numbers."""
     if not levels or any(isinstance(level, bool) for level in levels):
         return False
-    if not any(isinstance(level, str) for level in levels) and list(levels) == sorted(levels):
-        return True
-    return is_declared(column) and ("Enum" in str(getattr(column, "dtype", "")) or bool(as_series(column).cat.ordered))
+    if is_declared(column):
+        return "Enum" in str(getattr(column, "dtype", "")) or bool(as_series(column).cat.ordered)
+    return are_ascending(levels)
 
 
 def is_a_rating(column: Any) -> bool:

@@ -99,14 +99,15 @@ class Sample(NamedTuple):
     def of(cls, parts: Parts, data: Data, fixed_labels: Integers) -> "Sample":
         """The fixed anchors are the first rows."""
         places = np.repeat(np.arange(data.n), np.ceil(data.copies * min(1, 4000 / data.size)).astype(int))
+        known, data = np.r_[fixed_labels, data.known[len(fixed_labels) :]][places], data[places]
         seen = parts.family.working(data.unfolded())
         values = without_swamped(seen) if seen.exposure is None else seen.values / seen.exposure[:, None]
-        rows = np.nan_to_num(parts.family.standardise(values if data.panel else values[places]))
+        rows = np.nan_to_num(parts.family.standardise(values))
         points = parts.family.points(rows)
-        points = _subjects_as_points(data[places], rows, points) if data.panel else points
+        points = _subjects_as_points(data, rows, points) if data.panel else points
         # Rounding keeps a change of units from breaking ties differently, and the odd step keeps it off round numbers.
         points = np.round((points - np.median(points, axis=0)) * 65537.3) / 65537.3
-        return cls(parts, data[places], rows, points, np.r_[fixed_labels, data.known[len(fixed_labels) :]][places])
+        return cls(parts, data, rows, points, known)
 
     def start(
         self,

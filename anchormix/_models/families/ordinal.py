@@ -18,6 +18,7 @@ from ..._compiling.compile import implements, inlined, kernel
 from ..._compiling.conditionals import Stream
 from ..._compiling.slices import log_conditional, slice_step
 from ..._data.checks import Floats, Integers, listing, positive
+from ..._data.levels import are_ascending
 from ..._data.profiles import Profile
 from ..._data.rows import Data
 from .base import Cost
@@ -276,7 +277,7 @@ class Ordinal(Categorical, name="ordinal"):
 
     def __init__(self, data: Data, k: int, prior: Prior | None, structure: Structure) -> None:
         y = data.y
-        if unordered := [c for c in y.items if not y.ordered[c] and y.levels[c] != (False, True)]:
+        if unordered := [c for c in y.items if not y.ordered[c] and not are_ascending(y.levels[c])]:
             name = y.names[unordered[0]]
             raise ValueError(
                 f"Column {listing(repr(y.names[c]) for c in unordered)} has no declared order. Give it one, as in "
