@@ -265,6 +265,37 @@ def test_a_missing_value_is_imputed_from_its_neighbours():
         am.fit(y, 2, markov=True)
 
 
+def mortality():
+    """Well, ill or dead."""
+    rng, chances = np.random.default_rng(0), np.array([[0.8, 0.15, 0.05], [0.2, 0.7, 0.1], [0, 0, 1]])
+    states = [1 * (rng.random(250) < 0.3)]
+    for _ in range(4):
+        states.append(rng.multinomial(1, chances[states[-1]]).argmax(axis=1))
+    state, (wave, who) = np.ravel(states), np.indices((5, 250)).reshape(2, -1)
+    y, known = np.where(state == 2, np.nan, rng.normal(4 * state)), np.where(state == 2, "dead", None)
+    return pd.DataFrame({"who": who, "wave": wave, "state": state, "y": y, "known": known, "dead": state == 2})
+
+
+def test_a_class_with_no_values_is_named_and_the_remedy_finds_it():
+    table = mortality()
+    options = {"data": table, "subjects": "who", "time": "wave", "markov": True, "missing": "model", "seed": 0}
+    with pytest.warns(am.DataWarning, match="class 'dead' is missing all of y.*yes/no column"):
+        am.fit("y", 3, classes="known", draws=50, **options)
+    fit = am.fit(["y", "dead"], 3, family="mixed", classes="known", **options)
+    assert np.mean((fit.classify()["component"] == "dead") == table["dead"]) > 0.99
+    assert fit.transitions().loc[("dead", "dead"), "mean"] > 0.95
+
+
+def test_new_rows_need_the_subjects_and_times_that_the_fit_had():
+    table, when = mortality().dropna(subset="y"), {"subjects": "who", "time": "wave"}
+    fit = am.fit("y", 2, data=table, markov=True, draws=50, seed=0, **when)
+    for name, column in when.items():
+        with pytest.raises(ValueError, match=f"pass {(when.keys() - {name}).pop()}= too"):
+            fit.predict("y", data=table, **{name: column})
+    with pytest.warns(am.DataWarning, match="No subject has two rows"):
+        am.fit("y", 2, data=table[table["wave"] == 0], markov=True, draws=50, seed=0, **when)
+
+
 def test_relabeling_moves_the_columns_too():
     y = np.random.default_rng(0).normal(6 * (np.arange(300) // 10 % 3))
     relabeled = am.relabel(am.sample(y, am.Anchors.none(3), markov=True, seed=0), "ecr")

@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import anchormix as am
+from anchormix._data.checks import DataWarning
 from anchormix._data.designs import Design, design_effect, score_test
 from anchormix._data.inputs import as_data
 
@@ -28,6 +29,12 @@ def test_the_bootstrap_has_the_formulas_variance():
     assert abs(squares.mean() - np.square(design.deviations(data.values.T)).sum()) < 4 * stats.sem(squares)
 
 
+def test_a_subpopulation_in_few_psus_has_few_degrees_of_freedom():
+    school = np.arange(1000) // 25
+    with pytest.warns(DataWarning, match="has 2 degrees of freedom"):
+        as_data(schools(0).values, psu=school, survey_weights=1 * (school < 3))
+
+
 def test_p_values_are_uniform_under_the_null():
     found = [score_test(data, np.hstack([data.values, data.values**2 - 1])) for data in map(schools, range(300))]
     assert stats.kstest(found, "uniform").pvalue > 1e-3
@@ -42,6 +49,7 @@ def test_p_values_are_uniform_under_the_null():
         ({"strata": list("aabbbc")}, "Stratum 'c' has a single PSU"),
         ({"strata": list("aaabbb"), "psu": [1, 1, 1, 1, 2, 2]}, "Stratum 'a' has a single PSU"),
         ({"strata": list("aaabb") + [None]}, "strata is missing"),
+        ({"psu": [1, 1, 1, 2, 2, 2], "survey_weights": [1, 1, 1, 0, 0, 0]}, "all its weight in a single PSU"),
         ({"psu": [1] * 6}, "single PSU"),
         ({"survey_weights": [1] * 6, "counts": [2] * 6}, "counts= does not go"),
         ({"survey_weights": [1] * 6, "groups": [1, 1, 1, 2, 2, 2]}, "pass them as psu="),

@@ -17,6 +17,7 @@ def test_a_skipped_step_stays_and_a_left_out_row_breaks():
 
 
 @settings(derandomize=True, deadline=None)
+@pytest.mark.filterwarnings("ignore:No subject has two rows")
 @given(st.lists(st.tuples(st.integers(0, 3), st.booleans()), min_size=2, max_size=20), st.integers(0, 99))
 def test_neither_a_shuffle_nor_the_loss_of_blank_rows_breaks_a_sequence(rows, seed):
     owners, blank = map(np.array, zip(*rows, (0, False)))

@@ -38,6 +38,23 @@ def test_waves_have_one_beginning_and_calendar_times_do_not():
     assert steps([1, 2, 11, 12, 5, 6], subjects=list("aabbcc")) == [0, 1, 0, 1, 0, 1]
 
 
+def test_polars_keeps_its_time_zone_and_the_order_of_an_enum():
+    import polars
+
+    mornings = pd.to_datetime(["2024-04-02 09:00", "2024-03-30 09:00", "2024-03-31 09:00"]).tz_localize("Europe/Paris")
+    for time in polars.from_pandas(mornings), polars.Series(["end", "base", "mid"], dtype=polars.Enum(WAVES)):
+        assert steps(time) == [3, 0, 1]
+
+
+@pytest.mark.parametrize("lag", [1, 2, 6])
+def test_a_missed_first_wave_is_skipped_and_a_second_cohort_starts_afresh(lag):
+    rng, (who, wave) = np.random.default_rng(lag), np.indices((300, 4)).reshape(2, -1)
+    kept = rng.random(1200) > 0.1
+    assert steps(wave[kept], subjects=who[kept]) == wave[kept].tolist()
+    found = steps((wave + lag * (who < 120))[kept], subjects=who[kept])
+    assert np.mean(found == wave[kept]) > 0.85 and max(found) == 3
+
+
 @pytest.mark.parametrize(
     "time, message",
     [
@@ -45,6 +62,10 @@ def test_waves_have_one_beginning_and_calendar_times_do_not():
         ([0, 2, 5], "irregular.* no multiple"),
         (np.arange(30).cumsum(), "irregular.* over nine in ten"),
         ([2001, 2002, 20030000], "skips 20,027,998 steps"),
+        ([202011, 202012, 202101], "dates written as numbers"),
+        ([20203, 20204, 20211], "dates written as numbers"),
+        ([20240130, 20240131, 20240201], "dates written as numbers"),
+        (pd.to_datetime(["2024-01-05", "2024-02-03", "2024-03-09"]), "the step is 29 days"),
         ([1, np.nan, 3], "missing or infinite times"),
         (["base", "mid", "end"], "pd.Categorical"),
     ],

@@ -44,24 +44,20 @@ def codes_in(values: Floats, counts: Floats, any_value: bool = False) -> Integer
     return np.unique(np.array(found, dtype=np.int64))
 
 # %% ../../nbs/api/appendix/2_reading_tables/10_codes.ipynb #3e937055
-def _warn(what: str, values: Floats, counts: Floats, then: str) -> None:
+def _warn(what: str, values: Floats, counts: Floats, remedy: str) -> None:
     if len(values):
         shown = listing(f"{value:g} in {counted(count, 'row')}" for value, count in zip(values, counts))
-        warn(
-            f"{what} has {shown}, far from the rest. If that is a code for missing, make it NaN or drop those "
-            f"rows{then}.",
-            DataWarning,
-        )
+        warn(f"{what} has {shown}, far from the rest. If that is a code for missing, {remedy}.", DataWarning)
 
 
-def warn_of_codes(names: Sequence[str], table: Floats) -> None:
+def warn_of_codes(names: Sequence[str], table: Floats, remedy: str = "make it NaN") -> None:
     """In any of these columns of numbers."""
     for name, column in zip(names, table.T):
         seen = column[np.isfinite(column)]
         if len(seen) and (_looks_like_a_code(seen.min()) or _looks_like_a_code(seen.max())):
             values, counts = np.unique(seen, return_counts=True)
             places = codes_in(values, 1.0 * counts)
-            _warn(f"Column {name!r}", values[places], 1.0 * counts[places], "")
+            _warn(f"Column {name!r}", values[places], 1.0 * counts[places], f"{remedy} or drop those rows")
 
 
 def warn_of_codes_among(
@@ -78,4 +74,4 @@ def warn_of_codes_among(
     found = [place for place in np.flatnonzero(is_plain) if _looks_like_a_code(values[place])]
     if not negative_only:
         found = sorted({*found, *codes_in(values, counts)})
-    _warn(what, values[found], counts[found], then)
+    _warn(what, values[found], counts[found], f"make it NaN or drop those rows{then}")

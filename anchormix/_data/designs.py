@@ -23,17 +23,16 @@ from .spellings import label_name
 class Design(NamedTuple):
     units: Integers  # Each line's PSU.
     strata: Integers  # Each PSU's stratum, in ascending order.
+    dof: int  # The PSUs that have any weight, less their strata.
 
     @classmethod
     def of(cls, data: Data) -> "Design":
         """Without strata there is one, and without PSUs each line is its own. Their labels may repeat across strata."""
         strata, units = data.beside.get("strata", np.zeros(data.n, np.int64)), data.beside.get("psu", np.arange(data.n))
         _, firsts, places = np.unique(strata * (units.max() + 1) + units, return_index=True, return_inverse=True)
-        return cls(places, np.unique(strata[firsts], return_inverse=True)[1])
-
-    @property
-    def dof(self) -> int:
-        return len(self.strata) - int(self.strata[-1]) - 1
+        weighted = firsts[np.unique(places[data.copies > 0])]
+        dof = len(weighted) - len(np.unique(strata[weighted]))
+        return cls(places, np.unique(strata[firsts], return_inverse=True)[1], dof)
 
     def deviations(self, terms: Floats) -> Floats:
         """From the lines' weighted terms, (any, n): a column for each PSU, whose cross products are that variance."""
@@ -83,8 +82,7 @@ class _DesignField(RowField):
                 raise ValueError("The sample has a single PSU, and so no variance between them. Leave psu= out.")
             raise ValueError(
                 f"Stratum {listing(map(repr, names))} has a single PSU, and so no variance between them. Merge it "
-                "with a "
-                "similar stratum; or if that PSU was sure to be drawn, use the units within it as its PSUs."
+                "with a similar stratum; or if that PSU was sure to be drawn, use the units within it as its PSUs."
             )
 
 
@@ -130,8 +128,13 @@ class SamplingUnits(Strata, name="psu"):
 
     def check(self, data: Data) -> None:
         super().check(data)
-        if (dof := Design.of(data).dof) < 8:
-            message = f"The design has {counted(dof, 'degree')} of freedom (PSUs less strata)"
+        if not (dof := Design.of(data).dof):
+            raise ValueError(
+                "Each stratum has all its weight in a single PSU, and so no variance between them. Leave psu= out, to "
+                "describe those PSUs alone."
+            )
+        if dof < 8:
+            message = f"The design has {counted(dof, 'degree')} of freedom (PSUs with any weight, less their strata)"
             warn(f"{message}, so its intervals are too narrow. Merge strata, or sample more PSUs.", DataWarning)
 
     def described(self, data: Data) -> str:
@@ -189,7 +192,7 @@ def score_test(data: Data, scores: Floats) -> float:
     deviations = (design := Design.of(data)).deviations(terms)
     effects = deviations @ deviations.T
     dof = np.trace(effects) ** 2 / np.square(effects).sum()
-    return float(fdtrc(dof, dof * design.dof, statistic / np.trace(effects)))
+    return float(fdtrc(dof, dof * max(design.dof, 1), statistic / np.trace(effects)))
 
 
 def in_whole_copies(data: Data, kept: Integers) -> Data:
@@ -212,8 +215,8 @@ def design_in_words(data: Data) -> list[str]:
     weighted = "Each observation's log likelihood was multiplied by its survey weight, scaled to a mean of 1. "
     return [
         f"{weighted * ('survey_weights' in data.beside)}The posterior draws were rescaled to the design's sandwich "
-        "variance "
-        f"(Williams and Savitsky, 2021), for {units}{strata}, taken as drawn with replacement.",
+        f"variance (Williams and Savitsky, 2021), for {units}{strata}, taken as drawn with replacement "
+        f"({counted(design.dof, 'degree')} of freedom).",
         f"Information criteria were computed for an effective sample size of {n / effect:,.0f}, from a mean design "
         f"effect of {effect:.2f}.",
     ]

@@ -146,7 +146,7 @@ def has_an_order(column: Any, levels: Levels) -> bool:
     if not levels or any(isinstance(level, bool) for level in levels):
         return False
     if is_declared(column):
-        return "Enum" in str(getattr(column, "dtype", "")) or bool(as_series(column).cat.ordered)
+        return bool(as_series(column).cat.ordered)
     return are_ascending(levels)
 
 

@@ -16,7 +16,7 @@ from typing import Any, ClassVar, TypedDict, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .checks import MAX_COMPONENTS, DataWarning, Floats, counted, warn
+from .checks import MAX_COMPONENTS, DataWarning, Floats, counted, listing, warn
 from .codes import warn_of_codes
 from .formulas import Formula, is_formula
 from .levels import Items, read_labels
@@ -56,7 +56,7 @@ class Reader:
         For new rows, `fitted` are the labels that it had in the fit.
         """
         values, columns = read_table(sheet.single(), self.name)
-        warn_of_codes(columns.names, values)
+        warn_of_codes(columns.names, values, "correct it")
         return values[:, 0], None
 
     def aligned(
@@ -285,6 +285,16 @@ class Classes(LabelReader, RowField, name="classes"):
 
     def attached(self, data: Data, values: NDArray[Any], labels: Any) -> Data:
         return super().attached(data, np.fmax(values, -1).astype(np.int64), tuple(labels))
+
+    def check(self, data: Data) -> None:
+        known = data.known[data.owners]
+        if len(empty := np.setdiff1d(known[known >= 0], known[data.rows.seen])):
+            warn(
+                f"Every row of the class {listing(repr(data.class_names[j]) for j in empty)} is missing all of y, so "
+                "nothing keeps its component from taking another's rows. Leave those rows out. Or if the class is why "
+                'they are missing, as death is, add a yes/no column that says so to y, with family="mixed".',
+                DataWarning,
+            )
 
 # %% ../../nbs/api/appendix/2_reading_tables/16_row_fields.ipynb #b99110c4
 class VariableField(RowField):

@@ -12,7 +12,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from .checks import Integers
+from .checks import DataWarning, Integers, warn
 from .rows import Data
 from .times import Clock, steps_of
 
@@ -44,6 +44,7 @@ class Sequences(Data):
         return int(self.beside["step"].max()) + 1
 
     def settled(self, like: Data | None = None) -> Self:
+        self._check_subjects(like)
         owners, clock = self.sequences, like.labels.get("clock") if like else None
         timed = self if "time" in self.beside else replace(self, labels={"time": ("numbers",)})
         if timed is not self:
@@ -58,6 +59,18 @@ class Sequences(Data):
         self._check_counts(order)
         labels = self.labels | ({"clock": clock} if timed is self else {})
         return replace(self, labels=labels).changed(step=steps, since=since)
+
+    def _check_subjects(self, like: Data | None) -> None:
+        if like and "subjects" in like.beside and "subjects" not in self.beside:
+            raise ValueError(
+                "The fitted rows were in several sequences: pass subjects= too. For one, give all its rows one label."
+            )
+        if not like and len(np.unique(self.sequences)) == self.n:
+            warn(
+                "No subject has two rows, so the transitions and durations come from the prior. Correct subjects=, or "
+                "leave out markov and time.",
+                DataWarning,
+            )
 
     def _check_counts(self, order: Integers) -> None:
         changes = (np.diff(self.sequences[order]) == 0) & (np.diff(self.copies[order]) != 0)

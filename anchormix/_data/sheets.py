@@ -40,7 +40,10 @@ def as_series(column: Any) -> "pd.Series":
     if isinstance(column, pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
         return pd.Series(column.to_flat_index() if isinstance(column, pd.Index) else column)
     if is_declared(column):
-        return pd.Series(pd.Categorical(column.to_numpy(), list(kind.categories) if "Enum" in str(kind) else None))
+        is_enum = "Enum" in str(kind)
+        return pd.Series(pd.Categorical(column.to_numpy(), list(kind.categories) if is_enum else None, is_enum))
+    if zone := getattr(kind, "time_zone", None):
+        return pd.Series(column.to_numpy()).dt.tz_localize("UTC").dt.tz_convert(zone)
     if isinstance(column, list | tuple) or np.ma.isMaskedArray(column):
         return pd.Series(column.tolist() if np.ma.isMaskedArray(column) else column, dtype=object)
     cells = np.asarray(column)

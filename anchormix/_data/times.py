@@ -6,6 +6,7 @@
 __all__ = ['Time', 'times_of', 'Clock', 'steps_of']
 
 # %% ../../nbs/api/appendix/2_reading_tables/33_times.ipynb #564dc8fa
+from datetime import timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,7 +45,23 @@ def _on_a_clock(column: Any, fitted: str | None) -> tuple[Floats, tuple[str, ...
     return (clock - pd.Timestamp(0)).dt.total_seconds().to_numpy(float), ("seconds",)
 
 
+def _refuse_packed_dates(times: Floats) -> None:
+    """From 202012 to 202101 is not 89 steps."""
+    for last_digits, largest in (10, 4), (100, 53), (10_000, 1231):
+        years, rest = np.divmod(times, last_digits)
+        if not ((abs(years - 2000) <= 100) & (rest >= 1) & (rest <= largest) & (rest % 1 == 0)).all():
+            continue
+        if last_digits == 10_000 and not ((rest > 100) & (rest % 100 >= 1) & (rest % 100 <= 31)).all():
+            continue
+        if np.ptp(rest) and np.ptp(times // min(last_digits, 100)):
+            raise ValueError(
+                f"time looks like dates written as numbers, such as {times.max():.0f}, whose gaps are not steps. "
+                'Convert it, as with pd.to_datetime(time, format="%Y%m") for months, or number the waves 1, 2, 3.'
+            )
+
+
 class Time(RowField, name="time"):
+    needed_again = "The fitted rows were put in order by their times"
     description = (
         "with `markov`, each row's time: numbers, dates or an ordered categorical. It sorts the rows, the smallest gap "
         "is one step, and a skipped step is one with nothing seen. Without it, rows follow each other as they stand."
@@ -65,6 +82,8 @@ class Time(RowField, name="time"):
         refuse_cells(
             unusable, sheet.names or ["time"], "missing or infinite times", "Fill them in, or drop those rows."
         )
+        if not found:
+            _refuse_packed_dates(values)
         if fitted and tuple(fitted) != clock:
             raise ValueError(f"time was fitted as {', '.join(fitted)}, and is now {', '.join(clock)}. Make them agree.")
         return values, clock
@@ -91,7 +110,7 @@ def times_of(data: Data) -> NDArray[Any]:
 class Clock(NamedTuple):
     step: float
     first_wave: float  # Infinite if each sequence starts at its own first row.
-    last_wave: float
+    latest_entry: float  # A sequence that first appears after this starts there.
 
 
 def _refuse(data: Data, rows: Integers, fault: str, remedy: str) -> None:
@@ -100,10 +119,17 @@ def _refuse(data: Data, rows: Integers, fault: str, remedy: str) -> None:
 
 
 def _clock(times: Floats, begins: NDArray[np.bool_], is_levels: bool) -> Clock:
-    gaps = np.diff(times)[~begins[1:]]
-    step = 1.0 if is_levels or not len(gaps) else float(gaps[gaps < 1.01 * gaps.min()].mean())
-    starts = times[begins]
-    return Clock(step, starts.min() if np.mean(starts == starts.min()) > 0.5 else np.inf, times.max())
+    gaps = np.diff(times)
+    within = gaps[~begins[1:]]
+    step = 1.0 if is_levels or not len(within) else float(within[within < 1.01 * within.min()].mean())
+    first = times.min()
+    if np.mean(punctual := times[begins] == first) <= 0.5:
+        return Clock(step, np.inf, first)
+    returned = np.r_[~begins[1:] & (gaps < 1.5 * step), False][begins][punctual]
+    entries, counts = np.unique(times[begins][~punctual], return_counts=True)
+    expected = len(returned) * (1 - returned.mean()) ** np.fmax((entries - first) / step, 1)
+    is_plausible = np.maximum(counts - 2 * expected, 0).cumsum() <= 3 + len(returned) / 50
+    return Clock(step, first, entries[is_plausible].max(initial=first))
 
 
 def steps_of(data: Data, owners: Integers, fitted: Clock | None) -> tuple[Integers, Clock]:
@@ -115,12 +141,14 @@ def steps_of(data: Data, owners: Integers, fitted: Clock | None) -> tuple[Intege
     clock = fitted or _clock(times, begins, data.labels["time"][0] == "levels")
     gaps = np.diff(times, prepend=times[0]) / clock.step
     missed = (times - clock.first_wave) / clock.step
-    is_late = (missed > 0) & (times <= clock.last_wave) & (abs(np.fmax(missed, 0) % 1 - 0.5) > 0.49)
+    is_late = (missed > 0) & (times <= clock.latest_entry) & (abs(np.fmax(missed, 0) % 1 - 0.5) > 0.49)
     gaps[begins] = np.where(is_late, missed, 0)[begins]
     remedy = (
-        "Round the times to a regular grid, number the visits 1, 2, 3, or leave time out to take them as they stand."
+        'Round the times to a regular grid, as .dt.to_period("M") does to months; number the visits 1, 2, 3; or sort '
+        "the rows by time, and leave time out."
     )
-    fault = f"is irregular: the step is {clock.step:.6g}, and some gaps are"
+    step = timedelta(seconds=clock.step) if data.labels["time"][0] == "seconds" else f"{clock.step:.6g}"
+    fault = f"is irregular: the step is {step}, and some gaps are"
     _refuse(data, order[abs(gaps - gaps.round()) > 0.01], f"{fault} no multiple of it", remedy)
     gaps = gaps.round()
     if not fitted and (~begins).any() and np.mean(gaps[~begins] == 1) < 0.1:

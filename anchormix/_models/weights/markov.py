@@ -15,7 +15,7 @@ import numpy as np
 
 from ..._compiling.handles import Handle, Needs
 from ..._compiling.lanes import lane_table
-from ..._data.checks import Floats, Integers, counted
+from ..._data.checks import Floats, Integers
 from ..._data.memory import check_memory
 from ..._data.rows import Data
 from ..._data.sequences import Sequences, Timeline
@@ -102,9 +102,8 @@ class MarkovWeights(Weights, spelling="markov=True"):
         self.stats_width, self.row_cost = k + 2, 8 + k
         self._before = np.r_[0, np.bincount(data.beside["step"], data.copies).cumsum() / data.copies.sum()]
         self._labels: dict[str, Any] = {name: data.labels[name] for name in ("time", "clock") if name in data.labels}
-        self._has_waves = (
-            "subjects" in data.beside and "clock" in data.labels and data.labels["clock"].first_wave < np.inf
-        )
+        clock = data.labels.get("clock")
+        self._has_waves = clock is not None and clock.latest_entry > clock.first_wave
         self._averaged = Dirichlet(data, k, concentration, structure)
 
     def kernel(self) -> Transitions:
@@ -178,10 +177,14 @@ class MarkovWeights(Weights, spelling="markov=True"):
 
     def assumptions(self) -> list[str]:
         delta = self.concentration
-        waves = " Every sequence was taken to start at the first wave." if self._has_waves else ""
+        waves = (
+            " Latecomers were taken to have missed the first waves, unless there were too many for that."
+            if self._has_waves
+            else ""
+        )
         return [
-            "The components were the states of a first-order Markov chain, with the same transitions at each of up to "
-            f"{counted(len(self._before) - 2, 'step')}; a skipped step was taken to be missing at random.{waves} Each "
+            "The components were the states of a first-order Markov chain, with the same transitions at every step; "
+            f"a skipped step was taken to be missing at random.{waves} Each "
             f"state's chance of staying had the prior Beta({delta + 1:g}, {delta:g}), with a symmetric Dirichlet over "
             "where it went otherwise, and the prior on the weights applied to the first state. The chain started "
             "afresh at each anchor. Paths were drawn by forward filtering and backward sampling."
