@@ -23,7 +23,6 @@ def test_slopes_that_were_ruled_out_are_named_and_the_remedy_works(k):
     assert "subjects" not in remedied.check().table.index.unique("check")
 
 
-@pytest.mark.slow
 def test_slopes_that_do_not_vary_are_not():
     for seed in range(5):
         posterior = am.sample(anchors=[[]], random_intercept=True, draws=50, **one_population(0, seed))
