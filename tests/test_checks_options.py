@@ -269,6 +269,9 @@ def predicted(fit, way):
     elif way == "missing":
         y = np.r_[y, np.full_like(y[:1], np.nan)]
         beside = {name: [*value, value[0]] for name, value in beside.items()}
+    if (data := fit.posterior._data).linked:
+        order = {"time": np.arange(len(y)), "subjects": np.zeros(len(y), int)}
+        beside |= {name: order[name] for name in order.keys() & data.beside.keys()}
     beside["progress"] = False
     return np.column_stack([fit.predict_proba(y, **beside), fit.posterior.logpdf(y, **beside) - correction])[:4]
 
