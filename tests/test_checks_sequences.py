@@ -281,7 +281,7 @@ def test_a_class_with_no_values_is_named_and_the_remedy_finds_it():
     options = {"data": table, "subjects": "who", "time": "wave", "markov": True, "missing": "model", "seed": 0}
     with pytest.warns(am.DataWarning, match="class 'dead' is missing all of y.*yes/no column"):
         am.fit("y", 3, classes="known", draws=50, **options)
-    fit = am.fit(["y", "dead"], 3, family="mixed", classes="known", **options)
+    fit = am.fit(["y", "dead"], 3, family="mixed", classes="known", draws=200, **options)
     assert np.mean((fit.classify()["component"] == "dead") == table["dead"]) > 0.99
     assert fit.transitions().loc[("dead", "dead"), "mean"] > 0.95
 
