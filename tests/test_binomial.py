@@ -17,15 +17,6 @@ def test_densities_match_scipy():
     np.testing.assert_allclose(mixture.logpdf(y, trials=trials), np.log(each @ [0.3, 0.7]), atol=1e-12)
 
 
-def test_one_component_has_the_beta_posterior_and_its_evidence():
-    y, trials, prior = [3, 0, 8], [10, 4, 11], am.BinomialBeta(2, 0.5)
-    draws = am.sample(y, [[]], family="binomial", trials=trials, prior=prior, seed=0).proportions
-    assert stats.kstest(draws.ravel(), stats.beta(13, 14.5).cdf).pvalue > 1e-3
-    steps = stats.betabinom.logpmf(y, trials, [2, 5, 5], [0.5, 7.5, 11.5])
-    found = am.log_evidence(y, [[]], family="binomial", trials=trials, prior=prior, seed=0)
-    assert found.value == pytest.approx(steps.sum(), abs=4 * found.error + 1e-9)
-
-
 def test_any_two_labels_are_no_and_yes_also_in_new_rows():
     who, options = np.arange(300) // 10, {"family": "binomial", "seed": 0}
     yes = np.random.default_rng(0).random(300) < np.where(who % 2, 0.9, 0.1)

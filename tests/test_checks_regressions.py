@@ -422,3 +422,12 @@ def test_each_remedy_is_accepted(y, options, words, remedy):
     with pytest.raises((ValueError, am.DataWarning), match=words):
         am.map_estimate(y, 1, data=rows, seed=0, **options)
     assert am.map_estimate(y, 1, data=rows, seed=0, **options | remedy).converged
+
+
+def test_one_binomial_component_has_the_beta_posterior_and_its_evidence():
+    y, trials, prior = [3, 0, 8], [10, 4, 11], am.BinomialBeta(2, 0.5)
+    draws = am.sample(y, [[]], family="binomial", trials=trials, prior=prior, seed=0).proportions
+    assert stats.kstest(draws.ravel(), stats.beta(13, 14.5).cdf).pvalue > 1e-3
+    steps = stats.betabinom.logpmf(y, trials, [2, 5, 5], [0.5, 7.5, 11.5])
+    found = am.log_evidence(y, [[]], family="binomial", trials=trials, prior=prior, seed=0)
+    assert found.value == pytest.approx(steps.sum(), abs=4 * found.error + 1e-9)
