@@ -257,8 +257,7 @@ class Posterior(Frozen, Draws, Displayed):
         run = self._run
         data, draws = run.model.data, int(np.clip(2e7 / self._data.n, 100, 4000))
         if data.linked:  # The chains counted their paths, which is rougher. An anchor tells of the rows around it.
-            anchored = np.where(data.copies == 1, run.model.anchored_to(run.tied), -1)
-            return self._predict(data.changed(classes=np.maximum(data.known, anchored)), False, draws, False, False)
+            return self._predict(data.changed(classes=run.model.known_states(run.tied)), False, draws, False, False)
         if run.rescaling:  # The chains summed them at other values.
             return self._predict(data, False, draws, False, False)
         if run.probability_sums is None or not run.probability_sums.any():

@@ -170,6 +170,10 @@ class Model:
         unclassed = self.data.known[rows] < 0
         return rows[unclassed], labels[unclassed]
 
+    def known_states(self, anchors: Anchors) -> Integers:
+        """Each line's class, or its component if it is an anchor with no other copies; or -1."""
+        return np.maximum(self.data.known, np.where(self.data.copies == 1, self.anchored_to(anchors), -1))
+
     def anchored_to(self, anchors: Anchors) -> Integers:
         """For each row, the component of which it is such an anchor, or -1."""
         rows, labels = self.anchor_rows(anchors)

@@ -49,12 +49,11 @@ def most_probable_path(
 ) -> pd.Series:
     """The result of `Fit.most_probable_path`."""
     transition_draws(posterior)
-    model, known = posterior._model, None
+    model = posterior._model
     if y is None and options:
         raise TypeError(f"{min(options)}= describes new rows. Pass them as y, or leave it out for the fitted ones.")
     data = model.data if y is None else model.read(y, **options)
-    if y is None:
-        known = np.maximum(data.known, np.where(data.copies == 1, model.anchored_to(posterior._tied), -1))
+    known = model.known_states(posterior._tied) if y is None else None
     logs = within_classes(mixture._log_likelihoods(data), known)
     path = likeliest_path(timeline_of(data), chances_in(mixture._draw), logs)
     return pd.Series(np.array(posterior.anchors.names, dtype=object)[path], data.index, name="component")
